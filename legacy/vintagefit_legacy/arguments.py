@@ -1,10 +1,18 @@
 """What a declaration such as INTEGER N or REAL X(N) guaranteed, checked at the call."""
 
+import datetime
 import operator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+# Dates convert to ticks of a unit that nobody chose, and NaT to -9e18. pandas' Timestamp,
+# Timedelta and NaT derive from the standard library's classes.
+_TIMES = (
+    ((np.datetime64, datetime.date), "dates", "(t - t.min())"),
+    ((np.timedelta64, datetime.timedelta), "time spans", "t"),
+)
 
 
 def whole_number(name: str, value: Any, least: int | None = None) -> int:
@@ -18,14 +26,43 @@ def whole_number(name: str, value: Any, least: int | None = None) -> int:
 
 
 def real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
-    """The values as float64, not copied if they are that already. Masked ones become NaN."""
+    """The values as float64, not copied if they are that already. Masked ones become NaN.
+
+    Complex numbers, dates and time spans raise ValueError.
+    """
     try:
         array = np.asarray(value)
-        if array.dtype.kind == "c":
-            raise TypeError("it is complex")
+        if array.dtype.kind in "cmMO":
+            _refuse_unreal(array)
         array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not an array of real numbers: {error}") from None
-    if array is not value and isinstance(value, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(value), np.nan, array)
+    if array is not value and has_mask(value):
+        return np.where(mask_of(value), np.nan, array)
     return array
+
+
+def has_mask(value: Any) -> bool:
+    """Whether this is a masked array, or a list of rows among which is one."""
+    if isinstance(value, list | tuple):
+        return bool(value) and not np.isscalar(value[0]) and any(map(has_mask, value))
+    return isinstance(value, np.ma.MaskedArray)
+
+
+def mask_of(value: Any) -> NDArray[np.bool_]:
+    """True for each masked element. NumPy's own conversion loses the masks of a list's rows."""
+    if isinstance(value, list | tuple) and has_mask(value):
+        return np.array([mask_of(row) for row in value])
+    return np.ma.getmaskarray(value)
+
+
+def _refuse_unreal(array: NDArray[Any]) -> None:
+    types = set(map(type, array.flat)) if array.dtype.kind == "O" else {array.dtype.type}
+    if any(issubclass(found, complex | np.complexfloating) for found in types):
+        raise TypeError("it is complex")
+    for classes, what, span in _TIMES:
+        if any(issubclass(found, classes) for found in types):
+            raise TypeError(
+                f"it holds {what}; convert them to a unit of your choice, "
+                f"such as days with {span} / np.timedelta64(1, 'D')"
+            )
