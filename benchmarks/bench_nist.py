@@ -21,7 +21,7 @@ sys.path.insert(0, str(ROOT))
 
 from tests import nist  # noqa: E402
 from vintagefit import fit  # noqa: E402
-from vintagefit.fitting._formula import parse  # noqa: E402
+from vintagefit.formulas._parser import parse  # noqa: E402
 
 TIGHT = {"ftol": 1e-15, "xtol": 1e-15, "gtol": 1e-15}
 MANY = 100_000

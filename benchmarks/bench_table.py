@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from _timing import best_times
 
-from vintagefit.fitting._table import read_table
+from vintagefit.tables._table import read_table
 
 ROWS = 1_000_000
 

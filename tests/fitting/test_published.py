@@ -10,7 +10,7 @@ from tests.fidelity.record import figures
 from tests.fitting.support import EXACT_X, GROWTH, MUSSELS, values
 from vintagefit import fit
 from vintagefit.cli import main
-from vintagefit.fitting._formula import parse
+from vintagefit.formulas._parser import parse
 from vintagefit.jobs import _crunch_growth, _simplex_mussels, odrpack_explicit
 
 

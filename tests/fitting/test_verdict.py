@@ -8,7 +8,7 @@ import pytest
 from tests import nist
 from tests.fitting.support import DECAY, EXACT_X, MODEL, NOISE, START, X, decay, solve, values
 from vintagefit import fit
-from vintagefit.fitting._formula import parse
+from vintagefit.formulas._parser import parse
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_method = pytest.mark.parametrize("method", [*EXACT_X, "odr"])

@@ -40,7 +40,7 @@ def assignments(
 
 def number(flag: str, name: str, text: str | None) -> float:
     """A number, or arithmetic on numbers such as pi/2."""
-    from vintagefit.fitting._formula import parse_expression
+    from vintagefit.formulas._parser import parse_expression
 
     try:
         value = float(parse_expression(text or "").evaluate({}))

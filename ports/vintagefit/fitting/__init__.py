@@ -1,3 +1,3 @@
-"""Tables, formulas, and one `fit` across the ports. Its public names are in `vintagefit`."""
+"""One `fit` across the ports. Its public names are in `vintagefit`."""
 
 __all__: list[str] = []

@@ -7,14 +7,14 @@ from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.fitting._binding import Signature, bind_formula
-from vintagefit.fitting._formula import parse
-from vintagefit.fitting._methods import METHODS
-from vintagefit.fitting._parameters import Bounds, Fixed, gather, held_values
-from vintagefit.fitting._problem import Errors, pose
 from vintagefit.fitting._result import FitComparison, FitResult
-from vintagefit.fitting._run import Settings, compare, run
-from vintagefit.fitting._table import Table, read_table, wrap_table
+from vintagefit.fitting._solver import Settings, compare, run
+from vintagefit.fitting.posing._binding import Signature, bind_formula
+from vintagefit.fitting.posing._parameters import Bounds, Fixed, gather, held_values
+from vintagefit.fitting.posing._problem import Errors, pose
+from vintagefit.fitting.searching._methods import METHODS
+from vintagefit.formulas._parser import parse
+from vintagefit.tables._table import Table, read_table, wrap_table
 
 Model: TypeAlias = str | Callable[..., Any]
 Start: TypeAlias = Mapping[str, float] | ArrayLike | None

@@ -22,7 +22,7 @@ from vintagefit.cli._model_file import blame_model, load_model
 from vintagefit.cli._table_options import add_table_options, table_options
 
 if TYPE_CHECKING:
-    from vintagefit.fitting._table import Table
+    from vintagefit.tables._table import Table
 
 EXAMPLE = "vintagefit peide model.py data.csv --break-points 4,5"
 
@@ -79,9 +79,9 @@ def _columns(table: "Table") -> list[int]:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vintagefit.fitting._table import read_table
     from vintagefit.peide._program import Settings, run_program
     from vintagefit.peide._user_model import UserModel
+    from vintagefit.tables._table import read_table
 
     given = {field.name: getattr(args, field.name) for field in dataclasses.fields(Settings)}
     settings = Settings(**{name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,142 @@
+"""The problem, linearised at one point. Every method is judged and summarised from this."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from vintagefit.fitting._types import Array
+from vintagefit.fitting.posing._differences import EPSILON
+from vintagefit.fitting.posing._parameters import Mask
+from vintagefit.fitting.posing._problem import Problem
+
+# Singular values of the normalised Jacobian below these are taken for zero.
+_RANK_EXACT, _RANK_DIFFERENCES = 1e-11, 1e-8
+_SHARE = 1e-3  # a parameter with this share in a flat direction is not determined
+
+
+class Axes(NamedTuple):
+    """Directions along which the linearised sum rises by one in unit length, independently."""
+
+    directions: Array  # one to a column, over all the parameters
+    gradient: Array  # half the sum's slope along each
+    undetermined: Mask
+
+    @property
+    def step(self) -> Array:
+        """The Gauss-Newton step, by which a point is judged."""
+        return -self.directions @ self.gradient
+
+
+@dataclass(frozen=True, eq=False)
+class Linearization:
+    """With errors in x, `delta` is eliminated from `residuals` and `slopes`, to first order."""
+
+    problem: Problem
+    beta: Array
+    delta: Array | None
+    fitted: Array
+    total: float
+    """The weighted sum of squares."""
+    residuals: Array
+    slopes: Array
+    """Of the residuals, by each varied parameter."""
+    slack: float
+    """What the sum would gain from moving `delta` alone."""
+    weights: Array | float
+
+    @cached_property
+    def gradient(self) -> Array:
+        """Half that of the sum."""
+        gradient = np.zeros(len(self.beta))
+        gradient[self.problem.parameters.varied] = self.slopes @ self.residuals
+        return gradient
+
+    @cached_property
+    def free(self) -> Mask:
+        """The varied parameters, less those that press against a bound."""
+        known, gradient = self.problem.parameters, self.gradient
+        pressing = np.where(gradient > 0, self.beta <= known.lower, self.beta >= known.upper)
+        free: Mask = known.varied & ~(pressing & (gradient != 0))
+        return free
+
+    @cached_property
+    def unhindered(self) -> Mask:
+        """The free parameters, less those that a Gauss-Newton step would push over a bound."""
+        known, moving = self.problem.parameters, self.free
+        while known.bounded and self.sound:
+            step = self.axes(moving).step
+            blocked = np.where(step < 0, self.beta <= known.lower, self.beta >= known.upper)
+            blocked &= step != 0
+            if not blocked.any() or (blocked == moving).all():
+                break
+            moving = moving & ~blocked
+        return moving
+
+    @cached_property
+    def sound(self) -> bool:
+        return math.isfinite(self.total) and bool(np.isfinite(self.gradient).all())
+
+    @cached_property
+    def influence(self) -> Array:
+        """The steepest slope of a residual by each parameter; 0 for a fixed one."""
+        influence = np.zeros(len(self.beta))
+        influence[self.problem.parameters.varied] = np.abs(self.slopes).max(axis=1)
+        return np.where(influence > 1e-150, influence, 0.0)
+
+    @cached_property
+    def rounding(self) -> Array:
+        """Each residual's error from the rounding of the data and of the parameters."""
+        beta = self.beta[self.problem.parameters.varied]
+        return EPSILON * (np.abs(self.problem.y) * self.weights + abs(beta) @ abs(self.slopes))
+
+    @cached_property
+    def _triangle(self) -> Array:
+        scale = self.influence[self.problem.parameters.varied, np.newaxis]
+        rows = np.vstack([self.slopes / np.where(scale > 0, scale, np.inf), self.residuals])
+        return np.asarray(np.linalg.qr(rows.T, mode="r"))
+
+    def axes(self, moving: Mask) -> Axes:
+        inert = moving & (self.influence == 0)
+        moving = moving & ~inert
+        if not moving.any():
+            return Axes(np.zeros((len(moving), 0)), np.zeros(0), inert)
+        columns = self._triangle[:, :-1][:, moving[self.problem.parameters.varied]]
+        lengths = np.sqrt((columns * columns).sum(axis=0))
+        left, values, right = np.linalg.svd(columns / lengths, full_matrices=False)
+        kept = values > (_RANK_EXACT if self.problem.exact_slopes else _RANK_DIFFERENCES)
+        directions = np.zeros((len(moving), kept.sum()))
+        directions[moving] = (right[kept] / values[kept, None] / lengths / self.influence[moving]).T
+        inert[moving] = (np.abs(right[~kept]) > _SHARE).any(axis=0)
+        return Axes(directions, self._triangle[:, -1] @ left[:, kept], inert)
+
+    def moved(self, step: Array) -> "Linearization":
+        return linearize(self.problem, self.problem.parameters.clip(self.beta + step), self.delta)
+
+
+def linearize(problem: Problem, beta: Array, delta: Array | None) -> Linearization:
+    x = problem.x if delta is None else problem.x + delta
+    fitted = problem.values(x, beta)
+    wanted = np.flatnonzero(problem.parameters.varied).tolist()
+    slopes = problem.slopes(x, beta, wanted, by_x=delta is not None)
+    residuals = problem.weigh(fitted - problem.y)
+    total, weights = float(residuals @ residuals), problem.weigh(np.ones(1))
+    if delta is None or problem.x_error is None:
+        return Linearization(
+            problem, beta, None, fitted, total, residuals, slopes * weights, 0.0, weights
+        )
+
+    # In units of the errors, each row is the distance from a point to a plane.
+    uncertain = problem.x_error > 0
+    shifts = np.where(uncertain, delta / problem.x_error, 0.0)
+    tilts = np.where(uncertain, slopes[len(wanted) :] * problem.x_error * weights, 0.0)
+    cosines = 1 / np.sqrt(1 + (tilts * tilts).sum(axis=0))
+    distances = (residuals - (tilts * shifts).sum(axis=0)) * cosines
+    excess = shifts + tilts * cosines * distances
+    slack = float(np.square(excess).sum() + np.square((tilts * excess).sum(axis=0)).sum())
+    total += float(np.square(shifts).sum())
+    weights = weights * cosines
+    slopes = slopes[: len(wanted)] * weights
+    return Linearization(problem, beta, delta, fitted, total, distances, slopes, slack, weights)

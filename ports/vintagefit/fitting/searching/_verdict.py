@@ -1,0 +1,136 @@
+"""Whether a search has ended at a minimum, whatever the program itself believes.
+
+The measure is the offset of Bates and Watts (1981): the length of the Gauss-Newton step that
+remains, in standard errors.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vintagefit.fitting._types import Array
+from vintagefit.fitting.posing._differences import EPSILON
+from vintagefit.fitting.posing._parameters import in_words
+from vintagefit.fitting.searching._linearization import Axes, Linearization
+
+_ACCEPTED = 1e-3  # the offset of a minimum
+_SHARP = 1e-5  # above this, another call of the program is worth trying
+_ROUNDINGS = 10.0
+_UNDERFLOW = 1e-300
+_CANCELLED = 1e-4  # what two slopes that balance may leave of the gain
+_JUMP = 1e-2  # relative to the steepest slope
+_NEARBY = 1e-6  # relative to a parameter
+
+
+class Verdict(NamedTuple):
+    fault: str | None = None
+    """Why this is no minimum."""
+    remedy: str = "try other start values or another method"
+    sharp: bool = False
+    lower: Linearization | None = None
+    """Beside a saddle, a point from which to go on."""
+
+
+def judge(point: Linearization) -> Verdict:
+    if not point.sound:
+        return Verdict("the model or its derivatives are not finite there")
+    axes = point.axes(point.free)
+    variance = point.total / max(point.problem.freedom, 1)
+    gain = float(axes.gradient @ axes.gradient) + point.slack
+    hidden = hidden_gain(point, point.rounding)
+    allowed = max(_ACCEPTED**2 * variance, hidden)
+    if gain > allowed and not point.problem.exact_slopes:
+        allowed = max(allowed, hidden_gain(point, _noise(point)))
+    if axes.undetermined.any():
+        return Verdict(_undetermined(point, axes), "fix a parameter, or try other start values")
+    if gain <= allowed:
+        if _on_plateau(point, axes):
+            return Verdict("the model hardly responds to its parameters there")
+    elif not _gain_at_corner(point, axes, variance) <= min(allowed, _CANCELLED * gain):
+        return Verdict("the sum of squares still falls from there")
+    if point.total > 1e3 * allowed and (lower := _beside_saddle(point, axes, variance, allowed)):
+        return Verdict("that is a saddle point", lower=lower)
+    return Verdict(sharp=gain <= max(_SHARP**2 * variance, hidden))
+
+
+def hidden_gain(point: Linearization, noise: Array) -> float:
+    """A fall of the sum that this noise in the residuals would hide."""
+    crossed = float(np.linalg.norm(noise * point.residuals))
+    return _ROUNDINGS * (float(noise @ noise) + 2 * crossed + EPSILON * point.total) + _UNDERFLOW
+
+
+def _noise(point: Linearization) -> Array:
+    """That of a function which integrates, iterates or works in single precision."""
+    problem = point.problem
+    x = problem.x if point.delta is None else problem.x + point.delta
+    step = np.where(point.free, _NEARBY * point.beta, 0.0)
+    # No change in the model may be so large that a smooth curve looks rough.
+    step /= np.maximum(1.0, 30 * np.abs(step) * point.influence / np.abs(point.residuals).max())
+    points = [point.beta + k * step for k in range(1, 6)]
+    if (problem.parameters.clip(points[-1]) != points[-1]).any():
+        return point.rounding
+    values = [problem.values(x, beta) for beta in points]
+    noise: Array = np.diff(values, 4, axis=0)[0] * point.weights / math.sqrt(math.comb(8, 4))
+    return np.where(np.isfinite(noise), noise, 0.0)
+
+
+def _on_plateau(point: Linearization, axes: Axes) -> bool:
+    """Whether the remaining step, however little it promises, leads to quite other slopes."""
+    step = axes.step
+    if (np.abs(step) <= _ACCEPTED * np.abs(point.beta)).all():
+        return False
+    ratios = (point.moved(step).influence / point.influence)[point.free]
+    return not (np.abs(ratios - 1) < 0.25).all()
+
+
+def _gain_at_corner(point: Linearization, axes: Axes, variance: float) -> float:
+    """At a corner, as of `abs` or `max`, a mean of the gradients on its two sides vanishes."""
+    here = axes.gradient
+    if not here.any():
+        return math.inf
+    step = axes.step * (_ACCEPTED * math.sqrt(variance / (here @ here)))
+    known = point.problem.parameters
+    reach = _NEARBY * np.maximum(known.sizes(point.beta), np.abs(known.start))
+    beyond = point.moved(step / max(1.0, np.abs(step / reach).max()))
+    # The gradient also turns in a narrow curved valley, but there no slope of the model jumps.
+    jumps = np.abs(beyond.slopes - point.slopes).max(axis=1)
+    if not (jumps > _JUMP * point.influence[known.varied]).any():
+        return math.inf
+    change = beyond.gradient @ axes.directions - here
+    mean = here + np.clip(-(here @ change) / (change @ change), 0.0, 1.0) * change
+    return float(mean @ mean) + point.slack
+
+
+def _beside_saddle(
+    point: Linearization, axes: Axes, variance: float, allowed: float
+) -> Linearization | None:
+    """A clearly lower point in a direction in which the sum curves downwards, if there is one."""
+    if not axes.gradient.size:
+        return None
+    known, deviation = point.problem.parameters, math.sqrt(variance)
+    curvature = []
+    for direction in axes.directions.T:
+        length = _ACCEPTED * deviation
+        if (known.clip(ahead := point.beta + length * direction) != ahead).any():
+            length = -length
+        change = point.moved(length * direction).gradient - point.gradient
+        curvature.append(change @ axes.directions / length)
+    if not np.isfinite(curvature).all():
+        return None
+    values, vectors = np.linalg.eigh(curvature + np.transpose(curvature))
+    if values[0] > 0:
+        return None
+    step = axes.directions @ vectors[:, 0] * deviation
+    for length in (1.0, -1.0, 0.1, -0.1, 0.01, -0.01):
+        other = point.moved(length * step)
+        if other.sound and other.total - other.slack < point.total - point.slack - 10 * allowed:
+            return other
+    return None
+
+
+def _undetermined(point: Linearization, axes: Axes) -> str:
+    names = np.array(point.problem.parameters.names)
+    if inert := names[axes.undetermined & (point.influence == 0)].tolist():
+        return f"{in_words(inert)} {'has' if len(inert) == 1 else 'have'} no influence there"
+    return f"the data cannot tell {in_words(names[axes.undetermined].tolist())} apart there"

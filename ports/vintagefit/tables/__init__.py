@@ -1,0 +1,3 @@
+"""A person's file or data frame, as columns. It knows nothing of fitting."""
+
+__all__: list[str] = []

@@ -1,0 +1,213 @@
+"""The lines above the data: titles, the header and its units.
+
+A line that might be a row of data is kept, so that a typo in it is reported when its column
+is used. Where a line is left out on weaker evidence, there is a warning.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from vintagefit.tables._lines import (
+    RULE,
+    SPACES,
+    WIDE_SPACES,
+    Lines,
+    left_out,
+    split,
+    trimmed,
+)
+from vintagefit.tables._numbers import Kind, kind, quote
+from vintagefit.tables._shape import Shape
+
+_MOST_LINES_ABOVE = 5000
+
+_WORD_WITH_UNIT = re.compile(r"\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]))?")
+_SYMBOL = (
+    r"(?:[pnuµμmcdhkMG]?(?:mol|Hz|Pa|eV|Ohm|ohm|bar|rad|cal|Bq|Gy|Da|[mgslLMNJWVAKCFTSUΩ])"
+    r"|[°º] ?[CF]?|deg ?[CF]?|[%‰Å]|[hda]|pp[mbt]|rpm|atm|psi|dB|ft|in|oz|ha|[aA]\.?[uU]\.?"
+    r"|(?i:sec|second|min|minute|hr|hour|day|week|wk|month|yr|year|degree|count|cell|unit|lb"
+    r"|(?:milli|centi|kilo)?(?:met(?:er|re)|gram|lit(?:er|re)|volt)|kelvin|percent|inche?)s?)"
+    r"(?:\^?-?\d|[⁻¹²³]+)?"
+)
+UNIT = re.compile(rf"\(.*[^\d.,-].*?\)|\[.*\]|-*|(?:1?/)?{_SYMBOL}(?:[/*·. ]{_SYMBOL}){{0,5}}")
+_LONGEST_UNIT = 100
+_REMARKS = re.compile(r"(?:note|comment|remark|flag)s?", re.IGNORECASE)
+_PROSE = re.compile(r"[,;:] \w")
+_FIGURES = re.compile(r"[\W\d]*+(?<=\d)")
+
+
+@dataclass
+class Header:
+    first_row: int  # an index into the texts of `Lines`
+    names: list[str] = field(default_factory=list)
+    line: int | None = None
+    warnings: list[str] = field(default_factory=list)  # each begins "line N"
+    refusal: str | None = None  # likewise; it counts only if this delimiter is chosen
+
+
+def find_header(lines: Lines, shape: Shape) -> Header:
+    """The header is the nearest line above the first sound row that names the columns."""
+    top = lines.texts[:_MOST_LINES_ABOVE]
+    rows = (split(text, shape.delimiter) for text in top)
+    sound = next((index for index, cells in enumerate(rows) if shape.is_data(cells)), len(top) - 1)
+    found = [index for index in range(sound) if _names(top[index], shape, top[sound])]
+    if not found:
+        index = _below_settings(lines, shape, sound)
+        return _headless(lines, shape, sound) if index is None else _at(lines, shape, index, sound)
+    # Under a line of names, 1,lost,lost is a row.
+    while found[-2:-1] == [found[-1] - 1] and _figures(split(top[found[-1]], shape.delimiter)):
+        if _figures(split(top[found[-2]], shape.delimiter)) or _is_prose(lines, found[-2]):
+            break
+        found.pop()
+    return _at(lines, shape, found[-1], sound)
+
+
+def _figures(cells: list[str]) -> int:
+    """The number of cells that are numbers, or digits and signs without a letter."""
+    return sum(kind(cell) is Kind.NUMBER or bool(_FIGURES.fullmatch(cell)) for cell in cells)
+
+
+def _is_prose(lines: Lines, index: int) -> bool:
+    """Whether a line is punctuated like a sentence, unlike the next."""
+    return bool(_PROSE.search(lines.texts[index])) and not _PROSE.search(lines.texts[index + 1])
+
+
+def _splittings(text: str, shape: Shape, row: str) -> Iterator[list[str]]:
+    """The ways in which a header may name the columns of `row`."""
+    cells = split(text, shape.delimiter)
+    if not shape.is_spaced:
+        # Under commas, more cells than names are the sign of a decimal comma.
+        filled = len(trimmed(split(row, ",")[: shape.width])) if shape.delimiter == "," else 0
+        if len(cells) >= max(shape.reach, filled):
+            yield cells
+    else:
+        words = split(text, SPACES)
+        ways = [cells, split(text, WIDE_SPACES), _WORD_WITH_UNIT.findall(text), words]
+        if words and words[0].endswith(":"):
+            ways = [words[1:]]  # "Columns: x y"
+        elif shape.width == 1:
+            ways.append([text])
+        yield from (way for way in ways if len(way) == shape.width)
+        # Remarks at the end may have any number of words, or none.
+        remarks = len(cells) == shape.width + 1 and _REMARKS.fullmatch(cells[-1])
+        if remarks or shape.reach <= len(cells) < shape.width:
+            yield cells
+    if len(cells) == shape.width - 1 and text.startswith('"') and row.startswith('"'):
+        yield ["", *cells]  # R's write.table gives the row labels no name
+
+
+def _names(text: str, shape: Shape, row: str) -> list[str]:
+    """The names that a line gives the columns; none if it is no header."""
+    for cells in _splittings(text, shape, row):
+        names = [" ".join(name.split()) for name in trimmed(cells)]
+        is_title = len(names) == 1 < shape.width
+        figures = _figures([cells[j] for j in shape.numeric if j < len(cells)])
+        if shape.kinds(cells)[Kind.WORD] > figures and not is_title and not RULE.fullmatch(text):
+            return names
+    return []
+
+
+def _below_settings(lines: Lines, shape: Shape, sound: int) -> int | None:
+    """A header after an empty line, below settings like "Temperature,25" that pass for data."""
+    for index in range(sound + 1, min(len(lines.texts) - 1, _MOST_LINES_ABOVE)):
+        if kind(split(lines.texts[index - 1], shape.delimiter)[0]) is not Kind.WORD:
+            break
+        if lines.gap_before(index) and _names(lines.texts[index], shape, lines.texts[index + 1]):
+            return index
+    return None
+
+
+def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
+    """The header at `index`, or the one above if this line holds its units."""
+    texts = lines.texts
+    names = _names(texts[index], shape, texts[sound])
+    header = Header(index + 1, names, lines.number(index))
+    if index and lines.gap_before(index) <= lines.gap_before(index + 1):
+        above = _names(texts[index - 1], shape, texts[sound])
+        is_title = _is_prose(lines, index - 1)
+        are_symbols = all(len(name) == 1 for name in names)  # S,V are units and names alike
+        if len(above) >= len(names) and _are_units(names) and not (is_title and are_symbols):
+            header.names, header.line = above, lines.number(index - 1)
+        elif len(above) == len(names) and not is_title:
+            header.warnings.append(
+                f"line {header.line} is read as the header, and line {lines.number(index - 1)} "
+                "as a title; put # before the one that is not the header"
+            )
+    if skipped := [lines.number(i) for i in range(index) if _is_numerical(texts[i], shape)]:
+        header.warnings.append(left_out(skipped, "numbers above the header"))
+    _skip_decoration(lines, shape, header)
+    return header
+
+
+def _are_units(cells: list[str]) -> bool:
+    named = any(kind(cell) is Kind.WORD or "/" in cell for cell in cells)
+    return named and all(len(cell) < _LONGEST_UNIT and UNIT.fullmatch(cell) for cell in cells)
+
+
+def _is_numerical(text: str, shape: Shape) -> bool:
+    cells = split(text, shape.delimiter)
+    kinds = [kind(cell) for cell in cells if cell.strip()]
+    return shape.is_data(cells) or kinds.count(Kind.NUMBER) >= max(2, len(kinds) / 2)
+
+
+def _skip_decoration(lines: Lines, shape: Shape, header: Header) -> None:
+    """Pass over rules and units under the header."""
+    while header.first_row < len(lines.texts) - 1:
+        text = lines.texts[header.first_row]
+        cells = trimmed(split(text, shape.delimiter))
+        measures = [cells[j] for j in shape.numeric if j < len(cells)]
+        if not RULE.fullmatch(text) and not (_are_units(cells) and _are_units(measures)):
+            if "".join(cells).strip("-"):
+                return
+            header.warnings.append(left_out([lines.number(header.first_row)], "only dashes"))
+        header.first_row += 1
+
+
+def _headless(lines: Lines, shape: Shape, sound: int) -> Header:
+    """No plain line names the columns. A comment may, as `numpy.savetxt` writes it."""
+    header = Header(next((i for i in range(sound) if _may_be_data(lines.texts[i], shape)), sound))
+    start = lines.number(header.first_row)
+    for number in [number for number in reversed(lines.comments) if number < start][:3]:
+        text = lines.comments[number]
+        names = _names(text, shape, "") or _names(text, replace(shape, delimiter=SPACES), "")
+        if names and (not header.names or (_are_units(header.names) and ":" not in text)):
+            header.names, header.line = names, number
+    if not header.names:
+        header.refusal = _doubt(lines, shape, header.first_row)
+    return header
+
+
+def _may_be_data(text: str, shape: Shape) -> bool:
+    """Whether a line above the first sound row could be a row with a mistake in it."""
+    cells = trimmed(split(text, shape.delimiter))
+    kinds = shape.kinds(cells)
+    if not cells or RULE.fullmatch(text):
+        return False
+    if kind(cells[0]) in (Kind.NUMBER, Kind.MISTYPED):
+        return True
+    if kinds[Kind.WORD]:
+        figures = kinds[Kind.NUMBER] + kinds[Kind.MISTYPED]
+        return figures > 0 and (len(cells) <= shape.width or figures >= len(shape.numeric) - 1)
+    # The delimiter itself may be what was mistyped.
+    return kinds[Kind.EMPTY] < len(shape.numeric) or bool(re.search(r"\d[,;\s]+[-+]?\d", text))
+
+
+def _doubt(lines: Lines, shape: Shape, first: int) -> str | None:
+    """Why the file may have a header after all."""
+    cells = trimmed(split(lines.texts[first], shape.delimiter))
+    for j in shape.numeric:
+        if j < len(cells) and kind(cells[j]) is Kind.WORD:
+            return (
+                f"line {lines.number(first)}, column {j + 1}: {quote(cells[j])} stands among "
+                "numbers; correct it if the line is data, begin each name with a letter if it is "
+                "the header, or put # before it if it is a title"
+            )
+    count = len(trimmed(split(lines.texts[first - 1], shape.delimiter))) if first else 0
+    if count > 1 and not shape.is_spaced and not RULE.fullmatch(lines.texts[first - 1]):
+        return (
+            f"line {lines.number(first - 1)}, column {count + 1}: the line names {count} columns "
+            f"but line {lines.number(first)} has {len(cells)}; name every column, or put # before "
+            f"a title{shape.comma_advice}"
+        )
+    return None

@@ -1,0 +1,162 @@
+"""A table's text as lines, and a line as cells."""
+
+import csv
+import re
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vintagefit.tables._numbers import SPREADSHEET_ERROR
+
+SPACES = " "  # any run of white space
+WIDE_SPACES = "  "  # two spaces or more, so that a cell may hold several words
+RULE = re.compile(r"(?=.*[-=_]{3})[-=_+|:\s]+|\s*```\w*\s*")  # or a Markdown fence
+
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"
+_DECLARATION = re.compile(r'\s*?"?sep=([^\n])"?[,;\t ]*(?=\n|\Z)', re.IGNORECASE)
+_MARKER = rf"(?!{SPREADSHEET_ERROR}|#{{3,}}[,;\t]\s*[-+\d])(?:#+|%+|!+|//)"
+_NOT_CONTENT = re.compile(rf'(?:[\s,;|]|"")*+$|\s*+(?P<marker>{_MARKER})')
+
+_QUOTED = r'"((?:[^"]|"")*+)"'
+_SPACED_CELL = re.compile(rf"{_QUOTED}(?!\S)|(\S+)")
+_GROUPED_CELL = re.compile(
+    rf"{_QUOTED}(?!\S)|((?:\S|(?<=\d)[\u00a0\u2009\u202f](?=\d{{3}}(?!\d)))+)"
+)
+_WIDE_CELL = re.compile(rf"{_QUOTED}(?!\S)|(\S+(?:[^\S\t]\S+)*)")
+
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
+_CLOSE_QUOTE = re.compile(r'((?:[^"]|"")*+)" *(?:[,;\t|]|$)')
+_NUMBER_CELL = re.compile(r"^ *[-+.\d]+ *[,;\t|]|[,;\t|] *[-+.\deE]*\d *(?:[,;\t|]|$)")
+_MOST_LINES_IN_A_CELL = 100
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The lines of a file that are not empty, each with its number in the file."""
+
+    texts: list[str]
+    numbers: NDArray[np.intp]
+    comments: dict[int, str]  # without their marker; they are not among the texts
+    declared_delimiter: str | None
+
+    def number(self, index: int) -> int:
+        return int(self.numbers[index])
+
+    def gap_before(self, index: int) -> int:
+        """The number of empty lines and comments between a line and the one before."""
+        return self.number(index) - self.number(index - 1) - 1
+
+
+def to_lines(text: str) -> Lines:
+    if not text.isascii():
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+    declaration = _DECLARATION.match(text)
+    if declaration:
+        text = "\n" * text.count("\n", 0, declaration.start(1)) + text[declaration.end() :]
+    texts = text.split("\n")
+    if '"' in text:
+        _join_quoted_lines(texts)
+    keep = np.ones(len(texts), bool)
+    comments = {}
+    for index, match in enumerate(map(_NOT_CONTENT.match, texts)):
+        if match:
+            keep[index] = False
+            if match["marker"]:
+                comments[index + 1] = texts[index][match.end() :]
+    if keep.sum() <= 1:
+        # Nothing but a header is left, so #1, #2, ... are the labels of the rows.
+        for number in [n for n in comments if re.match(r"\s*#\w", texts[n - 1])]:
+            keep[number - 1] = True
+            del comments[number]
+    return Lines(
+        list(compress(texts, keep.tolist())),
+        np.flatnonzero(keep) + 1,
+        comments,
+        declaration[1] if declaration else None,
+    )
+
+
+def _join_quoted_lines(texts: list[str]) -> None:
+    """Move the rest of a quoted cell with line breaks up to the line where it opens."""
+    for first in [index for index, text in enumerate(texts) if text.count('"') % 2]:
+        last = first
+        while texts[first].count('"') % 2 and _OPEN_QUOTE.search(texts[first]):
+            end = _end_of_cell(texts, last + 1)
+            if (
+                end is None
+                or _NOT_CONTENT.match(texts[first])
+                or end > first + _MOST_LINES_IN_A_CELL
+            ):
+                break
+            texts[first] = " ".join([texts[first], *texts[last + 1 : end + 1]])
+            texts[last + 1 : end + 1] = [""] * (end - last)
+            last = end
+
+
+def _end_of_cell(texts: list[str], start: int) -> int | None:
+    """The line that closes an open quote, unless rows of data would vanish into the cell."""
+    for index in range(start, min(start + _MOST_LINES_IN_A_CELL, len(texts))):
+        closing = _CLOSE_QUOTE.match(texts[index])
+        if _NUMBER_CELL.search(closing[1] if closing else texts[index]):
+            return None
+        if closing:
+            return index
+        if texts[index].count('"') % 2:
+            return None
+    return None
+
+
+def split(text: str, delimiter: str) -> list[str]:
+    """The cells of a line. A quote that does not enclose a whole cell is a plain character."""
+    if delimiter == WIDE_SPACES:
+        pattern = _WIDE_CELL
+    elif delimiter == SPACES:
+        # Beside plain spaces, a non-breaking one before three digits groups thousands.
+        grouped = not text.isascii() and re.search(r"\S[ \t]+\S", text)
+        if not grouped and '"' not in text:
+            return text.split()
+        pattern = _GROUPED_CELL if grouped else _SPACED_CELL
+    elif '"' not in text:
+        return text.split(delimiter)
+    else:
+        escaped = re.escape(delimiter)
+        pattern = re.compile(rf"(?: *{_QUOTED} *|([^{escaped}]*)){escaped}")
+        text += delimiter
+    return [plain or quoted.replace('""', '"') for quoted, plain in pattern.findall(text)]
+
+
+def split_many(texts: list[str], delimiter: str) -> list[list[str]]:
+    """`split` for many lines, several times faster."""
+    joined = "".join(texts)
+    if delimiter == SPACES:
+        if joined.isascii() and '"' not in joined:
+            return list(map(str.split, texts))
+    elif delimiter != WIDE_SPACES:
+        if '"' not in joined:
+            return [text.split(delimiter) for text in texts]
+        try:
+            rows = list(csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            rows = []
+        if len(rows) == len(texts):
+            return rows
+    return [split(text, delimiter) for text in texts]
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """The cells without their surrounding spaces, and without the empty ones at the end."""
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def left_out(numbers: list[int], reason: str) -> str:
+    """The warning about lines that are not read as rows."""
+    if len(numbers) == 1:
+        return f"line {numbers[0]} is left out: {reason}"
+    more = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
+    return f"lines {', '.join(map(str, numbers[:5]))}{more} are left out: {reason}"
