@@ -14,7 +14,7 @@ from vintagefit import jobs
 from vintagefit.cli import _parser, commands
 from vintagefit.cli._model_file import load_model
 
-COMMANDS = ["fit", "minfun", "minsum", "modneu", "peide", "replay"]
+COMMANDS = ["fit", "minfun", "minsum", "modneu", "peide", "replay", "scipy_odr"]
 WITH_A_MODEL = {
     "minfun": ["model.py"],
     "minsum": ["model.py", "--data", "data"],

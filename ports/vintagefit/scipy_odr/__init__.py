@@ -1,6 +1,7 @@
 """The interface of `scipy.odr` 1.17, on ODRPACK95: `from vintagefit import scipy_odr as odr`."""
 
 from vintagefit.scipy_odr import models, odrpack
+from vintagefit.scipy_odr._switch.process import install
 from vintagefit.scipy_odr.models import exponential, multilinear, polynomial, quadratic, unilinear
 from vintagefit.scipy_odr.odrpack import (
     ODR,
@@ -26,6 +27,7 @@ __all__ = [
     "Output",
     "RealData",
     "exponential",
+    "install",
     "models",
     "multilinear",
     "odr",

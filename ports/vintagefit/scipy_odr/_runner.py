@@ -1,6 +1,7 @@
 """The class that gathers a fit's settings and runs it."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -41,6 +42,12 @@ class ODR:
     lower, upper : (p,) array_like
         Bounds of the parameters, which SciPy does not have. They may be infinite.
     """
+
+    # For an ODR that SciPy pickled, which has none of these.
+    lower: Any = None
+    upper: Any = None
+    overwrite = False
+    _written: Sequence[FileName | None] = ()
 
     def __init__(
         self,
@@ -85,7 +92,6 @@ class ODR:
         self.work, self.iwork = stored(work), stored(iwork)
         self.lower, self.upper = stored(lower), stored(upper)
         self.output: Output | None = None
-        self._written: list[FileName | None] = []
         if delta0 is not None and job is None:
             self.set_job(del_init=1)
         if model.implicit:

@@ -140,3 +140,19 @@ def polynomial(order: int | Sequence[float]) -> Model:
     )
     functions = (_powers, _powers_by_beta, _powers_by_x)
     return _model(functions, partial(_ones, k + 1), texts, (powers.reshape(k, 1),))
+
+
+def __getattr__(name: str) -> Any:
+    """What SciPy's pickles call the ready models' classes and functions."""
+    if name in ("_UnilinearModel", "_QuadraticModel", "_ExponentialModel", "_MultilinearModel"):
+        return Model
+    for model, names in (
+        (unilinear, "_unilin _unilin_fjb _unilin_fjd _unilin_est"),
+        (quadratic, "_quadratic _quad_fjb _quad_fjd _quad_est"),
+        (exponential, "_exp_fcn _exp_fjb _exp_fjd _exp_est"),
+        (multilinear, "_lin_fcn _lin_fjb _lin_fjd _lin_est"),
+        (polynomial(1), "_poly_fcn _poly_fjacb _poly_fjacd"),
+    ):
+        if name in names.split():
+            return (model.fcn, model.fjacb, model.fjacd, model.estimate)[names.split().index(name)]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Making the name `scipy.odr` mean this package: in a process, its children, an environment."""
