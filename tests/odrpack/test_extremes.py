@@ -7,9 +7,9 @@ import pytest
 
 from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth, growth_by_beta, growth_by_x
 from vintagefit.odrpack import odr
+from vintagefit.odrpack._damping import GAVE_UP, damp_to
 from vintagefit.odrpack._problem import Step
 from vintagefit.odrpack._triangle import estimate_condition
-from vintagefit.odrpack._trust_region import GAVE_UP, Linearisation
 
 
 def test_a_single_observation_needs_no_axis_of_its_own():
@@ -83,14 +83,10 @@ def test_wrong_derivatives_are_found_in_a_huge_parameter():
 
 
 def test_the_search_for_alpha_gives_up_when_its_secant_overflows():
-    class Steep(Linearisation):
-        def __init__(self):
-            self._gauss_newton, self._slope = Step([], None, 1e30, 0.0), math.inf
+    def damped(alpha):
+        return Step([], None, 1 / math.sqrt(alpha), 0.0)
 
-        def _damped(self, alpha):
-            return Step([], None, 1 / math.sqrt(alpha), 0.0)
-
-    assert Steep().step_within(1e20, 1e300)[1:] == (1e300, GAVE_UP)
+    assert damp_to(1e20, Step([], None, 1e30, 0.0), damped, math.inf, 1e300)[1:] == (1e300, GAVE_UP)
 
 
 @pytest.mark.parametrize("job", [0, 10])

@@ -9,6 +9,7 @@ import numpy as np
 
 from vintagefit.jobs._odrpack_common import REPORT_UNIT, Flags, Reals
 from vintagefit.odrpack import OdrResult, odr, open_unit
+from vintagefit.odrpack._model import OriginalFirstStep
 
 SATURATION = (
     0.0, 0.0, 5.0, 7.0, 7.5, 10.0, 16.0, 26.0, 30.0, 34.0, 34.5, 100.0,
@@ -43,8 +44,9 @@ def run(unit: int) -> OdrResult:
     x, y = np.array([SATURATION]).T, np.array([VELOCITY]).T
     beta = np.array([1500.0, -50.0, -0.1])
     ifixx = np.where((x == 0) | (x == 100), 0, 1)  # dry and saturated stone are exact
+    # The listing's first step forgot IFIXX. A program of your own passes plain `fcn`.
     return odr(
-        fcn, len(x), 1, 3, 1, beta, y, x,
+        OriginalFirstStep(fcn), len(x), 1, 3, 1, beta, y, x,
         ifixx=ifixx, job=20, iprint=1112, lunerr=unit, lunrpt=unit,
     )  # fmt: skip
 

@@ -1,7 +1,7 @@
 """One call of ODR: read the arguments, make the fit, hand back the results."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextvars import Context, copy_context
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from vintagefit.odrpack import _info, _start, _validation
 from vintagefit.odrpack._arguments import Reader, read_problem, require_finite
+from vintagefit.odrpack._cautions import cautions
 from vintagefit.odrpack._driver import solve
 from vintagefit.odrpack._job import Job
 from vintagefit.odrpack._layout import diwinf, dwinf
@@ -30,8 +31,14 @@ def call(
     scalars: Mapping[str, Any],
     *,
     as_scipy: bool = False,
+    along_bounds: bool = False,
+    raw_first_step: bool = False,
+    warn: Callable[[str], None] | None = None,
 ) -> OdrResult:
-    """`odr`, with its array and scalar arguments by name. No array is overwritten."""
+    """`odr`, with its array and scalar arguments by name. No array is overwritten.
+
+    `as_scipy` implies the next two. `warn` is told why a result that looks sound may not be.
+    """
     job = Job(_integer("job", scalars.get("job")))
     controls = Controls(
         _integer("ndigit", scalars.get("ndigit")),
@@ -39,7 +46,9 @@ def call(
         _real("sstol", scalars.get("sstol")),
         _real("partol", scalars.get("partol")),
         _integer("maxit", scalars.get("maxit")),
-        as_scipy,
+        along_bounds=along_bounds or as_scipy,
+        raw_first_step=raw_first_step or as_scipy,
+        drift=as_scipy,
     )
     iprint = _integer("iprint", scalars.get("iprint"))
     reporter = Reporter(iprint, scalars.get("lunerr"), scalars.get("lunrpt"))
@@ -47,10 +56,14 @@ def call(
     with np.errstate(all="ignore"):
         try:
             problem, stored = _read(sizes, job, arrays | {"y": None} if job.implicit else arrays)
-            return _fit(make_model, context, problem, controls, reporter, stored)
+            result, search = _fit(make_model, context, problem, controls, reporter, stored)
         except _info.Halt as halt:
             reporter.error(halt.info, problem)
             return OdrResult(halt.info, halt.reason, real_array("beta", arrays["beta"]).copy())
+        if warn is not None and search is not None and result.info < _info.FATAL:
+            for message in cautions(search):
+                warn(message)
+    return result
 
 
 def _integer(name: str, value: int | None) -> int:
@@ -100,7 +113,8 @@ def _fit(
     controls: Controls,
     reporter: Reporter,
     stored: tuple[Array, list[int]] | None,
-) -> OdrResult:
+) -> tuple[OdrResult, Search | None]:
+    """The result, and the search if the fit came so far."""
     space = Workspace(problem)
     model = make_model(context, problem, space.buffers)
     if stored is not None:
@@ -115,13 +129,11 @@ def _fit(
             _start.halt_on_wrong_derivatives(state.check)
         except _info.Halt as halt:
             reporter.error(halt.info, problem)
-            return _collect(
-                halt.info, halt.reason, problem, settings, model, state, space, reporter
-            )
-    info, reason = solve(
-        Search(problem, settings, model, state, as_scipy=controls.as_scipy), reporter
-    )
-    return _collect(info, reason, problem, settings, model, state, space, reporter)
+            info, reason = halt.info, halt.reason
+            return _collect(info, reason, problem, settings, model, state, space, reporter), None
+    search = Search(problem, settings, model, state, raw_first_step=controls.raw_first_step)
+    info, reason = solve(search, reporter)
+    return _collect(info, reason, problem, settings, model, state, space, reporter), search
 
 
 def _collect(
@@ -160,4 +172,5 @@ def _collect(
         istop=state.istop,
         work=space.work,
         iwork=space.integers(settings, state, model, reporter.stored(problem.job)),
+        _stalled=state.stalled,
     )

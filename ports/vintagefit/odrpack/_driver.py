@@ -12,6 +12,7 @@ from vintagefit.odrpack._model import Rejected
 from vintagefit.odrpack._problem import weigh
 from vintagefit.odrpack._report import Reporter
 from vintagefit.odrpack._search import Search
+from vintagefit.odrpack._stall import still_gains
 from vintagefit.odrpack._sums import norm
 from vintagefit.odrpack._weights import Weights
 
@@ -36,6 +37,9 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
             state.beta0 = state.point.beta
             info = _conclude(search, _run(search, reporter), job)
         reason = _info.stop_reason(info)
+        if search.settings.bounded and not search.settings.along_bounds and _info.converged(info):
+            state.stalled = still_gains(search)
+            reason = _info.STALLED if state.stalled else reason
     except Rejected as rejection:
         state.istop = rejection.istop
         info, reason = _info.STOPPED_IN_SEARCH, f"fcn returned istop = {state.istop}"
@@ -56,12 +60,25 @@ def _run(search: Search, reporter: Reporter) -> int:
     just_checked = job.checked and not job.restart and state.niter == 0
     try:
         info = search.run(reporter.iterations(search), just_checked=just_checked)
+        if search.settings.along_bounds:
+            info = _finish_along_bounds(search, reporter, info)
     finally:
         if (job.restart or job.implicit) and state.point is not start:
             forget_covariance(state)  # that of the run or stage before
     if state.point.norm < _LEAST_NORM and _is_too_small(search):
         reason = "the weighted sum of squares underflows; scale the data or the weights up"
         raise _info.Halt(_info.NUMERICAL_ERROR, reason)
+    return info
+
+
+def _finish_along_bounds(search: Search, reporter: Reporter, info: int) -> int:
+    """Go on if only a small trust radius made the search stop, as one from a restart can."""
+    state = search.state
+    while info != _info.ITERATION_LIMIT and state.alpha and still_gains(search):
+        search.forget_radius()
+        info = search.run(reporter.iterations(search), just_checked=False)
+    if info != _info.ITERATION_LIMIT and state.step and state.step.contact:
+        search.forget_radius()  # it says nothing about a step under other bounds or penalties
     return info
 
 
@@ -140,10 +157,24 @@ def _penalty_sequence(search: Search, reporter: Reporter) -> int:
 
 def _has_settled(search: Search) -> bool:
     settings, state = search.settings, search.state
+    if settings.along_bounds and _hides_moving_delta(search):
+        return False
     return search.problem.we.values.item(0) >= _SUFFICIENT_PENALTY and all(
         abs(new - old) <= settings.partol * (abs(new) or scale)
         for new, old, scale in zip(state.point.beta, state.beta0, settings.beta_scale, strict=True)
     )
+
+
+def _hides_moving_delta(search: Search) -> bool:
+    """A parameter on a bound stands still even under a penalty that is far too small.
+
+    An infinite one would lengthen delta by about the ratio of the two sums.
+    """
+    settings, point = search.settings, search.state.point
+    if all(settings.lower[k] < point.beta[k] < settings.upper[k] for k in search.problem.free):
+        return False
+    growth = norm(settings.delta_scale * point.delta) * point.wss_eps
+    return growth > settings.partol * search.state.pnorm * point.wss_delta
 
 
 def _raise_penalty(search: Search) -> None:

@@ -45,6 +45,7 @@ _DOUBTS = {
     RANK_DEFICIENT: "the problem is not of full rank, and parameters were dropped",
     RANK_ZERO: "no parameter has any influence on the model",
 }
+STALLED = "the search stalled at the bounds, short of the minimum; give along_bounds=True"
 
 
 class Halt(Exception):

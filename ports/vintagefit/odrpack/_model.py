@@ -31,6 +31,10 @@ class Rejected(Exception):
         self.istop = istop
 
 
+class OriginalFirstStep(partial[int | None]):
+    """An FCN for which `odr` leaves the Fortran's first step with checked derivatives unmended."""
+
+
 class Buffers(NamedTuple):
     """The parts of WORK that the model reads and fills."""
 

@@ -1,5 +1,6 @@
 """ODR, the entry point."""
 
+import warnings
 from functools import partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit.odrpack._call import call
-from vintagefit.odrpack._model import Fcn, FcnModel
+from vintagefit.odrpack._model import Fcn, FcnModel, OriginalFirstStep
 from vintagefit.odrpack._result import OdrResult
 from vintagefit_legacy.arguments import whole_number
 from vintagefit_legacy.units import Unit
@@ -44,6 +45,8 @@ def odr(
     iwork: ArrayLike | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
+    *,
+    along_bounds: bool = False,
 ) -> OdrResult:
     """Weighted orthogonal distance regression, or ordinary least squares, within bounds.
 
@@ -92,6 +95,9 @@ def odr(
         The stored form of a fit, needed only for a restart.
     lower, upper : (np,) array_like
         Bounds, outside which `fcn` is never called.
+    along_bounds : bool
+        Our addition: find the minimum also where it lies on a bound. By default steps are
+        projected into the bounds, as in the original, which then stalls short of it.
 
     Returns
     -------
@@ -104,6 +110,11 @@ def odr(
         For NaN or infinity in an argument or in the model's first values, and for a
         restart from the WORK of another problem.
 
+    Warns
+    -----
+    RuntimeWarning
+        If the search stalled on a bound, or could not determine some parameters.
+
     References
     ----------
     Zwolak, Boggs and Watson (2005), User's Reference Guide for ODRPACK95 Version 1.00.
@@ -115,14 +126,23 @@ def odr(
     arrays |= {"scld": scld, "work": work, "iwork": iwork, "lower": lower, "upper": upper}
     scalars: dict[str, Any] = {"job": job, "ndigit": ndigit, "taufac": taufac, "sstol": sstol}
     scalars |= {"partol": partol, "maxit": maxit, "iprint": iprint}
+    cautions: list[str] = []
     result = call(
-        partial(FcnModel, fcn), sizes, arrays, scalars | {"lunerr": lunerr, "lunrpt": lunrpt}
+        partial(FcnModel, fcn),
+        sizes,
+        arrays,
+        scalars | {"lunerr": lunerr, "lunrpt": lunrpt},
+        along_bounds=along_bounds,
+        raw_first_step=isinstance(fcn, OriginalFirstStep),
+        warn=cautions.append,
     )
     if result.work.size:
         _overwrite(beta, result.beta)
         _overwrite(delta, result.delta)
         _overwrite(work, result.work)
         _overwrite(iwork, result.iwork)
+    for message in cautions:
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result
 
 

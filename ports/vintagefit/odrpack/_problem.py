@@ -58,6 +58,13 @@ class Point(NamedTuple):
         return self.fn.copy() if problem.y is None else self.fn - problem.y
 
 
+class Contact(NamedTuple):
+    """Where the bounds hold a step back."""
+
+    bounds: dict[int, float]  # by position among the free parameters
+    work: float  # the pull against each bound, times the way to it
+
+
 class Step(NamedTuple):
     """A change of the free parameters and of delta, with its scaled length."""
 
@@ -65,6 +72,7 @@ class Step(NamedTuple):
     t: Array | None
     length: float
     change: float  # the square of its effect on the linearised residuals
+    contact: Contact | None = None
 
 
 @dataclass(slots=True)
@@ -83,6 +91,7 @@ class Settings:
     bounded: bool
     we_root: Weights
     weighted_observations: int
+    along_bounds: bool  # steps are solved within the bounds, not projected into them
     eta: float = 0.0  # the model's relative noise
     neta: int = 0  # its reliable digits, negative if estimated
     row: int = 0  # the observation at which noise and derivatives are examined
@@ -131,6 +140,7 @@ class State:
     idf: int = 0
     has_covariance: bool = False
     hemmed_in: bool = False  # non-finite model values were the last to shrink the region
+    stalled: bool = False  # INFO reports convergence, but a step within the bounds still gains
     stage: int = 0  # how the penalty stage of an implicit fit was left
     # Kept only because WORK shows them.
     step: Step | None = None

@@ -70,8 +70,12 @@ class OdrResult:
     istop: int = field(default=0, repr=False)
     work: Array = field(default_factory=_empty, repr=False)
     iwork: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64), repr=False)
+    _stalled: bool = field(default=False, repr=False)
 
     @property
     def converged(self) -> bool:
-        """Whether a convergence test was met, at a point that the model accepts."""
-        return _info.converged(self.info)
+        """Whether a convergence test was met, at a point that the model accepts.
+
+        It is false, whatever INFO says, if the search has stalled on a bound.
+        """
+        return _info.converged(self.info) and not self._stalled

@@ -1,4 +1,4 @@
-"""The trust-region iteration (Boggs, Byrd and Schnabel, 1987), projected into the bounds."""
+"""The trust-region iteration (Boggs, Byrd and Schnabel, 1987), within the bounds."""
 
 import math
 from collections.abc import Callable
@@ -9,11 +9,13 @@ import numpy as np
 
 from vintagefit.odrpack import _info
 from vintagefit.odrpack._batches import choose_elimination
+from vintagefit.odrpack._box import Box
+from vintagefit.odrpack._damping import GAVE_UP
 from vintagefit.odrpack._derivatives import Jacobians
 from vintagefit.odrpack._model import FOR_SUM, Model, Rejected
 from vintagefit.odrpack._problem import Point, Problem, Settings, State, Step, weigh
 from vintagefit.odrpack._triangle import Triangle
-from vintagefit.odrpack._trust_region import GAVE_UP, Linearisation
+from vintagefit.odrpack._trust_region import Linearisation
 from vintagefit.odrpack._types import EPSILON
 
 # Ratios of the actual to the predicted reduction.
@@ -39,7 +41,13 @@ class Search:
     """Moves `state` toward the minimum."""
 
     def __init__(
-        self, problem: Problem, settings: Settings, model: Model, state: State, *, as_scipy: bool
+        self,
+        problem: Problem,
+        settings: Settings,
+        model: Model,
+        state: State,
+        *,
+        raw_first_step: bool = False,
     ) -> None:
         self.problem = problem
         self.settings = settings
@@ -47,17 +55,21 @@ class Search:
         self.state = state
         self.jacobians = Jacobians(problem, settings, model)
         self.triangle: Triangle | None = None
-        self._as_scipy = as_scipy
+        self._raw_first_step = raw_first_step
         self._elimination = choose_elimination(problem, settings, self.jacobians)
         self._scale = np.array([*settings.free_scale, 1.0])
 
     def linearise(self) -> Linearisation:
         """Factor the Jacobians as they stand."""
-        point, orthogonal = self.state.point, self.problem.job.orthogonal
-        linear = Linearisation(self._elimination, self.settings, self._scale, point, orthogonal)
+        settings, point, orthogonal = self.settings, self.state.point, self.problem.job.orthogonal
+        box = Box(self.problem, settings, point.beta) if settings.along_bounds else None
+        linear = Linearisation(self._elimination, settings, self._scale, point, orthogonal, box)
         self.triangle = linear.triangle
         self.state.dropped = linear.triangle.dropped
         return linear
+
+    def forget_radius(self) -> None:
+        self.state.tau, self.state.alpha = -self.settings.taufac, 0.0
 
     def run(self, report: Callable[[Outcome], None] | None, *, just_checked: bool) -> int:
         """Iterate until a stopping test is met, and return its INFO."""
@@ -72,7 +84,7 @@ class Search:
                 just_checked = False
             else:
                 self.jacobians.evaluate(state.point)
-                info, outcome = self._iterate()
+                info, outcome = self.iterate(self.linearise())
             if report is not None:
                 report(outcome)
             if info and state.hemmed_in:
@@ -85,23 +97,24 @@ class Search:
     def _iterate_on_checked_derivatives(self) -> tuple[int, Outcome]:
         """The first iteration needs no new Jacobians: the checker has left them.
 
-        The Fortran forgets to weight them and to leave out what is fixed. For `scipy.odr`
-        we take that step too, but do not believe a stop that such Jacobians produce.
+        The Fortran forgets to weight them and to leave out what is fixed. On request we
+        take that step too, but do not believe a stop that such Jacobians produce.
         """
         problem, state, jacobians = self.problem, self.state, self.jacobians
         plain = self.settings.we_root.unit and problem.fixed_x is None and problem.ifixb is None
-        if plain or not self._as_scipy or not jacobians.are_finite():
+        if plain or not self._raw_first_step or not jacobians.are_finite():
             jacobians.prepare()
-            return self._iterate()
-        info, outcome = self._iterate()
+            return self.iterate(self.linearise())
+        info, outcome = self.iterate(self.linearise())
         jacobians.prepare()
         if info and state.point.norm:
-            info, state.tau, state.alpha = 0, -self.settings.taufac, 0.0
+            info = 0
+            self.forget_radius()
         return info, outcome
 
-    def _iterate(self) -> tuple[int, Outcome]:
+    def iterate(self, linear: Linearisation) -> tuple[int, Outcome]:
         """Try steps until one is accepted or the search has converged."""
-        state, linear = self.state, self.linearise()
+        state = self.state
         state.saved_norm = state.point.norm
         if state.tau <= 0:
             state.tau = self.settings.taufac * linear.gauss_newton().length
@@ -147,7 +160,10 @@ class Search:
             if not settings.lower[k] < beta[k] < settings.upper[k]:
                 beta[k] = min(max(beta[k], settings.lower[k]), settings.upper[k])
                 s[c] = beta[k] - old[k]
-        if s != step.s:
+        if step.contact is not None:  # it has crossed no bound, but for rounding
+            for c, bound in step.contact.bounds.items():
+                beta[free[c]] = bound
+        elif s != step.s:
             change = self._elimination.change(np.array(s), step.t)
             step = Step(s, step.t, settings.length(s, step.t), change)
         return beta, step
@@ -160,6 +176,8 @@ class Search:
         linear = step.change / here.norm / here.norm
         damping = step.length / here.norm
         damping *= state.alpha * damping
+        if step.contact is not None:
+            damping += step.contact.work / here.norm / here.norm  # a bound acts like damping
         predicted = linear + 2 * damping
 
         point = self._evaluate(beta, step)

@@ -33,7 +33,10 @@ class Controls(NamedTuple):
     sstol: float
     partol: float
     maxit: int
-    as_scipy: bool  # keep two slips of `scipy.odr`, on which its digits and counts depend
+    along_bounds: bool
+    # Two slips that can be asked for, because printed digits and counts depend on them.
+    raw_first_step: bool  # the Fortran's: see `Search`
+    drift: bool  # that of `scipy.odr`: see `estimated_noise`
 
 
 def is_bounded(lower: list[float], upper: list[float]) -> bool:
@@ -74,6 +77,7 @@ def choose_settings(problem: Problem, controls: Controls) -> Settings:
         bounded=bounded,
         we_root=problem.we.root(),
         weighted_observations=weighted_observations,
+        along_bounds=bounded and controls.along_bounds,
     )
 
 
@@ -105,7 +109,7 @@ def begin(
         stage = _info.STOPPED_IN_NDIGIT
         settings.row = _noise.examined_row(model.xplusd)
         if controls.ndigit < 2:
-            drift = controls.as_scipy
+            drift = controls.drift
             noise = _noise.estimated_noise(problem, settings, model, state.point, drift=drift)
         else:
             noise = _noise.stated_noise(controls.ndigit)

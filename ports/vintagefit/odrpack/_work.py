@@ -205,8 +205,10 @@ class Workspace:
         if job.orthogonal:
             problem.scld = self._array(at.tti, problem.m, iwork[integer_at.ldtti - 1]).copy()
             delta_scale = np.broadcast_to(problem.scld, problem.x.shape)
-        lower = problem.lower or self._list(at.loweri, p)
-        upper = problem.upper or self._list(at.upperi, p)
+        stored = self._list(at.loweri, p), self._list(at.upperi, p)
+        lower, upper = problem.lower or stored[0], problem.upper or stored[1]
+        # Bounds that are lifted leave behind the trust radius that they shrank.
+        bounded = is_bounded(lower, upper) or is_bounded(*stored)
         more = IMPLICIT_MAXIT if job.implicit else RESTART_MAXIT
         return Settings(
             sstol=controls.sstol if 0 <= controls.sstol < 1 else sstol,
@@ -218,9 +220,10 @@ class Workspace:
             delta_scale=delta_scale,
             lower=lower,
             upper=upper,
-            bounded=is_bounded(lower, upper),
+            bounded=bounded,
             we_root=problem.we.root(),
             weighted_observations=iwork[integer_at.nnzwi - 1],
+            along_bounds=bounded and controls.along_bounds,
             eta=self.work.item(at.etai - 1),
             neta=iwork[integer_at.netai - 1],
             row=iwork[integer_at.nrowi - 1] - 1,
