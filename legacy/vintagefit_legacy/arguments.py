@@ -51,7 +51,9 @@ def has_mask(value: Any) -> bool:
 
 def mask_of(value: Any) -> NDArray[np.bool_]:
     """True for each masked element. NumPy's own conversion loses the masks of a list's rows."""
-    if isinstance(value, list | tuple) and has_mask(value):
+    if not has_mask(value):
+        return np.zeros(np.shape(value), dtype=bool)
+    if isinstance(value, list | tuple):
         return np.array([mask_of(row) for row in value])
     return np.ma.getmaskarray(value)
 

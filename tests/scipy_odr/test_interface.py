@@ -9,7 +9,7 @@ import pytest
 from tests import nist
 from tests.odrpack.problems import random_problem
 from vintagefit import scipy_odr as odr
-from vintagefit.fitting._formula import parse
+from vintagefit.formulas._parser import parse
 
 X = np.arange(1.0, 9.0)
 Y = np.array([3.0, 6.0, 7.0, 9.0, 12.0, 13.0, 14.0, 18.0])
@@ -83,11 +83,11 @@ def test_array_forms_give_the_result_of_float64(form):
         (lambda: fit(odr.Data(X, Y[:5])), "observations do not match"),
         (lambda: fit(odr.Data(X, HOLE)), r"y\[2\] is nan"),
         (lambda: fit(odr.Data([X, HOLE], Y), odr.multilinear, None), r"x\[1, 2\] is nan"),
-        (lambda: fit(odr.Data(X, Y, we=HOLE)), r"we\[2\] is nan"),
+        (lambda: fit(odr.Data(X, Y, wd=HOLE)), r"wd\[2\] is nan"),
         (lambda: fit(beta0=[1, np.inf]), r"beta0\[1\] is inf"),
         (lambda: fit(odr.RealData(X, Y, sx=X - 2)), r"sx\[1\] is 0.0.*fix=0"),
         (lambda: fit(odr.RealData(X, Y, sy=0)), "sy is 0"),
-        (lambda: fit(odr.RealData(X, Y, sy=HOLE)), r"sy\[2\] is nan"),
+        (lambda: fit(odr.RealData(X, Y, sx=HOLE)), r"sx\[2\] is nan"),
         (lambda: fit(odr.RealData(X, Y, covy=[[X - 4]])), r"covy\[:, :, 3\] is singular"),
         (lambda: fit(odr.Data(X, Y, we=2 - X)), "we is negative.*observation 2"),
         (lambda: fit(odr.Data(X, Y, wd=X - 1)), "first element of wd"),

@@ -8,11 +8,16 @@ from numpy.typing import ArrayLike
 
 from vintagefit.scipy_odr._errors import BadInput
 from vintagefit.scipy_odr._shapes import first_place, floats
+from vintagefit_legacy.arguments import has_mask, mask_of
 
 
 def stored(value: ArrayLike | None) -> Any:
     """An argument as its attribute holds it: None, a NumPy scalar or an array."""
-    return None if value is None else np.asarray(value)[()]
+    if value is None:
+        return None
+    if type(value) is not np.ndarray and has_mask(value) and (mask := mask_of(value)).any():
+        return np.ma.array(np.asarray(value), mask=mask)
+    return np.asarray(value)[()]
 
 
 class _Described:
@@ -33,6 +38,8 @@ class _Described:
 
 class Data(_Described):
     """Observations and their weights. The observation is the last axis of every array.
+
+    One that is masked in x or y, or has NaN in `we`, is left out with an `OdrWarning`.
 
     Parameters
     ----------
@@ -113,17 +120,12 @@ class RealData(Data):
 _AXIS = {"wd": "x", "we": "y"}
 
 
-def weights_of(data: Data, name: str) -> Any:
-    """`we` or `wd`, for a fit that is about to use it. `data` may be any object that has them."""
-    weights, source = getattr(data, name), f"s{_AXIS[name]}"
-    derived = isinstance(data, RealData) and not (name in vars(data) or hasattr(type(data), name))
-    if derived and getattr(data, source) is not None and not np.isfinite(weights).all():
-        place, index = first_place(source, ~np.isfinite(weights))
-        value = floats(source, getattr(data, source))[index]
-        need = "positive" if value == 0 or np.isnan(value) else "large enough to square"
-        remedy = "; mark an exact x with fix=0, and give it any other sx" * (source == "sx")
-        raise BadInput(f"{place} is {value}, but a standard deviation must be {need}{remedy}")
-    return weights
+def weights_of(data: Data, name: str) -> dict[str, Any]:
+    """`we` or `wd`, and the sigmas if it comes from them. `data` may be any object that has it."""
+    found, source = {name: getattr(data, name)}, f"s{_AXIS[name]}"
+    if isinstance(data, RealData) and not (name in vars(data) or hasattr(type(data), name)):
+        found[source] = getattr(data, source)
+    return found
 
 
 def _inverse(name: str, covariance: ArrayLike) -> Any:

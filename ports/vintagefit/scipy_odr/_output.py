@@ -1,5 +1,6 @@
 """The result of a fit, in SciPy's form."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -22,6 +23,14 @@ _STOPS = (
     "Iteration limit reached",
     "Blank",
 )
+_LABELS = {
+    "beta": "Beta",
+    "sd_beta": "Beta Std Error",
+    "cov_beta": "Beta Covariance",
+    "res_var": "Residual Variance",
+    "inv_condnum": "Inverse Condition #",
+    "stopreason": "Reason(s) for Halting",
+}
 _CALLBACK = "Error occurred in callback"
 _BY_DIGIT = {
     0: ("Derivatives possibly not correct", _CALLBACK, "Problem is not full rank at solution"),
@@ -99,6 +108,9 @@ class Output:
         Why the fit stopped; `stopreason` lists the same in words.
     """
 
+    beta: Array
+    sd_beta: Array
+    cov_beta: Array
     delta: Array
     xplus: Array
     eps: Array
@@ -113,21 +125,25 @@ class Output:
     work_ind: dict[str, int]
     iwork: Any
     info: int
+    stopreason: list[str]
 
     def __init__(self, output: tuple[Any, ...]) -> None:
-        self.beta: Array = output[0]
-        self.sd_beta: Array = output[1]
-        self.cov_beta: Array = output[2]
-        if len(output) == 4:
-            vars(self).update(output[3])
-            self.stopreason = _stop_reasons(self.info)
+        self.beta, self.sd_beta, self.cov_beta, *rest = output
+        for more in rest:
+            vars(self).update(more, stopreason=_stop_reasons(more["info"]))
 
     def pprint(self) -> None:
         """Print the main results."""
-        print("Beta:", self.beta)
-        print("Beta Std Error:", self.sd_beta)
-        print("Beta Covariance:", self.cov_beta)
-        if hasattr(self, "info"):
-            print("Residual Variance:", self.res_var)
-            print("Inverse Condition #:", self.inv_condnum)
-            print("Reason(s) for Halting:", *self.stopreason, sep="\n  ")
+        print("\n".join(_summary(self)))
+
+
+def _summary(output: Output) -> Iterator[str]:
+    """A line for each of the main results that `output` has, and one for each reason."""
+    for name, label in _LABELS.items():
+        if not hasattr(output, name):
+            continue
+        value = getattr(output, name)
+        if name == "stopreason":
+            yield "\n  ".join([f"{label}:", *value])
+        else:
+            yield f"{label}: {value!s}"

@@ -7,15 +7,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from vintagefit.odrpack._job import Job
+from vintagefit.scipy_odr import _codes
 from vintagefit.scipy_odr._callback import Callbacks
 from vintagefit.scipy_odr._data import Data, Model, stored, weights_of
 from vintagefit.scipy_odr._errors import BadInput, OdrError, OdrWarning
+from vintagefit.scipy_odr._gaps import with_stand_ins
 from vintagefit.scipy_odr._output import Output
 from vintagefit.scipy_odr._shapes import floats, problem_sizes
 from vintagefit.scipy_odr._solve import OPTIONS, FileName, solve, start_reports
-
-# A digit of IPRINT as its position here: the report's length in the file and on the screen.
-_LEVELS = [(0, 0), (1, 0), (2, 0), (1, 1), (2, 1), (1, 2), (2, 2)]
+from vintagefit_legacy.arguments import has_mask, mask_of
 
 
 class ODR:
@@ -107,6 +107,8 @@ class ODR:
         sizes = problem_sizes(beta, x, self.data.y, implicit=bool(self.model.implicit))
         if self.delta0 is not None and self.delta0.shape != x.shape:
             raise BadInput(f"delta0 has shape {self.delta0.shape}, but x has {x.shape}")
+        if has_mask(self.data.x) and x.size:
+            x = with_stand_ins(x, mask_of(self.data.x))
         if x.size == 0:
             warnings.warn("the data are empty, so run() will fail", OdrWarning, stacklevel=3)
         else:
@@ -135,12 +137,14 @@ class ODR:
         restart : {0, 1}
             A new fit, or the one in `work` and `iwork`.
         """
-        job = max(self.job or 0, 0)
-        choices = ((fit_type, 3), (deriv, 4), (var_calc, 3), (del_init, 2), (restart, 2))
-        for place, (value, count) in enumerate(choices):
-            if value is not None and value in range(count):
-                job += (int(value) - job // 10**place % 10) * 10**place
-        self.job = job
+        for digit, value in (
+            (_codes.METHOD, fit_type),
+            (_codes.DERIVATIVES, deriv),
+            (_codes.COVARIANCE, var_calc),
+            (_codes.DELTA, del_init),
+            (_codes.RESTART, restart),
+        ):
+            self.job = digit.put(self.job, value)
 
     def set_iprint(
         self,
@@ -159,28 +163,18 @@ class ODR:
         """
         if self.rptfile is None and (so_init, so_iter, so_final) != (None, None, None):
             raise OdrError("no rptfile specified, cannot output to stdout twice")
-        old = max(self.iprint or 0, 0)
-        new = 10 * (iter_step if iter_step is not None and 0 <= iter_step <= 9 else old // 10 % 10)
-        for unit, file, screen in (
-            (1000, init, so_init),
-            (100, iter, so_iter),
-            (1, final, so_final),
-        ):
-            was = _LEVELS[min(old // unit % 10, 6)]
-            level = (was[0] if file is None else file, was[1] if screen is None else screen)
-            if level not in _LEVELS:
-                raise ValueError(
-                    f"a report is 0, 1 or 2, and so is its copy if it is not 0; got {level}"
-                )
-            new += unit * _LEVELS.index(level)
-        self.iprint = new
+        iprint = _codes.FREQUENCY.put(self.iprint, iter_step)
+        iprint = _codes.with_report(iprint, _codes.INITIAL, init, so_init)
+        iprint = _codes.with_report(iprint, _codes.ITERATION, iter, so_iter)
+        self.iprint = _codes.with_report(iprint, _codes.FINAL, final, so_final)
 
     def run(self) -> Output:
         """Make the fit. The result is also kept as `output`."""
         job = Job(self.job or 0)
         given = {name: getattr(self, name) for name in OPTIONS}
-        given["we"] = weights_of(self.data, "we")
-        given["wd"] = weights_of(self.data, "wd") if job.orthogonal else None
+        given |= weights_of(self.data, "we")
+        if job.orthogonal:
+            given |= weights_of(self.data, "wd")
         given["work"] = self.work if job.restart or self.delta0 is None else self.delta0
         given["iwork"] = self.iwork
         if self.errfile is not None or self.rptfile is not None:
@@ -193,8 +187,17 @@ class ODR:
 
     def restart(self, iter: int | None = None) -> Output:
         """Go on for at most `iter` more iterations; 10 by default."""
-        if self.output is None:
-            raise OdrError("cannot restart: run() has not been called before")
-        self.set_job(restart=1)
-        self.work, self.iwork, self.maxit = self.output.work, self.output.iwork, iter
+        for name, value in _continuation(self.output, self.job, iter).items():
+            setattr(self, name, value)
         return self.run()
+
+
+def _continuation(last: Output | None, job: int | None, iterations: int | None) -> dict[str, Any]:
+    """The settings under which a run takes up the search where `last` left it.
+
+    They stay set, so that every later `run` is a restart from that same point.
+    """
+    state = {name: getattr(last, name, None) for name in ("work", "iwork")}
+    if state["work"] is None:
+        raise OdrError("cannot restart: run() has not been called before")
+    return state | {"job": _codes.RESTART.put(job, 1), "maxit": iterations}

@@ -10,6 +10,8 @@ from vintagefit_legacy.arguments import real_array
 
 Array: TypeAlias = NDArray[np.float64]
 
+_ANY_STEP = 1e-8
+
 
 class Sizes(NamedTuple):
     n: int
@@ -67,12 +69,20 @@ def model_output(name: str, value: Any, shape: tuple[int, ...]) -> Array:
 def weights(name: str, value: ArrayLike, n: int, k: int) -> Array:
     """WE or WD, as (1 or n, 1 or k, k)."""
     array = floats(name, value)
-    shape = array.shape
-    if shape in ((), (1,)):
+    if array.shape in ((), (1,)):
         return np.array([[[-abs(array.item())] * k]])
-    # ODRPACK reads such a first element as a code, and would ignore all the others.
-    if array.size and (array.item(0) < 0 or (name == "wd" and array.item(0) == 0 and array.any())):
-        raise BadInput(f"the first element of {name} is {array.item(0)}, but must be positive")
+    table = _by_observation(name, array, n, k)
+    first = table.item(0) if table.size else 1.0
+    # ODRPACK reads such a first element as the code for one weight, and ignores all the others.
+    if first < 0 or (name == "wd" and first == 0):
+        uniform = -first * (np.eye(k) if table.shape[1] > 1 else 1.0)
+        if (abs(table) != uniform).any():
+            raise BadInput(f"the first element of {name} is {first}, but must be positive")
+    return table
+
+
+def _by_observation(name: str, array: Array, n: int, k: int) -> Array:
+    shape = array.shape
     if shape == (k,):
         return array[None, None]
     if shape == (k, k):
@@ -83,6 +93,20 @@ def weights(name: str, value: ArrayLike, n: int, k: int) -> Array:
         return array.T
     forms = f"({n},)" if k == 1 else f"({k},), ({k}, {k}), ({k}, {n}) or ({k}, {k}, {n})"
     raise BadInput(f"{name} has shape {shape}, but needs a scalar or {forms}")
+
+
+def fixed(indicators: Array | None) -> Any:
+    """Where IFIXB or IFIXX fixes something. A negative first element frees everything."""
+    if indicators is None or not indicators.size or indicators.item(0) < 0:
+        return False
+    return indicators == 0
+
+
+def steps(given: Array, unused: Any) -> Array:
+    """STPB or STPD. SciPy takes steps of either sign, and anything for one it does not use."""
+    if not given.size or given.item(0) <= 0:  # asks for the default
+        return given
+    return np.where(unused & ~(np.isfinite(given) & (given != 0)), _ANY_STEP, abs(given))
 
 
 def per_variable(name: str, value: ArrayLike, sizes: Sizes) -> Array:

@@ -10,11 +10,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vintagefit.odrpack import OdrResult
 from vintagefit.odrpack._call import call
 from vintagefit.odrpack._job import Job
 from vintagefit.scipy_odr import _shapes
 from vintagefit.scipy_odr._callback import CallbackModel, Callbacks
 from vintagefit.scipy_odr._errors import BadInput, OdrError, OdrWarning
+from vintagefit.scipy_odr._gaps import Gaps
 from vintagefit.scipy_odr._output import details
 from vintagefit.scipy_odr._shapes import Array, Sizes, floats
 
@@ -96,37 +98,59 @@ def solve(
 ) -> tuple[Array, Array, Array, dict[str, Any]]:
     """`model` is fcn, fjacb, fjacd and extra_args; `given` has the other arguments."""
     job = Job(given.get("job") or 0)
-    implicit, orthogonal = job.implicit, job.orthogonal
-    beta, x = floats("beta0", beta0), floats("x", x)
-    sizes = _shapes.problem_sizes(beta, x, y, implicit=implicit)
-    if job.user_derivatives and (model[1] is None or (orthogonal and model[2] is None)):
+    beta, variables = floats("beta0", beta0), floats("x", x)
+    sizes = _shapes.problem_sizes(beta, variables, y, implicit=job.implicit)
+    if job.user_derivatives and (model[1] is None or (job.orthogonal and model[2] is None)):
         raise BadInput("need fjacb and fjacd to calculate derivatives")
     callbacks = Callbacks(sizes, *model)
-    make_model = partial(CallbackModel, callbacks)
-    arrays: dict[str, Any] = {"beta": beta, "x": x.T, "y": None if implicit else floats("y", y).T}
-    arrays |= _convert(given, job, sizes)
+    arrays = _convert(given, job, sizes)
+    arrays |= {"beta": beta, "x": variables.T, "y": None if job.implicit else floats("y", y).T}
+    gaps = None
+    # The solver refuses what is not finite before its first step; only then are gaps sought.
+    while isinstance(outcome := _attempt(callbacks, sizes, job, arrays, given), str):
+        first = gaps is None
+        gaps = gaps or Gaps(sizes, job, given | {"beta0": beta0, "x": x, "y": y}, arrays)
+        if not (first and gaps.found):
+            raise BadInput(gaps.fault() or outcome)
+        gaps.wrap(callbacks)
+    result, cautions = outcome
+
+    if gaps and (left_out := gaps.warning()):
+        cautions.insert(0, left_out)
+    kind = result.info // 10000
+    if kind in _FAILED:
+        cautions.append(f"the fit failed: {result.stop_reason}")
+    elif kind and kind != _STOPPED_BY_USER:
+        reason = f"{result.stop_reason} (ODRPACK's info is {result.info})"
+        raise BadInput((gaps and gaps.fault()) or reason)
+    for caution in cautions:
+        warnings.warn(caution, OdrWarning, _caller_level())
+    leading = arrays["we"].shape[:2] if "we" in arrays and not job.implicit else (1, 1)
+    more = details(result, sizes, leading, orthogonal=job.orthogonal)
+    if gaps:
+        gaps.restore(result.beta, more)
+    return result.beta, result.sd_beta, result.cov_beta, more
+
+
+def _attempt(
+    callbacks: Callbacks, sizes: Sizes, job: Job, arrays: dict[str, Any], given: dict[str, Any]
+) -> tuple[OdrResult, list[str]] | str:
+    """The result and the solver's warnings, or else why it refuses the input."""
+    cautions: list[str] = []
+    fit = partial(call, partial(CallbackModel, callbacks), sizes, arrays, as_scipy=True)
     scalars = given | {"lunerr": given["errfile"], "lunrpt": given["rptfile"]}
     scalars["iprint"] = given["iprint"] or 0
     try:
-        result = call(make_model, sizes, arrays, scalars, as_scipy=True)
+        result = fit(scalars)
         if job.checked and not job.restart and _moved_exact_x(result.delta, arrays.get("ifixx")):
             # SciPy's first checked step ignores ifixx, and not every fit recovers from that.
-            result = call(
-                make_model, sizes, arrays, scalars | {"job": job.code + 10}, as_scipy=True
-            )
+            cautions.clear()
+            result = fit(scalars | {"job": job.code + 10})
     except ValueError as error:
         if callbacks.raised:
             raise
-        raise BadInput(_not_finite({"beta0": beta, "x": x, "y": y} | given) or str(error)) from None
-
-    kind = result.info // 10000
-    if kind in _FAILED:
-        warnings.warn(f"the fit failed: {result.stop_reason}", OdrWarning, _caller_level())
-    elif kind and kind != _STOPPED_BY_USER:
-        raise BadInput(f"{result.stop_reason} (ODRPACK's info is {result.info})")
-    leading = arrays["we"].shape[:2] if "we" in arrays and not implicit else (1, 1)
-    more = details(result, sizes, leading, orthogonal=orthogonal)
-    return result.beta, result.sd_beta, result.cov_beta, more
+        return str(error)
+    return result, cautions
 
 
 def _moved_exact_x(delta: Array, ifixx: Array | None) -> bool:
@@ -150,6 +174,11 @@ def _convert(given: dict[str, Any], job: Job, sizes: Sizes) -> dict[str, Any]:
             )
         elif name == "wd" and job.orthogonal:
             options[name] = _shapes.weights(name, value, n, m)
+    for name, indicators in (("stpb", "ifixb"), ("stpd", "ifixx")):
+        if name in options:
+            unchecked = job.user_derivatives and not job.checked
+            unused = unchecked or _shapes.fixed(options.get(indicators))
+            options[name] = _shapes.steps(options[name], unused)
     work, iwork = given.get("work"), given.get("iwork")
     if job.restart:
         if work is None or iwork is None:
@@ -165,17 +194,6 @@ def _convert(given: dict[str, Any], job: Job, sizes: Sizes) -> dict[str, Any]:
             raise BadInput("need delta0, or a work array that starts with it, to initialize delta")
         options["delta"] = floats("work", work).ravel()[: n * m].reshape(m, n).T
     return options
-
-
-def _not_finite(arguments: dict[str, Any]) -> str | None:
-    """Name the first such element, with the indices that the caller knows it by."""
-    for name in ("beta0", "x", "y", "we", "wd", "stpb", "stpd", "sclb", "scld"):
-        if arguments.get(name) is not None:
-            values = floats(name, arguments[name])
-            if not np.isfinite(values).all():
-                place, index = _shapes.first_place(name, ~np.isfinite(values))
-                return f"{place} is {values[index]}, but it must be finite"
-    return None
 
 
 def _caller_level() -> int:

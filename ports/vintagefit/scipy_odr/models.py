@@ -129,9 +129,7 @@ multilinear = _model(
 
 def polynomial(order: int | Sequence[float]) -> Model:
     """A constant plus the powers 1 to `order` of x, or plus the powers listed in `order`."""
-    powers = np.asarray(order)
-    if powers.ndim == 0:
-        powers = np.arange(1, powers.item() + 1)
+    powers = np.array(order) if np.ndim(order) else 1 + np.arange(np.asarray(order).item())
     k = powers.size
     texts = (
         "Sorta-general Polynomial",
