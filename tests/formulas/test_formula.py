@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vintagefit.formulas._operations import FUNCTIONS
-from vintagefit.formulas._parser import _SYNONYMS, MAX_LENGTH, MAX_NESTING, parse, parse_expression
+from vintagefit.formulas._parser import _SYNONYMS, MAX_NESTING, parse, parse_expression
+from vintagefit.formulas._tokens import MAX_LENGTH
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -78,10 +79,37 @@ def test_quoted_names(mark, name):
         ("1/0", math.inf),
         ("(-8)^(1/3)", math.nan),
         ("log(-a)", math.nan),
+        ("a < b", 1),
+        ("a + 1 >= b and b \u2264 2", 0),
+        ("a == 2 or b != 3 and c > 1", 1),
+        ("not a > b and not (c)", 0),
+        ("10*(a < b) + (b < a)", 10),
+        ("if(a > b, log(-a), c)", 0.5),
+        ("if(log(-a) > 0, a, b)", math.nan),
+        ("log(-a) > 0 or a", 1),
+        ("log(-a) > 0 and 0", 0),
+        ("mod(-a, b) + 7 mod 4*2", 7),
+        ("sinc(0)", 1),
+        ("a # + b", 2),
     ],
 )
 def test_arithmetic(text, expected):
     np.testing.assert_equal(value(text), expected)
+
+
+@pytest.mark.parametrize(
+    "word", ["and", "or", "not", "if", "mod", "sinc", "row", "column", "block"]
+)
+def test_no_word_is_reserved(word):
+    assert value(f"{word} - 2*{word} + ({word})^2/{word} + {word}", **{word: 3}) == 3
+
+
+def test_places_in_a_table_are_names():
+    assert parse_expression("column( 02 ) + ROW() * block()").names == (
+        "column(2)",
+        "row()",
+        "block()",
+    )
 
 
 def test_broadcasting_in_floats_to_a_new_array():
@@ -92,13 +120,14 @@ def test_broadcasting_in_floats_to_a_new_array():
         value("a*z")
 
 
-@pytest.mark.parametrize("name", [*FUNCTIONS, *_SYNONYMS])
+@pytest.mark.parametrize("name", sorted({*FUNCTIONS, *_SYNONYMS} - {"if"}))
 def test_each_function_and_its_derivative(name):
     others = {"abs": abs, "min": min, "max": max, "ln": math.log, "sign": lambda x: x / abs(x)}
+    others |= {"mod": lambda a, b: a % b, "sinc": lambda x: math.sin(x) / x}
     reference = others.get(name) or getattr(math, name.replace("arc", "a"))
     x = np.array([0.3, 0.8]) + name.endswith("cosh")
-    binary = name in ("pow", "min", "max", "atan2", "arctan2")
-    values = {"x": x, "y": np.array([0.7, -0.4])} if binary else {"x": x}
+    binary = name in ("pow", "min", "max", "atan2", "arctan2", "mod")
+    values = {"x": x, "y": np.array([0.7, -0.45])} if binary else {"x": x}
     expression = parse_expression(f"{name}({', '.join(values)})")
     expected = list(map(reference, *values.values()))
     np.testing.assert_allclose(expression.evaluate(values), expected, rtol=1e-13)
@@ -128,6 +157,9 @@ def test_derivatives_have_a_column_for_each_name():
         ("(a-2)^0 + (b-3)^1 + (c-0.5)^2", 0, [0, 1, 0]),
         ("(x-a)^2", 0, [4, 0, 0]),
         ("abs(a-2)", 0, [0, 0, 0]),
+        ("sinc(a*x)", 0, [0, 0, 0]),
+        ("if(x > 0, a*log(x), b)", 0, [0, 1, 0]),
+        ("if(x < c, a*a, b)", 0, [4, 0, 0]),
         ("sqrt(a-2)", 0, [math.inf, 0, 0]),
         ("log(-a)", 0, [math.nan] * 3),
     ],
@@ -165,6 +197,12 @@ def test_derivatives_at_the_edges(text, x, expected):
         ("y = 'x", 5, "the quote does not enclose a name"),
         ("y = 1e999", 5, "too large"),
         ("y == x", 4, "only one '='"),
+        ("y = 1 < x < 2", 11, "write a < x and x < b"),
+        ("y = x > 1 & x < 2", 11, "write and"),
+        ("y = if(x, 1)", 5, "if takes three arguments, not 2"),
+        ("y = column(x)", 5, "write column(N)"),
+        ("y = column(0)", 5, "from 1"),
+        ("y = row(1)", 5, "write row()"),
         ("0 = x", 1, "the left side must name"),
     ],
 )
@@ -209,7 +247,14 @@ def test_pickles_hold_only_the_text():
     assert b"numpy" not in pickle.dumps(formula)
 
 
-@given(st.lists(st.sampled_from([*"ab2.e+-*/^()[],=' ", "exp(", "max("]), max_size=9).map("".join))
+@given(
+    st.lists(
+        st.sampled_from(
+            [*"ab2.e+-*/^()[],=' <;#", "exp(", "max(", " not ", " or ", "row(", "column("]
+        ),
+        max_size=9,
+    ).map("".join)
+)
 def test_any_text_is_evaluated_or_located(text):
     try:
         right = parse(f"y={text}").right

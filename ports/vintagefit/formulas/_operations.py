@@ -20,7 +20,7 @@ class Operation(NamedTuple):
 
 
 def _named(name: str) -> Operation:
-    return (OPERATORS | FUNCTIONS)[name]
+    return OPERATIONS[name]
 
 
 def _table(rows: dict[str, tuple[Callable[..., Any], ...]]) -> dict[str, Operation]:
@@ -38,6 +38,28 @@ def safe_product(a: Any, b: Any) -> Any:
     return np.where((a == 0) | (b == 0), 0.0, a * b)
 
 
+def _test(compare: Callable[[Any, Any], Any]) -> tuple[Callable[..., Any], ...]:
+    """1 for true and 0 for false. What is undefined stays so, and never passes for false."""
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, compare(a, b)), _flat, _flat
+
+
+def _flat(*_: Any) -> float:
+    return 0.0
+
+
+def _both(a: Any, b: Any) -> Any:
+    return safe_product(np.abs(np.sign(a)), np.abs(np.sign(b)))
+
+
+def _not(a: Any) -> Any:
+    return 1 - np.abs(np.sign(a))
+
+
+def _sinc_slope(v: Any, x: Any) -> Any:
+    series = x * (x * x * (1 / 30 - x * x / 840) - 1 / 3)
+    return np.where(np.abs(x) < 0.02, series, (np.cos(x) - v) / x)  # the difference cancels near 0
+
+
 _ERF_SLOPE = 2 / math.sqrt(math.pi)
 _POWER = (
     operator.pow,
@@ -52,6 +74,19 @@ OPERATORS = _table(
         "*": (operator.mul, lambda v, a, b: b, lambda v, a, b: a),
         "/": (operator.truediv, lambda v, a, b: 1 / b, lambda v, a, b: -v / b),
         "^": _POWER,
+        "and": (_both, _flat, _flat),
+        "or": (lambda a, b: _not(_both(_not(a), _not(b))), _flat, _flat),
+        "not": (_not, _flat),
+    }
+)
+COMPARISONS = _table(
+    {
+        "<": _test(operator.lt),
+        "<=": _test(operator.le),
+        ">": _test(operator.gt),
+        ">=": _test(operator.ge),
+        "==": _test(operator.eq),
+        "!=": _test(operator.ne),
     }
 )
 FUNCTIONS = _table(
@@ -66,9 +101,17 @@ FUNCTIONS = _table(
         "cbrt": (np.cbrt, lambda v, x: 1 / (3 * v * v)),
         "pow": _POWER,
         "abs": (np.abs, lambda v, x: np.sign(x)),
-        "sign": (np.sign, lambda v, x: 0.0),
+        "sign": (np.sign, _flat),
         "min": (np.minimum, lambda v, a, b: 1.0 * (a <= b), lambda v, a, b: 1.0 * (a > b)),
         "max": (np.maximum, lambda v, a, b: 1.0 * (a >= b), lambda v, a, b: 1.0 * (a < b)),
+        "mod": (np.mod, lambda v, a, b: 1.0, lambda v, a, b: -np.floor_divide(a, b)),
+        "if": (
+            lambda test, a, b: np.where(np.isnan(test), np.nan, np.where(test, a, b)),
+            _flat,
+            lambda v, test, a, b: 1.0 * (test != 0),
+            lambda v, test, a, b: 1.0 * (test == 0),
+        ),
+        "sinc": (lambda x: np.where(x == 0, 1.0, np.sin(x) / x), _sinc_slope),
         "sin": (np.sin, lambda v, x: np.cos(x)),
         "cos": (np.cos, lambda v, x: -np.sin(x)),
         "tan": (np.tan, lambda v, x: 1 + v * v),
@@ -92,3 +135,4 @@ FUNCTIONS = _table(
         "lgamma": (lambda x: _special("gammaln", x), lambda v, x: _special("psi", x)),
     }
 )
+OPERATIONS = OPERATORS | COMPARISONS | FUNCTIONS

@@ -1,44 +1,33 @@
-"""The parser of a model typed as a formula, such as `y = a*exp(-k*t)`; see docs/tables.md.
+"""The parser of a model typed as a formula, such as `y = a*exp(-k*t)`; see docs/formulas.md.
 
 The text becomes a flat program for a stack machine. Nothing recurses and nothing is handed to
 Python's compiler, so no formula can exhaust the call stack or do more than arithmetic.
 """
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from vintagefit.formulas._expression import Expression, Step
-from vintagefit.formulas._operations import FUNCTIONS, OPERATORS, Operation
+from vintagefit.formulas._expression import Expression, Quoted, Step
+from vintagefit.formulas._operations import COMPARISONS, FUNCTIONS, OPERATIONS, Operation
+from vintagefit.formulas._tokens import Token, mistake, tokenize
 
-MAX_LENGTH = 10_000
 MAX_NESTING = 100
 
 _SYNONYMS = {"ln": "log"} | {
     f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
 }
+_PLACES = ("column", "row", "block")  # with their brackets these are names, which a table knows
 
-# Each with its precedence. A sign binds less tightly than a power, so -x^2 is -(x^2).
-_NEGATION = (3, OPERATORS["negative"])
-_BINARY = {
-    sign: (rank, OPERATORS[sign]) for sign, rank in zip("+-*/^", (1, 1, 2, 2, 4), strict=True)
-}
-_SPELLINGS = {"**": "^", "\u2212": "-", "\u2013": "-", "\u00f7": "/", "~": "="}
-_SPELLINGS |= dict.fromkeys("\u00d7\u00b7\u22c5", "*")
+# A sign binds less tightly than a power, so -x^2 is -(x^2).
+_RANKS = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
+_RANKS |= {"+": 5, "-": 5, "*": 6, "/": 6, "mod": 6, "negative": 7, "^": 8}
+_BINARY = _RANKS.keys() - {"not", "negative"}
 _CLOSING = {"(": ")", "[": "]"}
-
-_RAISED = "\u00b9\u00b2\u00b3\u2070\u2074-\u207f"  # \w takes these for letters
-_LETTER = rf"[^\W\d{_RAISED}]"
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?)"
-    rf"|(?P<name>{_LETTER}(?:[^\W{_RAISED}]|[\u0300-\u036f\u0900-\u0e4f]|\.{_LETTER})*)"
-    r"""|(?P<quoted>'[^']+'|"[^"]+"|`[^`]+`)"""
-    r"|(?P<sign>\*\*|\S)"
-)
+_ARGUMENTS = ("one argument", "two arguments", "three arguments")
 
 
 @dataclass(frozen=True)
@@ -53,160 +42,187 @@ class Formula:
         return parse, (self.text,)
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    start: int
-    end: int
-
-
 def parse(text: str) -> Formula:
     """Read `left = right`. A mistake raises ValueError with its position and cause."""
-    tokens = list(_tokens(text))
-    equals = [index for index, token in enumerate(tokens) if token.text == "="]
-    if not equals:
-        raise ValueError("the formula has no '='; write it like y = a*exp(-k*x)")
-    if len(equals) > 1:
-        raise _mistake(text, tokens[equals[1]].start, "a formula has only one '='")
-    middle = equals[0]
-    left = _Parser(text, left=True).run(tokens[:middle], tokens[middle].start)
+    tokens = tokenize(text)
+    before, sign, after = sides(text, tokens)
+    left = expression_of(text, before, sign.start, left=True)
     if not left.names:
-        raise _mistake(text, tokens[0].start, "the left side must name the measured column")
-    return Formula(text, left, _Parser(text).run(tokens[middle + 1 :], len(text)))
+        raise mistake(text, tokens[0].start, "the left side must name the measured column")
+    return Formula(text, left, expression_of(text, after, len(text)))
 
 
 def parse_expression(text: str) -> Expression:
     """Read one side of a formula, such as `0.05*y`."""
-    return _Parser(text).run(list(_tokens(text)), len(text))
+    return expression_of(text, tokenize(text), len(text))
 
 
-def _mistake(text: str, position: int, cause: str) -> ValueError:
-    rest = " ".join(text[position : position + 20].split())
-    where = f"at {rest!r}" if rest else "at the end"
-    return ValueError(f"formula, character {position + 1} ({where}): {cause}")
+def sides(
+    text: str, tokens: list[Token], signs: Collection[str] = ("=",)
+) -> tuple[list[Token], Token, list[Token]]:
+    equals = [index for index, token in enumerate(tokens) if token.text in signs]
+    if len(equals) > 1:
+        remedy = "; write == to compare, and ; between statements"
+        raise mistake(text, tokens[equals[1]].start, f"a formula has only one '='{remedy}")
+    if equals:
+        return tokens[: equals[0]], tokens[equals[0]], tokens[equals[0] + 1 :]
+    if double := next((token for token in tokens if token.text == "=="), None):
+        raise mistake(text, double.start + 1, "a formula has only one '='")
+    cause = "the formula has no '='; write it like y = a*exp(-k*x)"
+    raise mistake(text, tokens[0].start if tokens else 0, cause)
 
 
-def _tokens(text: str) -> Iterator[_Token]:
-    if len(text) > MAX_LENGTH:
-        raise ValueError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
-    for match in _TOKEN.finditer(text):
-        kind, word = str(match.lastgroup), _SPELLINGS.get(match[0], match[0])
-        if kind == "sign" and word not in "+-*/^=()[],":
-            cause = f"{word!r} has no meaning here; a name with such signs needs quotes"
-            if word in "'\"`":
-                cause = "the quote does not enclose a name"
-            elif re.match(f"[{_RAISED}]", word):
-                cause = "write a power with ^, as in x^2"
-            raise _mistake(text, match.start(), cause)
-        yield _Token(kind, word, *match.span())
+def expression_of(text: str, tokens: list[Token], end: int, *, left: bool = False) -> Expression:
+    return _Parser(text, left).run(tokens, end)
+
+
+def is_function(name: str) -> bool:
+    return name.lower() in _PLACES or _function(name) is not None
+
+
+def _function(name: str) -> Operation | None:
+    return FUNCTIONS.get(_SYNONYMS.get(name.lower(), name.lower()))
 
 
 @dataclass
 class _Bracket:
-    token: _Token
-    function: _Token | None
+    token: Token
+    function: Token | None
     floor: int  # the number of operators that wait outside it
     arguments: int = 1
 
 
 class _Parser:
-    """Dijkstra's shunting yard. `_operand` and `_operator` say whether an operand comes next."""
+    """Dijkstra's shunting yard. `_operand` and `_operator` say whether an operand comes next.
 
-    def __init__(self, text: str, *, left: bool = False) -> None:
+    No word is reserved: `and`, `or`, `not` and `mod` are operators only where no name can stand.
+    """
+
+    def __init__(self, text: str, left: bool) -> None:
         self.text, self.left = text, left
         self.program: list[Step] = []
-        self.waiting: list[tuple[int, Operation]] = []
+        self.waiting: list[str] = []
         self.brackets: list[_Bracket] = []
+        self.ahead: list[Token] = []  # the next one is last
 
-    def run(self, tokens: list[_Token], end: int) -> Expression:
+    def run(self, tokens: list[Token], end: int) -> Expression:
+        self.ahead = tokens[::-1]
         wants_operand = True
-        for index, token in enumerate(tokens):
-            previous = tokens[index - 1] if index else None
-            following = tokens[index + 1].text if index + 1 < len(tokens) else ""
-            if token.text in _CLOSING and previous and previous.kind == "name":
-                self._open(token, previous)
-            elif not wants_operand:
-                wants_operand = self._operator(token, tokens[index - 1])
-            elif token.kind != "name" or following not in _CLOSING:
+        while self.ahead:
+            token = self.ahead.pop()
+            if wants_operand:
                 wants_operand = self._operand(token)
+            else:
+                wants_operand = self._operator(token, tokens[-len(self.ahead) - 2])
         if wants_operand:
-            raise _mistake(self.text, end, "a number or a name is missing")
+            raise mistake(self.text, end, "a number or a name is missing")
         if self.brackets:
             opening = self.brackets[-1].token
             raise self._error(opening, f"this {opening.text!r} is never closed")
         self._release(0)
-        names = dict.fromkeys(step for step in self.program if isinstance(step, str))
-        text = self.text[tokens[0].start : tokens[-1].end]
-        return Expression(text, tuple(names), tuple(self.program))
+        return Expression.of(self.program, self.text[tokens[0].start : tokens[-1].end])
 
-    def _error(self, token: _Token, cause: str) -> ValueError:
-        return _mistake(self.text, token.start, cause)
+    def _error(self, token: Token, cause: str) -> ValueError:
+        return mistake(self.text, token.start, cause)
 
-    def _operand(self, token: _Token) -> bool:
+    def _operand(self, token: Token) -> bool:
+        if token.kind == "name":
+            return self._word(token)
         if token.kind == "number":
             number = np.float64(token.text.lower().replace("d", "e"))
             if np.isinf(number):
                 raise self._error(token, "the number is too large")
             self.program.append(number)
-        elif token.kind == "name":
-            self.program.append(np.float64(math.pi) if token.text in ("pi", "π") else token.text)
         elif token.kind == "quoted":
-            self.program.append(token.text[1:-1])
+            self.program.append(Quoted(token.name))
         elif token.text in _CLOSING:
             self._open(token, None)
         elif token.text == "-":
-            self.waiting.append(_NEGATION)
+            self.waiting.append("negative")
         elif token.text != "+":
             raise self._error(token, f"a number or a name is missing before {token.text!r}")
         return token.kind == "sign"
 
-    def _operator(self, token: _Token, previous: _Token) -> bool:
-        if token.text in _BINARY:
-            precedence, _ = _BINARY[token.text]
-            self._release(precedence + (token.text == "^"))  # a^b^c is a^(b^c)
-            self.waiting.append(_BINARY[token.text])
-        elif token.text == ",":
+    def _word(self, token: Token) -> bool:
+        opens = bool(self.ahead) and self.ahead[-1].text in _CLOSING
+        if token.text.lower() == "not" and (
+            opens or (self.ahead and self.ahead[-1].kind != "sign")
+        ):
+            self.waiting.append("not")
+            return True
+        if not opens:
+            self.program.append(np.float64(math.pi) if token.text in ("pi", "π") else token.text)
+            return False
+        if token.text.lower() in _PLACES:
+            self.program.append(self._place(token))
+            return False
+        self._open(self.ahead.pop(), token)
+        return True
+
+    def _place(self, token: Token) -> str:
+        word = token.text.lower()
+        count = 3 if word == "column" else 2
+        written = "".join(each.text for each in self.ahead[: -count - 1 : -1])
+        inside = written[1:-1]
+        is_position = inside.isascii() and inside.isdigit() and 0 < float(inside) < 1e9
+        if written != f"({inside})" or (not is_position if word == "column" else inside):
+            form = "column(N), with a number from 1" if word == "column" else f"{word}()"
+            raise self._error(token, f"write {form}, or {token.text}*( to multiply")
+        del self.ahead[-count:]
+        return f"{word}({inside and int(inside)})"
+
+    def _operator(self, token: Token, previous: Token) -> bool:
+        if (sign := token.text.lower()) in _BINARY:
+            self._release(_RANKS[sign] + (sign == "^" or sign in COMPARISONS))  # a^b^c is a^(b^c)
+            if sign in COMPARISONS and self._innermost() in COMPARISONS:
+                raise self._error(token, "comparisons do not chain; write a < x and x < b")
+            self.waiting.append(sign)
+        elif sign == ",":
             if not self.brackets or not self.brackets[-1].function:
                 raise self._error(token, "a comma separates arguments; decimals need a point")
             self._release(0)
             self.brackets[-1].arguments += 1
-        elif token.text in _CLOSING.values():
+        elif sign in _CLOSING.values():
             self._close(token)
             return False
-        elif token.text == "=":
-            raise self._error(token, "'=' has no place in an expression")
+        elif sign in ("=", "+=", ";"):
+            remedy = "; write == to compare" * (sign == "=")
+            raise self._error(token, f"{sign!r} has no place in an expression{remedy}")
         else:
             cause = f"an operator is missing after {previous.text!r}; write * to multiply"
-            if previous.kind == "name" and _function(previous):
+            if previous.kind == "name" and _function(previous.text):
                 cause = f"{previous.text} needs brackets around its argument"
             elif previous.kind == token.kind == "name":
                 cause += ", or quotes around a name with spaces"
             raise self._error(token, cause)
         return True
 
-    def _release(self, precedence: int) -> None:
+    def _innermost(self) -> str | None:
         floor = self.brackets[-1].floor if self.brackets else 0
-        while len(self.waiting) > floor and self.waiting[-1][0] >= precedence:
-            self.program.append(self.waiting.pop()[1])
+        return self.waiting[-1] if len(self.waiting) > floor else None
 
-    def _open(self, token: _Token, function: _Token | None) -> None:
-        if function and not _function(function):
-            remedy = self._remedy(function, token)
+    def _release(self, rank: int) -> None:
+        while (sign := self._innermost()) and _RANKS[sign] >= rank:
+            self.program.append(OPERATIONS[self.waiting.pop()])
+
+    def _open(self, token: Token, function: Token | None) -> None:
+        if function and not _function(function.text):
+            remedy = self._remedy(function.text, token)
             raise self._error(function, f"unknown function {function.text!r}; {remedy}")
         if len(self.brackets) == MAX_NESTING:
             raise self._error(token, f"brackets are nested more than {MAX_NESTING} deep")
         self.brackets.append(_Bracket(token, function, len(self.waiting)))
 
-    def _remedy(self, function: _Token, bracket: _Token) -> str:
-        plain = function.text.rpartition(".")[2]  # as in np.exp
-        if _function(function._replace(text=plain)):
+    def _remedy(self, function: str, bracket: Token) -> str:
+        plain = function.rpartition(".")[2]  # as in np.exp
+        if _function(plain):
             return f"write just {plain}"
-        first = f"write {function.text}*{bracket.text} to multiply"
+        first = f"write {function}*{bracket.text} to multiply"
         if self.left:  # as in y(x) = or length (mm) =
-            first = f"write just {function.text} for the column"
+            first = f"write just {function} for the column"
         return f"{first}, or use one of {', '.join(sorted([*FUNCTIONS, *_SYNONYMS]))}"
 
-    def _close(self, token: _Token) -> None:
+    def _close(self, token: Token) -> None:
         if not self.brackets:
             raise self._error(token, f"this {token.text!r} has no opening bracket")
         self._release(0)
@@ -214,14 +230,9 @@ class _Parser:
         if token.text != _CLOSING[bracket.token.text]:
             opening = f"the {bracket.token.text!r} at character {bracket.token.start + 1}"
             raise self._error(token, f"this {token.text!r} does not match {opening}")
-        if bracket.function and (operation := _function(bracket.function)):
+        if bracket.function and (operation := _function(bracket.function.text)):
             if bracket.arguments != len(operation.slopes):
-                takes = "one argument" if len(operation.slopes) == 1 else "two arguments"
+                takes = _ARGUMENTS[len(operation.slopes) - 1]
                 cause = f"{bracket.function.text} takes {takes}, not {bracket.arguments}"
                 raise self._error(bracket.function, cause)
             self.program.append(operation)
-
-
-def _function(token: _Token) -> Operation | None:
-    name = token.text.lower()
-    return FUNCTIONS.get(_SYNONYMS.get(name, name))
