@@ -1,7 +1,7 @@
 """CRUNCH: limits from the port's own points, optima from `confidence_region`."""
 
 from vintagefit.crunch import confidence_region, crunch
-from vintagefit.crunch._random import Random, spheres
+from vintagefit.crunch._stream import Random, spheres
 from vintagefit.jobs import crunch_demo, crunch_ratkowsky
 
 
@@ -34,7 +34,7 @@ def compute():
         **model_figures(
             "cardinal model",
             ("muopt", "Tmin", "Topt", "Tmax"),
-            crunch(**demo, filn=None, vectorized=True),
+            crunch(**demo, filn=None),
             cardinal,
         ),
         **model_figures(

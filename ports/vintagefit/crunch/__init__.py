@@ -1,8 +1,8 @@
 """CRUNCH (Lobry, Rosso and Flandrois, 1991): Beale's confidence region."""
 
-from vintagefit.crunch._beale import confidence_region
+from vintagefit.crunch import original
 from vintagefit.crunch._crunch import crunch
 from vintagefit.crunch._records import CrunchResult
-from vintagefit.crunch._region import ConfidenceRegion
+from vintagefit.crunch._region import ConfidenceRegion, confidence_region
 
-__all__ = ["ConfidenceRegion", "CrunchResult", "confidence_region", "crunch"]
+__all__ = ["ConfidenceRegion", "CrunchResult", "confidence_region", "crunch", "original"]

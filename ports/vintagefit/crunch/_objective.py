@@ -28,7 +28,8 @@ class Objective:
         if isinstance(value, float):
             return float(value)
         array = np.asarray(value)
-        if array.size != 1 or array.dtype.kind not in "fiu":
+        # Dates and time spans pass here, for `real_array` to refuse with the remedy.
+        if array.size != 1 or array.dtype.kind not in "fiumM":
             found = repr(value) if array.size == 1 else f"an array of shape {array.shape}"
             raise TypeError(f"the SSR must return one real number, the sum of squares, not {found}")
         return float(real_array("the SSR", value).item())

@@ -25,11 +25,11 @@ class Fate(IntEnum):
 
 @dataclass(frozen=True)
 class Problem:
-    """CRUNCH's checked arguments, with the box turned into radii about `popt`."""
+    """CRUNCH's checked arguments."""
 
     popt: Array
-    dpinf: Array
-    dpsup: Array
+    pinf: Array
+    psup: Array
     thres: float
     eps: float
     maxssr: float

@@ -6,9 +6,10 @@ from collections import Counter
 import numpy as np
 
 from vintagefit.crunch._objective import Array
-from vintagefit.crunch._random import SEED_REMEDY, Random
 from vintagefit.crunch._records import Fate
-from vintagefit_legacy.fortran import table
+from vintagefit.crunch._stream import Random
+from vintagefit.crunch.original._crunch import format1000
+from vintagefit.crunch.original._sphere import SEED_REMEDY
 
 # F12.6 prints asterisks outside this range.
 _SMALLEST, _LARGEST = -9999.9999995, 99999.9999995
@@ -17,8 +18,7 @@ _NARROWEST = 1e-4
 
 
 def rows(points: Array) -> str:
-    """The lines of FORMAT(' ',8(F12.6))."""
-    return table(f"(1X,{points.shape[1]}F12.6)", list(points.T))
+    return format1000(list(points.T))
 
 
 def error(thres: float, ssropt: float) -> str:
@@ -31,7 +31,7 @@ def error(thres: float, ssropt: float) -> str:
 
 
 def warning(fate: Fate, start: Array, coor: Array, maxit: int) -> str:
-    """Warning 1, 2 or 3, with the starting point and its place in per cent of the box."""
+    """Warning 1, 2 or 3 for the vectorised search, as the original prints it."""
     cause = (
         "SSR LESS THAN THRESHOLD WITH :",
         "SSR/THRES GREATER THAN MAXSSR WITH :",

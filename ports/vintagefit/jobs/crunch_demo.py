@@ -27,4 +27,4 @@ def arguments() -> dict[str, Any]:
 
 
 def main(out: TextIO) -> None:
-    crunch(**arguments(), filn=out, vectorized=True)
+    crunch(**arguments(), filn=out)

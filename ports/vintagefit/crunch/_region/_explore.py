@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vintagefit.crunch._descend import descend
-from vintagefit.crunch._newton import Site
 from vintagefit.crunch._objective import Array
-from vintagefit.crunch._profile import Profile, trace
-from vintagefit.crunch._rays import Rays
-from vintagefit.crunch._surface import Surface
+from vintagefit.crunch._region._descend import descend
+from vintagefit.crunch._region._newton import Site
+from vintagefit.crunch._region._profile import Profile, trace
+from vintagefit.crunch._region._rays import Rays
+from vintagefit.crunch._region._surface import Surface
 
 _POLISHES = 20
 _RETRACES = 3

@@ -17,6 +17,9 @@ SLACK = 10.0
 _LENGTH_TRIALS = 60
 _HUGE = 1e30
 
+# The threshold's height above a minimum.
+Gap = Callable[[float], float]
+
 
 class Surface:
     """The SSR, infinite wherever it is undefined.
@@ -37,9 +40,9 @@ class Surface:
         The smallest SSR met so far, and its place.
     """
 
-    def __init__(self, ssr: Objective, point: Array, value: float, excess: float) -> None:
+    def __init__(self, ssr: Objective, point: Array, value: float, gap: Gap) -> None:
         self._ssr = ssr
-        self._excess = excess
+        self._gap_above = gap
         self.lowest, self.lowest_point = value, point
         self.survey(point, value)
 
@@ -102,11 +105,11 @@ class Surface:
 
     def survey(self, point: Array, value: float) -> None:
         """Take `point` for the optimum, and measure the scales there."""
-        if value == 0:
-            raise ValueError("the SSR at the optimum is 0: an exact fit has no confidence region")
-        if not 0 < value < math.inf:
+        if not 0 <= value < math.inf:
             raise ValueError(f"the SSR at the optimum is {value}, but must be positive and finite")
-        self.minimum, self.gap = value, value * self._excess
+        self.minimum, self.gap = value, self._gap_above(value)
+        if self.gap == 0:
+            raise ValueError("the SSR at the optimum is 0: an exact fit has no confidence region")
         self.widths = self._widths(point)
         self.sizes = np.maximum(np.abs(point), self.widths)
         # Beyond 1e12 widths, rounding alone could lift the SSR over the threshold.

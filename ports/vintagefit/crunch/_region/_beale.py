@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import fdtri
 
-from vintagefit.crunch._explore import explore, polish
-from vintagefit.crunch._newton import Site
 from vintagefit.crunch._objective import Array, Objective
-from vintagefit.crunch._profile import End, Profile
-from vintagefit.crunch._region import ConfidenceRegion
-from vintagefit.crunch._surface import Surface
+from vintagefit.crunch._region._explore import explore, polish
+from vintagefit.crunch._region._newton import Site
+from vintagefit.crunch._region._profile import End, Profile
+from vintagefit.crunch._region._result import ConfidenceRegion
+from vintagefit.crunch._region._surface import Gap, Surface
+from vintagefit.crunch.original._declarations import real8
 from vintagefit_legacy.arguments import real_array, whole_number
 
 # A change of the minimum by more than this, in gaps, is worth a warning.
@@ -72,17 +73,56 @@ def confidence_region(
     """
     given = _check_optimum(optimum)
     labels = _check_names(names, len(given))
+    level = real8("level", level)
     excess = _excess(len(given), n_observations, level)
+    objective = Objective(ssr, vectorized)
+    return _find(
+        objective, given, lambda low: low * excess, level, labels, n_points, seed, progress
+    )
+
+
+def region_of_rise(
+    ssr: Callable[[Array], Any],
+    optimum: ArrayLike,
+    rise: float,
+    level: float,
+    *,
+    names: Sequence[str] | None = None,
+    n_points: int = 4000,
+    vectorized: bool = False,
+    progress: Callable[[float], object] | None = None,
+) -> ConfidenceRegion:
+    """`confidence_region` with the threshold at `rise` above the refined minimum.
+
+    For known errors `rise` is a quantile of chi-squared. `level` only labels the result.
+    """
+    given = _check_optimum(optimum)
+    labels = _check_names(names, len(given))
+    if not 0.0 < rise < np.inf:
+        raise ValueError(f"the threshold's rise must be positive and finite, not {rise}")
+    objective = Objective(ssr, vectorized)
+    return _find(objective, given, lambda _: float(rise), level, labels, n_points, 0, progress)
+
+
+def _find(
+    objective: Objective,
+    given: Array,
+    gap: Gap,
+    level: float,
+    labels: tuple[str, ...],
+    n_points: int,
+    seed: int | np.random.Generator | None,
+    progress: Callable[[float], object] | None,
+) -> ConfidenceRegion:
     n_points = whole_number("n_points", n_points, 0)
     generator = np.random.default_rng(seed)
     report = progress or (lambda _: None)
-    objective = Objective(ssr, vectorized)
 
     # The search strays far from the optimum on purpose, where models overflow.
     with np.errstate(all="ignore"):
         given_value = objective.one(given)
         report(0.0)
-        surface = Surface(objective, given, given_value, excess)
+        surface = Surface(objective, given, given_value, gap)
         best = polish(surface, Site(given, given_value, np.diag(surface.widths)))
         profiles, points = explore(surface, best, n_points, generator, report)
 
@@ -104,7 +144,7 @@ def confidence_region(
     )
     report(1.0)
     for complaint in _complaints(surface, best, given_value, profiles, labels):
-        warnings.warn(complaint, RuntimeWarning, stacklevel=2)
+        warnings.warn(complaint, RuntimeWarning, stacklevel=3)
     return region
 
 
@@ -162,7 +202,9 @@ def _excess(size: int, n_observations: int, level: float) -> float:
 def _check_optimum(optimum: ArrayLike) -> Array:
     vector = np.array(real_array("optimum", optimum), ndmin=1)
     if vector.ndim != 1 or not vector.size or not np.isfinite(vector).all():
-        raise ValueError(f"optimum must be a vector of finite parameters, not {vector.tolist()}")
+        raise ValueError(
+            f"optimum must be a vector of finite parameters, none masked, not {vector.tolist()}"
+        )
     return vector
 
 

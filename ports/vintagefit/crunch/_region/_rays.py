@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.crunch._newton import Site
 from vintagefit.crunch._objective import Array
-from vintagefit.crunch._profile import End, Profile, settle
-from vintagefit.crunch._surface import Surface
+from vintagefit.crunch._region._newton import Site
+from vintagefit.crunch._region._profile import End, Profile, settle
+from vintagefit.crunch._region._surface import Surface
 
 _ITERATIONS = 100
 _FROM_OPTIMUM = 0.3

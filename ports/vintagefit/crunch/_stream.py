@@ -1,23 +1,17 @@
-"""RANDOM and SPHERE, one at a time as printed, and the same stream in bulk."""
+"""RANDOM's stream from one seed: where it cycles, and SPHERE's points from it in bulk."""
 
 import math
 
 import numpy as np
 
 from vintagefit.crunch._objective import Array
+from vintagefit.crunch.original import random
+from vintagefit.crunch.original._sphere import SEED_REMEDY
 
-MULTIPLIER = 3125
-_SCALE = 262144.0
+_MULTIPLIER = 3125
 # 3125 times a fraction of this many bits fits a double, so RANDOM no longer rounds.
 _EXACT_BITS = 41
 _LARGEST_BLOCK = 50_000
-
-SEED_REMEDY = "use a SEED between 0 and 1 with seven or more digits, such as 0.1071966"
-
-
-def random(x: float) -> float:
-    """RANDOM: the number that follows x, which is also the next seed."""
-    return math.fmod(_SCALE * MULTIPLIER * x, _SCALE) / _SCALE
 
 
 def _is_exact(x: float) -> bool:
@@ -45,11 +39,6 @@ class Random:
                 f"with SEED = {self.first}, RANDOM sticks at {random(seed)}: {SEED_REMEDY}"
             )
 
-    def next(self) -> float:
-        self.seed = random(self.seed)
-        self.drawn += 1
-        return self.seed
-
     def preview(self, count: int) -> Array:
         """The next `count` numbers, without drawing them."""
         head: list[float] = []
@@ -58,7 +47,7 @@ class Random:
             x = random(x)
             head.append(x)
         # Overflow drops multiples of 2**64, which the mask would drop anyway.
-        powers = np.full(count - len(head), MULTIPLIER, dtype=np.uint64).cumprod()
+        powers = np.full(count - len(head), _MULTIPLIER, dtype=np.uint64).cumprod()
         tail = powers * np.uint64(math.ldexp(x, _EXACT_BITS)) & np.uint64(2**_EXACT_BITS - 1)
         return np.concatenate([head, tail * 2.0**-_EXACT_BITS])
 
@@ -79,26 +68,8 @@ class Random:
             )
 
 
-def sphere(n: int, generator: Random) -> Array:
-    """SPHERE: a uniform random point on the unit sphere in n dimensions.
-
-    Points of the enclosing cube are drawn until one falls inside the ball,
-    because projecting all of them would favour the corners.
-    """
-    since = generator.drawn
-    while True:
-        coor, total = [], 0.0
-        for _ in range(n):
-            coor.append(2.0 * generator.next() - 1.0)
-            total += coor[-1] * coor[-1]
-        length = math.sqrt(total)
-        if length <= 1.0:
-            return np.array([x / length for x in coor])
-        generator.check_fruitless(n, since)
-
-
 def spheres(n: int, generator: Random, count: int) -> Array:
-    """What `count` calls of `sphere` return, bit for bit, as rows."""
+    """What `count` calls of SPHERE give, bit for bit, as rows."""
     cube_per_ball = 2.0**n * math.gamma(n / 2 + 1) / math.pi ** (n / 2)
     blocks = []
     since = generator.drawn

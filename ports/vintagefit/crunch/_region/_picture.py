@@ -1,23 +1,48 @@
 """The paper's picture: the region's shadow on the plane of each pair of parameters."""
 
+import math
 from itertools import combinations
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from vintagefit.crunch._objective import Array
 from vintagefit_legacy.plotter import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure, SubFigure
 
-    from vintagefit.crunch._region import ConfidenceRegion
-
 _POINTS, _OPTIMUM, _LIMITS = "#2b6a99", "#d1495b", "0.25"
+_MOST_PARAMETERS = 24
 
 
-def draw(region: "ConfidenceRegion", figure: "Figure | SubFigure | None") -> "Figure":
+class Outline(NamedTuple):
+    """What is drawn of a `ConfidenceRegion`."""
+
+    names: tuple[str, ...]
+    level: float
+    optimum: Array
+    points: Array
+    lower: Array
+    upper: Array
+    open_sides: tuple[tuple[str, str], ...]
+
+
+def check_panels(n_parameters: int) -> None:
+    """Raise now what `draw` would raise after the region is found."""
+    if n_parameters > _MOST_PARAMETERS:
+        raise ValueError(
+            f"the region's picture has a panel for each pair of parameters, and is limited to "
+            f"{math.comb(_MOST_PARAMETERS, 2)} panels ({_MOST_PARAMETERS} parameters), but "
+            f"{n_parameters} parameters need {math.comb(n_parameters, 2)}: "
+            "take the table of limits without the picture, or fix some parameters"
+        )
+
+
+def draw(region: Outline, figure: "Figure | SubFigure | None") -> "Figure":
     count = len(region.names)
+    check_panels(count)
     side = max(count - 1, 1)
     if figure is None:
         figure = _blank(count)
@@ -30,7 +55,7 @@ def draw(region: "ConfidenceRegion", figure: "Figure | SubFigure | None") -> "Fi
         _label(axes, region, "x", x, outer=y == count - 1)
         _label(axes, region, "y", y, outer=x == 0)
     figure.align_labels()
-    figure.suptitle(f"{100 * region.level:g}% confidence region")
+    figure.suptitle(f"{100 * region.level:g}% confidence region", usetex=False)
     return figure.figure
 
 
@@ -44,7 +69,7 @@ def _blank(count: int) -> "Figure":
     return figure
 
 
-def _shadow(axes: "Axes", region: "ConfidenceRegion", x: int, y: int) -> None:
+def _shadow(axes: "Axes", region: Outline, x: int, y: int) -> None:
     points = region.points
     axes.plot(points[:, x], points[:, y], ".", color=_POINTS, ms=2, mew=0, rasterized=True)
     axes.plot(region.optimum[x], region.optimum[y], "+", color=_OPTIMUM, ms=9, mew=1.5)
@@ -54,7 +79,7 @@ def _shadow(axes: "Axes", region: "ConfidenceRegion", x: int, y: int) -> None:
     axes.set(xlim=_view(region, x), ylim=_view(region, y))
 
 
-def _interval(axes: "Axes", region: "ConfidenceRegion") -> None:
+def _interval(axes: "Axes", region: Outline) -> None:
     view = _view(region, 0)
     ends = np.clip([region.lower[0], region.upper[0]], *view)
     axes.plot(ends, [0, 0], color=_POINTS, linewidth=4, solid_capstyle="butt")
@@ -65,9 +90,7 @@ def _interval(axes: "Axes", region: "ConfidenceRegion") -> None:
     _label(axes, region, "x", 0, outer=True)
 
 
-def _label(
-    axes: "Axes", region: "ConfidenceRegion", which: Literal["x", "y"], k: int, *, outer: bool
-) -> None:
+def _label(axes: "Axes", region: Outline, which: Literal["x", "y"], k: int, *, outer: bool) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     if not outer:
         axis.set_ticks([])
@@ -75,18 +98,18 @@ def _label(
     name = region.names[k]
     sides = [{"lower": "below", "upper": "above"}[s] for n, s in region.open_sides if n == name]
     note = "" if not sides else " (open)" if len(sides) == 2 else f" (open {sides[0]})"
-    axis.set_label_text(name + note)
+    axis.set_label_text(name + note, parse_math=False, usetex=False)
     axes.locator_params(which, nbins=4, steps=[1, 2, 5, 10])
     crowded = which == "x" and len(region.names) > 4
     axis.set_tick_params(labelsize="small", labelrotation=90 if crowded else 0)
     axis.get_offset_text().set_fontsize("x-small")
 
 
-def _finite_limits(region: "ConfidenceRegion", k: int) -> list[float]:
+def _finite_limits(region: Outline, k: int) -> list[float]:
     return [limit for limit in (region.lower[k], region.upper[k]) if np.isfinite(limit)]
 
 
-def _view(region: "ConfidenceRegion", k: int) -> tuple[float, float]:
+def _view(region: Outline, k: int) -> tuple[float, float]:
     """A margin beyond each limit, and none on an open side, where the points run off the panel."""
     values = [*region.points[:, k], region.optimum[k], *_finite_limits(region, k)]
     low, high = min(values), max(values)

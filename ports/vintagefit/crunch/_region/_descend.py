@@ -10,9 +10,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import minimize
 
-from vintagefit.crunch._newton import Site, hold, newton
 from vintagefit.crunch._objective import Array
-from vintagefit.crunch._surface import Surface
+from vintagefit.crunch._region._newton import Site, hold, newton
+from vintagefit.crunch._region._surface import Surface
 
 # For each pinned parameter, a short move that takes it over the edge.
 _Pins: TypeAlias = dict[int, float]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vintagefit.crunch._objective import Array, Indices
-from vintagefit.crunch._surface import SLACK, Surface, find_lengths
+from vintagefit.crunch._region._surface import SLACK, Surface, find_lengths
 
 _ITERATIONS = 100
 # One set of differences cannot resolve a wider spread of curvatures; the next one goes on.

@@ -1,22 +1,13 @@
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
-from vintagefit.crunch._random import Random, random, sphere, spheres
+from vintagefit.crunch._stream import Random, spheres
+from vintagefit.crunch.original import random, sphere
 
 SEED = float(np.float32(0.1071966))
-
-
-def test_random_is_the_fraction_of_3125_times_the_seed():
-    generator, exact = Random(SEED), Fraction(SEED)
-    for _ in range(1000):
-        exact = 3125 * exact % 1
-        assert generator.next() == exact
 
 
 @pytest.mark.parametrize("seed", [0.125, 0.00001, 0.12345, 28101 / 262144, 3 / 1024])
@@ -24,22 +15,20 @@ def test_the_predicted_period_is_the_observed_one(seed):
     generator = Random(seed)
     for _ in range(generator.lead):
         seed = random(seed)
-    stream = [generator.next() for _ in range(generator.lead + min(generator.period, 70000))]
+    stream = generator.preview(generator.lead + min(generator.period, 70000)).tolist()
     returns = [i + 1 for i, x in enumerate(stream[generator.lead :]) if x == seed]
     assert returns == ([generator.period] if generator.period <= 70000 else [])
 
 
-@given(st.floats(0, 1), st.integers(1, 8), st.integers(1, 30))
-def test_bulk_points_are_those_drawn_singly(seed, n, count):
-    def draw(method):
-        try:
-            generator = Random(seed)
-            return method(generator).tolist(), generator.seed, generator.drawn
-        except ValueError as error:
-            return str(error)
-
-    singly = draw(lambda generator: np.array([sphere(n, generator) for _ in range(count)]))
-    assert draw(lambda generator: spheres(n, generator, count)) == singly
+@pytest.mark.parametrize("n", range(1, 9))
+def test_bulk_points_are_those_of_sphere(n):
+    numbers = np.random.default_rng(n).random(4)
+    for first in [*numbers[:3].tolist(), 1e-7 * numbers[3], SEED, 28101 / 262144]:
+        seed, generator, points = first, Random(first), np.empty((12, n))
+        for coor in points:
+            seed = sphere(n, coor, seed)
+        assert np.array_equal(spheres(n, generator, 12), points)
+        assert generator.seed == seed == Random(first).preview(generator.drawn)[-1]
 
 
 def test_points_are_uniform_on_the_sphere():

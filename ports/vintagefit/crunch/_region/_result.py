@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from vintagefit.crunch._objective import Array
+from vintagefit.crunch._region._picture import Outline, draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
@@ -62,10 +63,14 @@ class ConfidenceRegion:
         -------
         matplotlib.figure.Figure
             The whole figure, ready for its ``savefig``.
-        """
-        from vintagefit.crunch._picture import draw
 
-        return draw(self, figure)
+        Raises
+        ------
+        ValueError
+            For more than 24 parameters, which would take over 276 panels.
+        """
+        limits = self.lower, self.upper, self.open_sides
+        return draw(Outline(self.names, self.level, self.optimum, self.points, *limits), figure)
 
     def __str__(self) -> str:
         rows = [("parameter", "optimum", "lower", "upper")]

@@ -6,10 +6,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from vintagefit.crunch._descend import descend
-from vintagefit.crunch._newton import Site, hold
 from vintagefit.crunch._objective import Array
-from vintagefit.crunch._surface import Surface
+from vintagefit.crunch._region._descend import descend
+from vintagefit.crunch._region._newton import Site, hold
+from vintagefit.crunch._region._surface import Surface
 
 _STEPS = 200
 _FIRST_STEP = 0.35
