@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+_FLOAT = np.dtype(np.float64)
+
 # Dates convert to ticks of a unit that nobody chose, and NaT to -9e18. pandas' Timestamp,
 # Timedelta and NaT derive from the standard library's classes.
 _TIMES = (
@@ -30,6 +32,8 @@ def real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
 
     Complex numbers, dates and time spans raise ValueError.
     """
+    if type(value) is np.ndarray and value.dtype is _FLOAT:
+        return value
     try:
         array = np.asarray(value)
         if array.dtype.kind in "cmMO":

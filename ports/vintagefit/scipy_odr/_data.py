@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.scipy_odr._errors import BadInput
-from vintagefit.scipy_odr._shapes import first_place, floats
+from vintagefit.scipy_odr._shapes import Array, first_place, floats
 from vintagefit_legacy.arguments import has_mask, mask_of
 
 
 def stored(value: ArrayLike | None) -> Any:
     """An argument as its attribute holds it: None, a NumPy scalar or an array."""
-    if value is None:
-        return None
-    if type(value) is not np.ndarray and has_mask(value) and (mask := mask_of(value)).any():
+    if value is None or (type(value) is np.ndarray and value.ndim):
+        return value
+    if has_mask(value) and (mask := mask_of(value)).any():
         return np.ma.array(np.asarray(value), mask=mask)
     return np.asarray(value)[()]
 
@@ -111,8 +111,7 @@ class RealData(Data):
             return super().__getattr__(attr)
         axis = _AXIS[attr]
         if (sigma := getattr(self, f"s{axis}")) is not None:
-            with np.errstate(all="ignore"):
-                return 1.0 / np.square(floats(f"s{axis}", sigma))
+            return _reciprocal_square(floats(f"s{axis}", sigma))
         covariance = getattr(self, f"cov{axis}")
         return None if covariance is None else _inverse(f"cov{axis}", covariance)
 
@@ -126,6 +125,11 @@ def weights_of(data: Data, name: str) -> dict[str, Any]:
     if isinstance(data, RealData) and not (name in vars(data) or hasattr(type(data), name)):
         found[source] = getattr(data, source)
     return found
+
+
+@np.errstate(all="ignore")
+def _reciprocal_square(sigma: Array) -> Any:
+    return 1.0 / (sigma * sigma)
 
 
 def _inverse(name: str, covariance: ArrayLike) -> Any:

@@ -40,13 +40,14 @@ _BY_DIGIT = {
 _FATAL = {4: "Error in derivatives", 5: _CALLBACK, 6: "Numerical error detected"}
 
 
-def _stop_reasons(info: int) -> list[str]:
+@lru_cache(maxsize=64)
+def _stop_reasons(info: int) -> tuple[str, ...]:
     kind, digits = info // 10000, f"{info % 10000:04d}"
     if kind in _FATAL:
-        return [_FATAL[kind]]
+        return (_FATAL[kind],)
     texts = zip(_BY_DIGIT.get(kind, ()), digits, strict=False)
-    reasons = [text for text, digit in texts if digit != "0"]
-    return reasons if kind else [*reasons, _STOPS[min(info % 10, 5)]]
+    reasons = tuple(text for text, digit in texts if digit != "0")
+    return reasons if kind else (*reasons, _STOPS[min(info % 10, 5)])
 
 
 @lru_cache(maxsize=64)
@@ -130,7 +131,7 @@ class Output:
     def __init__(self, output: tuple[Any, ...]) -> None:
         self.beta, self.sd_beta, self.cov_beta, *rest = output
         for more in rest:
-            vars(self).update(more, stopreason=_stop_reasons(more["info"]))
+            vars(self).update(more, stopreason=list(_stop_reasons(more["info"])))
 
     def pprint(self) -> None:
         """Print the main results."""

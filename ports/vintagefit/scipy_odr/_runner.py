@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from vintagefit.scipy_odr._output import Output
 from vintagefit.scipy_odr._shapes import floats, problem_sizes
 from vintagefit.scipy_odr._solve import OPTIONS, FileName, solve, start_reports
 from vintagefit_legacy.arguments import has_mask, mask_of
+
+_options_of = attrgetter(*OPTIONS)
 
 
 class ODR:
@@ -171,7 +174,7 @@ class ODR:
     def run(self) -> Output:
         """Make the fit. The result is also kept as `output`."""
         job = Job(self.job or 0)
-        given = {name: getattr(self, name) for name in OPTIONS}
+        given = dict(zip(OPTIONS, _options_of(self), strict=True))
         given |= weights_of(self.data, "we")
         if job.orthogonal:
             given |= weights_of(self.data, "wd")
