@@ -1,4 +1,4 @@
-"""JOB and IPRINT, whose decimal digits are settings (Boggs, Byrd, Rogers and Schnabel, 1992)."""
+"""JOB and IPRINT, whose decimal digits are settings (Zwolak, Boggs and Watson, 2005)."""
 
 from typing import NamedTuple
 

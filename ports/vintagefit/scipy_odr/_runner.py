@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.odrpack._job import Job
@@ -27,7 +28,7 @@ class ODR:
     Parameters
     ----------
     beta0 : (p,) array_like
-        The start values; by default those of ``model.estimate``.
+        The start values; by default those of ``model.estimate``, moved into the bounds.
     delta0 : array_like
         Start values of the errors in x. If `job` is set, it must have ``del_init=1``.
     ifixb, ifixx : array_like
@@ -79,12 +80,9 @@ class ODR:
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
     ) -> None:
-        if beta0 is None:
-            if model.estimate is None:
-                raise ValueError("must specify beta0 or provide an estimator with the model")
-            beta0 = model.estimate(data)
         self.data, self.model = data, model
-        self.beta0, self.delta0 = stored(beta0), stored(delta0)
+        self.beta0 = _estimate(model, data, lower, upper) if beta0 is None else stored(beta0)
+        self.delta0 = stored(delta0)
         self.ifixb, self.ifixx = stored(ifixb), stored(data.fix if ifixx is None else ifixx)
         self.job, self.iprint = job, iprint
         self.errfile, self.rptfile, self.overwrite = errfile, rptfile, overwrite
@@ -193,6 +191,16 @@ class ODR:
         for name, value in _continuation(self.output, self.job, iter).items():
             setattr(self, name, value)
         return self.run()
+
+
+def _estimate(model: Model, data: Data, lower: ArrayLike | None, upper: ArrayLike | None) -> Any:
+    if model.estimate is None:
+        raise ValueError("must specify beta0 or provide an estimator with the model")
+    beta = stored(model.estimate(data))
+    for name, bound, limit in (("lower", lower, np.fmax), ("upper", upper, np.fmin)):
+        if bound is not None and np.shape(bound) == np.shape(beta):  # else `run` refuses it
+            beta = limit(beta, floats(name, bound))
+    return beta
 
 
 def _continuation(last: Output | None, job: int | None, iterations: int | None) -> dict[str, Any]:

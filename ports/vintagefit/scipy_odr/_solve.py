@@ -141,11 +141,11 @@ def _attempt(
     scalars = given | {"lunerr": given["errfile"], "lunrpt": given["rptfile"]}
     scalars["iprint"] = given["iprint"] or 0
     try:
-        result = fit(scalars)
+        result = fit(scalars, warn=cautions.append)
         if job.checked and not job.restart and _moved_exact_x(result.delta, arrays.get("ifixx")):
             # SciPy's first checked step ignores ifixx, and not every fit recovers from that.
             cautions.clear()
-            result = fit(scalars | {"job": job.code + 10})
+            result = fit(scalars | {"job": job.code + 10}, warn=cautions.append)
     except ValueError as error:
         if callbacks.raised:
             raise
