@@ -2,7 +2,9 @@
 
 import math
 from decimal import ROUND_HALF_UP, Context
-from typing import SupportsFloat
+from typing import Any, SupportsFloat
+
+import numpy as np
 
 
 def e_field(value: SupportsFloat, width: int, decimals: int) -> str:
@@ -25,3 +27,31 @@ def e_field(value: SupportsFloat, width: int, decimals: int) -> str:
     if len(text) == width + 1:
         text = text.replace("0.", ".", 1)
     return text.rjust(width) if len(text) <= width else "*" * width
+
+
+class _Item:
+    """An item of an output list."""
+
+    def __init__(self, value: Any) -> None:
+        self._value = value
+
+    def __format__(self, descriptor: str) -> str:
+        repeat, letter, size = descriptor.partition("E")
+        if not letter:
+            return format(self._value, descriptor)
+        width, decimals = map(int, size.split("."))
+        if not isinstance(self._value, (list, np.ndarray)):
+            return e_field(self._value, width, decimals)
+        fields = [e_field(number, width, decimals) for number in self._value]
+        count = int(repeat or len(fields) or 1)
+        return "\n".join("".join(fields[k : k + count]) for k in range(0, len(fields), count))
+
+
+def printed(template: str, *values: object) -> str:
+    """The printer's lines for a `str.format` template that may have fields like `{:E15.7}`.
+
+    Such a field also takes a row, and `{:8E14.6}` puts eight of its numbers on a line.
+    Every line starts with the blank that was the carriage control.
+    """
+    text = template.format(*map(_Item, values))
+    return "".join(f" {line}".rstrip() + "\n" for line in text.split("\n"))

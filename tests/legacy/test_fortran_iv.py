@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vintagefit_legacy.fortran import write
-from vintagefit_legacy.fortran_iv import e_field
+from vintagefit_legacy.fortran_iv import e_field, printed
 from vintagefit_legacy.system360 import Short
 
 
@@ -34,3 +34,8 @@ def test_fields(value, width, decimals, text):
 def test_only_the_plus_sign_differs_from_later_fortran(size, sign):
     later = write("(E15.7)", sign * size)
     assert e_field(sign * size, 15, 7) + "\n" == later.replace("E+", "E ")
+
+
+def test_a_template_gives_lines_with_carriage_control():
+    assert printed("\nN ={:3d}{:E9.2}", 7, 0.0) == "\n N =  7 0.0\n"
+    assert printed("{:2E9.2}", [1, 2, Short(3)]) == "  0.10E 01 0.20E 01\n  0.30E 01\n"
