@@ -74,6 +74,18 @@ def test_strongly_correlated_parameters_get_their_exact_errors(data, n, eps):
     assert result.curve == pytest.approx(funpol(1, data[0], n, result.x), rel=1e-12)
 
 
+def test_a_model_may_return_the_same_array_every_time():
+    curve = np.empty(len(YEARS[0]))
+
+    def thrifty(i, z, n, x):
+        curve[:] = funpol(i, z, n, x)
+        return curve
+
+    plain, reused = (fit(f, *YEARS, [0, 0, 0], method="gradient-line") for f in (funpol, thrifty))
+    assert reused.curve.tolist() == plain.curve.tolist()
+    assert reused.covariance.tolist() == plain.covariance.tolist()
+
+
 def test_a_parameter_that_acts_by_its_square_keeps_its_curvature():
     result = modneu(lambda i, zi, n, x: 2 - np.exp(-x[0] * x[0]), [0], [0], 0.01, [2.0], eps=1e-3)
     assert result.absolute_covariance[0, 0] == pytest.approx(0.01**2 / 2, rel=0.01)

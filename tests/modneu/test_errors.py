@@ -15,6 +15,7 @@ from vintagefit.modneu import (
     funpol,
     modneu,
 )
+from vintagefit.modneu.original import make_common
 
 pytestmark = pytest.mark.filterwarnings("error")
 both_arithmetics = pytest.mark.parametrize("arithmetic", ["double", "es1040"])
@@ -146,7 +147,7 @@ def test_other_exceptions_of_the_model_pass_through():
         ({"x": []}, "IMPERMISSIBLE NUMBER OF PARAMETERS"),
         ({"x": [0] * 11}, "11 parameters cannot be determined from 10 points"),
         ({"x": [0, np.nan]}, r"x\[1\] is nan"),
-        ({"x": ["a", 1]}, "x must hold real numbers"),
+        ({"x": ["a", 1]}, "x is not an array of real numbers"),
         ({"expe": LINE_Y + 1j}, "complex"),
         ({"expe": np.ma.masked_less(LINE_Y, 2)}, "masked"),
         ({"expe": []}, "expe must be a row"),
@@ -174,3 +175,35 @@ def test_other_exceptions_of_the_model_pass_through():
 def test_mistakes(changes, message):
     with pytest.raises(ValueError, match=message):
         line(**changes)
+
+
+@pytest.mark.parametrize("entry", [modneu, make_common])
+@pytest.mark.parametrize("name", ["z", "expe", "vexpe", "x", "avd", "mark"])
+def test_times_and_masked_values_are_refused(entry, name):
+    good = {"z": [1, 2], "expe": [1, 2], "vexpe": [1, 1], "x": [1, 1], "avd": [1, 1]}
+    for unit in ("datetime64[D]", "timedelta64[ns]"):
+        with pytest.raises(ValueError, match=f"^{name} .*convert them to a unit of your choice"):
+            entry(funpol, **good | {name: np.ones(2, int).astype(unit)})
+    with pytest.raises(ValueError, match=f"^{name} has masked values"):
+        entry(funpol, **good | {name: np.ma.array([1, 1], mask=[0, 1])})
+
+
+def test_a_mask_is_seen_in_a_list_of_rows_and_an_empty_one_does_no_harm():
+    with pytest.raises(ValueError, match="z has masked values"):
+        line(z=list(np.ma.masked_less(LINE_Z[:, None], 2)))
+    assert line(expe=np.ma.array(LINE_Y)).x.tolist() == line().x.tolist()
+
+
+@both_arithmetics
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_model_that_returns_times_or_masked_values(vectorized, arithmetic):
+    options = {"vectorized": vectorized, "arithmetic": arithmetic}
+    with pytest.raises(ValueError, match=r"the model returned .*unit of your choice"):
+        line(fun=lambda i, zi, n, x: np.array(zi, float).astype("timedelta64[ns]"), **options)
+    with pytest.raises(ValueError, match="starting point is impermissible"):
+        line(fun=lambda i, zi, n, x: np.ma.masked_equal(np.array(zi, float), 3), **options)
+
+
+def test_a_time_span_is_no_eps():
+    with pytest.raises(ValueError, match="unit of your choice"):
+        line(eps=np.timedelta64(1, "ns"))

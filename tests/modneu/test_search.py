@@ -12,8 +12,6 @@ from tests.listings import numbers
 from tests.modneu.problems import DECAY, DECAY_X, DECAY_Z, fit, least_squares, simulate
 from vintagefit.modneu import IMPERMISSIBLE, SearchError, funexp, modneu
 from vintagefit.modneu._gradient_line import GradientLine
-from vintagefit.modneu._invers import invers
-from vintagefit.modneu._listing import Listing
 
 pytestmark = pytest.mark.filterwarnings("error")
 both_arithmetics = pytest.mark.parametrize("arithmetic", ["double", "es1040"])
@@ -28,13 +26,6 @@ def printed(listing, pattern):
     """The figures in each piece of the listing that matches."""
     pieces = re.findall(pattern, listing)
     return [numbers(re.sub(r"\b(AL|S)\d", "", piece)) for piece in pieces]
-
-
-@pytest.mark.parametrize("n", range(1, 7))
-def test_invers_inverts_indefinite_matrices_too(n):
-    half = np.random.default_rng(n).normal(size=(n, n))
-    matrix = half + half.T
-    assert invers(matrix.tolist(), Listing(None, 0)) == pytest.approx(np.linalg.inv(matrix))
 
 
 @both_arithmetics

@@ -2,7 +2,7 @@
 
 from vintagefit.modneu._deck import run_deck
 from vintagefit.modneu._entry import modneu
-from vintagefit.modneu._models import IMPERMISSIBLE, funexp, funpol
+from vintagefit.modneu._models import funexp, funpol
 from vintagefit.modneu._records import (
     ChiSquare,
     ModneuResult,
@@ -10,6 +10,7 @@ from vintagefit.modneu._records import (
     SearchError,
     SingularMatrixError,
 )
+from vintagefit.modneu.original._common import IMPERMISSIBLE
 
 __all__ = [
     "IMPERMISSIBLE",

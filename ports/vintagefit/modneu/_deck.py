@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, TextIO
 
 from vintagefit.modneu._entry import modneu
-from vintagefit.modneu._models import Fun
 from vintagefit.modneu._records import ModneuResult, SearchError
+from vintagefit.modneu.original._common import Fun
 from vintagefit_legacy.cards import Deck
 from vintagefit_legacy.text import read_text
 
@@ -65,7 +65,7 @@ def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) ->
 
 
 def data_sets(cards: Deck) -> Iterator[DataSet]:
-    """The READ statements of MODNEU, ENEXPE and SPOINT."""
+    """The cards that MODNEU, ENEXPE and SPOINT read, checked before any of them is printed."""
     while cards.more():
         n = cards.integer("N", _I6)
         if n < 1:

@@ -6,21 +6,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.modneu import _arguments
-from vintagefit.modneu._arithmetic import DOUBLE, ES1040
-from vintagefit.modneu._common import Common, enexpe, spoint
-from vintagefit.modneu._gradient_line import gradient_line_step
-from vintagefit.modneu._listing import Listing
-from vintagefit.modneu._models import IMPERMISSIBLE, Fun
-from vintagefit.modneu._newton import newton_step
-from vintagefit.modneu._records import ModneuResult, SearchError
+from vintagefit.modneu._records import ModneuResult
 from vintagefit.modneu._remeasure import is_misleading, remeasured
-from vintagefit.modneu._result import record, result
-from vintagefit.modneu._search import End, Method, search, singularity
-from vintagefit.modneu._stat import stat
+from vintagefit.modneu._result import record
+from vintagefit.modneu._search import Search
 from vintagefit.modneu._statistics import normality
+from vintagefit.modneu._sums import Sums
+from vintagefit.modneu.original._common import Fun
+from vintagefit.modneu.original._make_common import loaded
+from vintagefit_legacy.arguments import whole_number
 from vintagefit_legacy.units import Unit
 
+_FEWEST_SAMPLES = 100
 _SADDLE = (
     "the search ended where the Fisher matrix is not positive definite, so this may be a "
     "saddle point and not a minimum; try a smaller EPS or the gradient-line method"
@@ -116,54 +113,28 @@ def modneu(
     parameters of a model in processing experimental results", Report Pr-383, Institute of
     Space Research, Moscow, 1977; translated as NASA TM-76217.
     """
-    machine = _arguments.choice("arithmetic", arithmetic, {"double": DOUBLE, "es1040": ES1040})
-    methods: dict[str, Method] = {"newton": newton_step, "gradient-line": gradient_line_step}
-    step = _arguments.choice("method", method, methods)
-    _arguments.controls(eps, ipe, max_steps)
-    _arguments.sampling(monte_carlo, confidence, seed)
-    z, expe, vexpe = map(machine.array, _arguments.experiment(z, expe, vexpe))
-    x, avd, marks = _arguments.start(x, avd, mark, len(expe))
-    x, avd, out = machine.array(x), machine.array(avd), Listing(listing, ipe)
+    if method not in ("newton", "gradient-line"):
+        raise ValueError(f"method must be 'newton' or 'gradient-line', not {method!r}")
+    whole_number("the limit on steps", max_steps, 1)
+    if monte_carlo != 0:
+        whole_number("the number of Monte Carlo points", monte_carlo, _FEWEST_SAMPLES)
+    if not 0 < confidence < 1:
+        raise ValueError(f"the confidence must lie between 0 and 1, not {confidence!r}")
+    whole_number("the seed", seed, 0)
+    common = loaded(fun, z, expe, vexpe, x, avd, mark, eps, ipe, arithmetic)
+    common.listing = listing
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):
-        if out.wanted:
-            out.heading(fun(0, z if vectorized else z[0], len(x), x.copy()))
-        c = Common(
-            fun,
-            vectorized,
-            machine,
-            out,
-            enexpe(z, expe, vexpe, out),
-            spoint(x.tolist(), avd.tolist(), marks, out),
-            machine.number(eps),
-            machine.number(IMPERMISSIBLE),
-        )
-        out.accuracy(c.eps)
-        printed = _search_and_print(c, step, max_steps)
-        end = remeasured(c, printed)
-        found = record(c, end.ss, end)
-        if out.wanted and is_misleading(printed, end):
+        sums = Sums(common, vectorized)
+        point, printed = Search(sums, newtons=method == "newton").run(max_steps)
+        right = remeasured(sums, point, printed)
+        found = record(common, point, right)
+        if listing is not None and is_misleading(printed, right):
             errors = ", ".join(f"{error:.4g}" for error in found.standard_errors)
             warnings.warn(f"{_MISLEADING} {errors}", RuntimeWarning, stacklevel=2)
         if not found.converged:
             warnings.warn(_SADDLE, RuntimeWarning, stacklevel=2)
         elif monte_carlo:
-            check = normality(c, end, int(monte_carlo), confidence, seed)
-            out.normality(check)
+            check = normality(sums, point, right, int(monte_carlo), confidence, seed)
             found = replace(found, normality=check)
     return found
-
-
-def _search_and_print(c: Common, step: Method, max_steps: int) -> End:
-    try:
-        end = search(c, step, max_steps)
-    except SearchError as error:
-        c.point.x1 = [0.0] * len(c.point.x1)
-        error.result = record(c, stat(c), None)
-        raise
-    if c.listing.wanted:
-        result(c, end)
-    if singular := singularity(c, end.derivatives):
-        singular.result = record(c, end.ss, None)
-        raise singular
-    return end

@@ -9,15 +9,15 @@ import math
 
 import numpy as np
 
-from vintagefit.modneu._accuracy import at_minimum
-from vintagefit.modneu._arithmetic import Array, Number
-from vintagefit.modneu._common import Common
-from vintagefit.modneu._derivatives import Derivatives
-from vintagefit.modneu._invers import invers
-from vintagefit.modneu._listing import Stage
-from vintagefit.modneu._newton import Step
-from vintagefit.modneu._odm import Line, interpolate
-from vintagefit.modneu._stat import stat
+from vintagefit.modneu._sums import Array, Sums
+from vintagefit.modneu.original import Common, invers
+from vintagefit.modneu.original._modneu import Ends, _108
+from vintagefit.modneu.original._odm import Negligible, Triple, _31, parabolas
+from vintagefit_legacy.reals import Number, fabs
+
+# A value of MM that INFORM has no title for, and ours.
+ALONG_GRADIENT_LINE = 4
+TITLE = "\nINPUT AFTER MINIMIZATION ALONG GRADIENT LINE"
 
 _FLATTEST = 1e-14  # an eigenvalue is kept this far from zero, relative to the largest
 _SHORTENING = 4.0
@@ -53,45 +53,49 @@ class GradientLine:
         return step
 
 
-def gradient_line_step(c: Common, d: Derivatives, s0: Number) -> Step:
-    """Move the trial point to Newton's if that lowers the sum, or else along the line."""
-    gr = np.array(d.gr, float)
-    path = GradientLine(np.array(d.a, float), gr)
+def gradient_line_step(
+    ipe: int, eps: Number, s0: Number, c: Common, sums: Sums, ends: Ends, negligible: Negligible
+) -> tuple[int, Number]:
+    """In place of `newton`: go to Newton's point if that lowers the sum, or else along the line."""
+    gr = np.array(c.gr, float)
+    path = GradientLine(np.array(c.a, float), gr)
 
-    def line(al: Number) -> Number:
-        c.point.x1 = [c.arithmetic.number(shift) for shift in path.at(float(al)).tolist()]
-        return stat(c)
+    def line(al: Number, _: Common) -> Number:
+        return sums.at(path.at(float(al)))
 
-    ss = line(1.0)
+    def tried(al: Number) -> Number:
+        ss = line(al, c)
+        if ipe == 1:
+            c.write(_31, al, ss)
+        return ss
+
+    def narrowed(al: Triple, s: Triple) -> Number:
+        return parabolas(ipe, eps, al, s, s[1], c, negligible, line, _MOST_PARABOLAS)[-1]
+
+    ss = line(1.0, c)
     if path.bounded and ss < c.impermissible:
-        dis1 = c.arithmetic.number(-gr @ path.at(1.0) / 2)
-        if (at_minimum(c, dis1, s0, ss) or not gr.any()) and not d.blocked:
-            return Step(Stage.END, ss, invers(d.a, c.listing))
+        dis1 = c.real(-gr @ path.at(1.0) / 2)
+        c.write(_108, dis1, s0 - ss)
+        if ends(dis1, max(dis1, fabs(s0 - ss)), min(s0, ss), eps):
+            invers(ipe, c.n1, c.a, c)
+            return 3, ss
         if ss < s0:
-            return Step(Stage.NEWTON, ss)
-    search = _lengthen if ss < s0 else _shorten
-    return Step(Stage.GRADIENT_LINE, search(c, line, s0, ss))
-
-
-def _lengthen(c: Common, line: Line, s1: Number, s2: Number) -> Number:
-    al1, al2 = c.arithmetic.number(0), c.arithmetic.number(1)
-    for _ in range(_MOST_TRIALS):
-        al3 = al2 * 2
-        s3 = line(al3)
-        c.listing.test_bracket(al3, s3)
-        if s3 >= s2:
-            return interpolate(c, line, (al1, al2, al3), (s1, s2, s3), s2, _MOST_PARABOLAS)
-        al1, al2, s1, s2 = al2, al3, s2, s3
-    return s2
-
-
-def _shorten(c: Common, line: Line, s1: Number, s3: Number) -> Number:
-    al1, al3 = c.arithmetic.number(0), c.arithmetic.number(1)
+            return 1, ss
+    al1, s1 = c.real(0), s0
+    if ss < s0:
+        al2, s2 = c.real(1), ss
+        for _ in range(_MOST_TRIALS):
+            al3 = al2 * 2
+            s3 = tried(al3)
+            if s3 >= s2:
+                return ALONG_GRADIENT_LINE, narrowed((al1, al2, al3), (s1, s2, s3))
+            al1, al2, s1, s2 = al2, al3, s2, s3
+        return ALONG_GRADIENT_LINE, s2
+    al3, s3 = c.real(1), ss
     for _ in range(_MOST_TRIALS):
         al2 = al3 / _SHORTENING
-        s2 = line(al2)
-        c.listing.test_bracket(al2, s2)
+        s2 = tried(al2)
         if s2 < s1:
-            return interpolate(c, line, (al1, al2, al3), (s1, s2, s3), s2, _MOST_PARABOLAS)
+            return ALONG_GRADIENT_LINE, narrowed((al1, al2, al3), (s1, s2, s3))
         al3, s3 = al2, s2
-    return line(al1)
+    return ALONG_GRADIENT_LINE, line(al1, c)

@@ -1,28 +1,12 @@
 """The two models of the SOFI library. Each takes one coordinate or an array of them."""
 
-from collections.abc import Callable
-from typing import Any, Final, TypeAlias
+from typing import Any
 
 import numpy as np
 
-Fun: TypeAlias = Callable[[int, Any, int, Any], Any]
+from vintagefit.modneu.original import funpol
 
-IMPERMISSIBLE: Final = 1e18
-"""What a model returns for parameters at which it cannot be evaluated."""
-
-
-def funpol(i: int, zi: Any, n: int, x: Any) -> Any:
-    """FUNPOL: the polynomial x[0] + x[1] zi + x[2] zi**2 + ..., or its heading if `i` is 0."""
-    if i == 0:
-        return (
-            f"EXPERIMENT APPROXIMATED BY POLYNOMIAL OF{n - 1:4d} DEGREE\n\n"
-            "X(1)+X(2)*Z+X(3)*Z**2+X(4)*Z**3+..."
-        )
-    ft, c = x[0], 1
-    for k in range(1, n):
-        c = c * zi
-        ft = ft + c * x[k]
-    return ft
+__all__ = ["funexp", "funpol"]
 
 
 def funexp(i: int, zi: Any, n: int, x: Any) -> Any:

@@ -6,16 +6,13 @@ Differences along the axes of the confidence ellipsoid are all of one size.
 """
 
 import math
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from vintagefit.modneu._accuracy import second_difference
-from vintagefit.modneu._arithmetic import DOUBLE, Array
-from vintagefit.modneu._common import Common
-from vintagefit.modneu._search import End
-from vintagefit.modneu._stat import stat
+from vintagefit.modneu._accuracy import Accuracy
+from vintagefit.modneu._derivatives import Curvature
+from vintagefit.modneu._sums import Array, Point, Sums
 
 # FISHER's curvatures are trusted if they are this near to those that the slopes alone give.
 _AGREEMENT = 0.05
@@ -26,44 +23,42 @@ _EPS = 1e-3  # sets the length of the new differences
 _MATERIAL = 0.2  # the relative error of a printed standard error that is worth a warning
 
 
-def remeasured(c: Common, end: End) -> End:
-    """`end`, with better matrices if it needs them. The run's state and count are untouched."""
-    d = end.derivatives
-    if c.arithmetic is not DOUBLE or not d.is_minimum():
-        return end
-    a, slopes = np.array(d.a, float), d.slopes()
+def remeasured(sums: Sums, point: Point, printed: Curvature) -> Curvature:
+    """The matrices at the minimum `point`: the printed ones, unless better ones are needed."""
+    a, slopes = printed.second, printed.slopes
+    if sums.common.real is not float or not printed.is_minimum:
+        return printed
     if (a.diagonal() > _MOST_BEND * np.square(slopes).sum(axis=1)).any():
-        return end
+        return printed
     vectors, values, _ = np.linalg.svd(slopes, full_matrices=False)
     axes = vectors / values
     if np.abs(np.linalg.eigvalsh(axes.T @ a @ axes) - 1).max() < _AGREEMENT:
-        return end
-    pr = second_difference(replace(c, eps=_EPS), end.ss)
+        return printed
+    pr = Accuracy(sums.common).pr(_EPS, point.ss, sums.common)
     axes *= math.sqrt(pr)
-    second = _second_differences(replace(c, point=replace(c.point)), axes.T)
+    second = _second_differences(sums, point, axes.T)
     if not (np.abs(second) < _MOST_BEND * pr).all() or np.linalg.eigvalsh(second)[0] <= 0:
-        return end
+        return printed
     back = np.linalg.inv(axes)
     a, inverse = back.T @ second @ back, axes @ np.linalg.inv(second) @ axes.T
-    return End(end.ss, replace(d, a=_symmetric(a).tolist()), _symmetric(inverse).tolist())
+    return Curvature(_symmetric(a), _symmetric(inverse), slopes)
 
 
-def is_misleading(printed: End, right: End) -> bool:
+def is_misleading(printed: Curvature, right: Curvature) -> bool:
     """Whether the listing's matrices give standard errors that are materially off."""
     if right is printed:
         return False
-    ratios = np.array(printed.inverse).diagonal() / np.array(right.inverse).diagonal()
+    ratios = printed.inverse.diagonal() / right.inverse.diagonal()
     return not (np.abs(np.sqrt(ratios) - 1) <= _MATERIAL).all()
 
 
-def _second_differences(c: Common, steps: Array) -> Array:
+def _second_differences(sums: Sums, point: Point, steps: Array) -> Array:
     """Of the sum, but taken on the deviations, which bend far less in a curved valley."""
-    centre, middle = np.array(c.point.x1, float), np.array(c.deviations, float)
+    middle = point.deviations
 
     def deviations(step: Array) -> Array:
-        c.point.x1 = (centre + step).tolist()
-        permissible = stat(c) < c.impermissible
-        return np.array(c.deviations, float) if permissible else np.full(len(middle), np.nan)
+        permissible = sums.at(point.x1 + step) < sums.common.impermissible
+        return sums.deviations(sums.curve) if permissible else np.full(len(middle), np.nan)
 
     above = np.array([deviations(step) for step in steps]) - middle
     below = np.array([deviations(-step) for step in steps]) - middle

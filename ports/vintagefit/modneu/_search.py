@@ -1,117 +1,121 @@
-"""The loop of the main routine, MODNEU."""
+"""The original's search under supervision: a safer stopping test, and causes for its failures."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeAlias
+from functools import partial
 
-from vintagefit.modneu._accuracy import second_difference
-from vintagefit.modneu._arithmetic import Matrix, Number, fabs, sqrt
-from vintagefit.modneu._common import Common, Point
-from vintagefit.modneu._derivatives import Derivatives, eavd, fisher
-from vintagefit.modneu._listing import Stage
-from vintagefit.modneu._newton import Step, newton_step
+import numpy as np
+
+from vintagefit.modneu import original
+from vintagefit.modneu._accuracy import Accuracy
+from vintagefit.modneu._derivatives import Curvature, Derivatives
+from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, TITLE, gradient_line_step
 from vintagefit.modneu._records import SearchError, SingularMatrixError
-from vintagefit.modneu._stat import print_curve, stat
-
-Method: TypeAlias = Callable[[Common, Derivatives, Number], Step]
+from vintagefit.modneu._result import record
+from vintagefit.modneu._sums import Point, Sums
+from vintagefit.modneu.original import Common, StopError
+from vintagefit.modneu.original._common import PivotError
+from vintagefit.modneu.original._modneu import newton
+from vintagefit_legacy.reals import Number, Vector
 
 # A step that gains nothing still changes the bases, so the next one may do better.
 _MOST_IDLE_STEPS = 10
 
 
-@dataclass(frozen=True, slots=True)
-class End:
-    """Where the stopping test was met."""
+class Search:
+    """One run of `original.modneu`, with Newton's steps or along the gradient line."""
 
-    ss: Number
-    derivatives: Derivatives
-    inverse: Matrix
+    _derivatives: Derivatives
 
+    def __init__(self, sums: Sums, newtons: bool) -> None:
+        self._sums, self._newtons = sums, newtons
+        self._accuracy = Accuracy(sums.common)
+        self._steps = self._idle = 0
+        self._in_fisher = False
 
-def search(c: Common, method: Method, max_steps: int) -> End:
-    """Take steps until the stopping test is met. The trial point is left at the estimates."""
-    point = c.point
-    s0 = _first_sum(c)
-    pr = second_difference(c, s0)
-    eavd(c, s0, pr)
-    stage, idle = Stage.FIRST, 0
-    while True:
-        c.listing.inform(stage, s0, c.icoun, point.xh1, point.avd)
-        c.steps += 1
-        d = fisher(c, pr, s0)
+    def run(self, max_steps: int) -> tuple[Point, Curvature]:
+        """Where the stopping test was met, and the printed matrices."""
+        sums, c = self._sums, self._sums.common
         try:
-            step = method(c, d, s0)
-        except SearchError as error:
-            raise _diagnosis(c, d, method, error) from None
+            ss = original.modneu(
+                c,
+                max_steps=max_steps,
+                pr_of=self._accuracy.pr,
+                inform=self._inform,
+                fisher=self._fisher,
+                step=self._step,
+            )
+        except StopError as stop:
+            if not self._steps:
+                raise  # the model's own
+            error = SearchError(str(stop)) if self._in_fisher else self._diagnosis(stop)
+            error.result = record(c, sums.point(sums.at(np.zeros(c.n1)), self._steps), None)
+            raise error from None
+        point, d = sums.point(ss, self._steps), self._derivatives
+        if singular := self._singularity():
+            singular.result = record(c, point, None)
+            raise singular
+        return point, Curvature(d.second, np.array(c.a, float), d.slopes)
+
+    def _inform(
+        self, mm: int, ss: Number, icoun: int, n1: int, xh1: Vector, avd: Vector, c: Common
+    ) -> None:
+        if self._idle == _MOST_IDLE_STEPS:
+            raise StopError(f"the search is stuck at a sum of {ss:.7g}")
+        if mm == ALONG_GRADIENT_LINE:
+            c.write(TITLE)
+        if c.listing is not None:
+            original.inform(mm, ss, icoun, n1, xh1, avd, c)
+
+    def _fisher(self, ipe: int, pr: Number, s0: Number, _: Common) -> None:
+        self._steps += 1
+        self._in_fisher = True
+        self._derivatives = Derivatives(ipe, pr, s0, self._sums)
+        self._in_fisher = False
+
+    def _step(self, ipe: int, eps: Number, s0: Number, c: Common) -> tuple[int, Number]:
+        ends, negligible = self._ends, self._accuracy.negligible
+        try:
+            if self._newtons:
+                mm, ss = newton(ipe, eps, s0, c, ends, partial(original.odm, negligible=negligible))
+            else:
+                mm, ss = gradient_line_step(ipe, eps, s0, c, self._sums, ends, negligible)
         except ArithmeticError as error:
-            raise _diagnosis(c, d, method, SearchError(f"a step failed ({error})")) from None
-        if step.inverse is not None:
-            return End(_last_sum(c, s0), d, step.inverse)
-        idle = 0 if step.ss < s0 else idle + 1
-        stage, s0 = step.stage, step.ss
-        pr = second_difference(c, s0)
-        _move_on(point, d.a, pr)
-        if idle == _MOST_IDLE_STEPS or c.steps == max_steps:
-            state = f"has not ended by step {c.steps}," if c.steps == max_steps else "is stuck"
-            raise _diagnosis(c, d, method, SearchError(f"the search {state} at a sum of {s0:.7g}"))
+            raise StopError(f"a step failed ({error})") from None
+        self._idle = 0 if ss < s0 or mm == 3 else self._idle + 1
+        if mm == 3 and s0 == 0:  # no step improves on a perfect fit
+            c.x1[:] = [0.0] * c.n1
+        return mm, ss
 
+    def _ends(self, dis1: Number, r: Number, r1: Number, eps: Number) -> bool:
+        """The stopping test, which also knows the two exact minima that the original's misses."""
+        d = self._derivatives
+        small = dis1 > 0 and self._accuracy.negligible(r, r1, eps)
+        return (small or r1 == 0 or (d.flat and d.is_minimum())) and not d.blocked
 
-def singularity(c: Common, d: Derivatives) -> SingularMatrixError | None:
-    """The error to raise if the data cannot tell some parameters apart."""
-    dependent = d.dependent(c.arithmetic.least_singular_value)
-    if not dependent:
-        return None
-    names = ", ".join(f"X({c.point.varied[k] + 1})" for k in dependent)
-    return SingularMatrixError(
-        f"the matrix of second derivatives is singular: the data do not determine {names} "
-        "separately; fix one with MARK, simplify the model or start elsewhere"
-    )
-
-
-def _first_sum(c: Common) -> Number:
-    s0 = stat(c)
-    if s0 < c.impermissible:
-        print_curve(c)
-        return s0
-    if c.failure is not None:
-        cause = f"{type(c.failure).__name__}: {c.failure}"
-    elif len(c.curve) < len(c.experiment.expe):
-        cause = f"at point {len(c.curve) + 1} the model gives NaN, an overflow, or 1e18 or more"
-    else:
-        cause = "the statistical sum is not below 1e18; start closer or enlarge the errors"
-    raise ValueError(f"the starting point is impermissible: {cause}") from c.failure
-
-
-def _move_on(point: Point, a: Matrix, pr: Number) -> None:
-    """Start the next step from the trial point, on bases that span `pr` (section 10)."""
-    for k, base in enumerate(point.avd):
-        point.xh1[k] = point.xh1[k] + point.x1[k] * base
-        point.avd[k] = base * sqrt(pr / fabs(a[k][k]))
-        point.x1[k] = 0.0
-
-
-def _last_sum(c: Common, s0: Number) -> Number:
-    if s0 == 0:
-        c.point.x1 = [0.0] * len(c.point.x1)
-    ss = stat(c)
-    print_curve(c)
-    # XH1 has not been moved on, so this prints the parameters from before the last step.
-    c.listing.inform(Stage.END, ss, c.icoun, c.point.xh1, c.point.avd)
-    return ss
-
-
-def _diagnosis(c: Common, d: Derivatives, method: Method, error: SearchError) -> SearchError:
-    """The error, with the likeliest cause that the last derivatives show."""
-    if singular := singularity(c, d):
-        return singular
-    if d.blocked:
-        cause = (
-            "impermissible points are within one base; "
-            "try a smaller EPS, or fix a parameter at its limit with MARK"
+    def _singularity(self) -> SingularMatrixError | None:
+        """The error to raise if the data cannot tell some parameters apart."""
+        dependent = self._derivatives.dependent()
+        if not dependent:
+            return None
+        varied = self._sums.common.varied()
+        names = ", ".join(f"X({varied[k] + 1})" for k in dependent)
+        return SingularMatrixError(
+            f"the matrix of second derivatives is singular: the data do not determine {names} "
+            "separately; fix one with MARK, simplify the model or start elsewhere"
         )
-    else:
-        other = "the gradient-line method" if method is newton_step else "a smaller EPS"
-        cause = f"try another start or {other}"
-        if not d.is_minimum():
-            cause = f"the sum curves downwards here, as at a saddle point; {cause}"
-    return type(error)(f"{error}: {cause}")
+
+    def _diagnosis(self, stop: StopError) -> SearchError:
+        """The error, with the likeliest cause that the last derivatives show."""
+        if singular := self._singularity():
+            return singular
+        if self._derivatives.blocked:
+            cause = (
+                "impermissible points are within one base; "
+                "try a smaller EPS, or fix a parameter at its limit with MARK"
+            )
+        else:
+            other = "the gradient-line method" if self._newtons else "a smaller EPS"
+            cause = f"try another start or {other}"
+            if not self._derivatives.is_minimum():
+                cause = f"the sum curves downwards here, as at a saddle point; {cause}"
+        kind = SingularMatrixError if isinstance(stop, PivotError) else SearchError
+        return kind(f"{stop}: {cause}")

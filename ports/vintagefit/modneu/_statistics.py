@@ -6,13 +6,20 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from vintagefit.modneu._common import Common
+from vintagefit.modneu._derivatives import Curvature
 from vintagefit.modneu._records import ChiSquare, Normality
-from vintagefit.modneu._search import End
-from vintagefit.modneu._stat import stat
+from vintagefit.modneu._sums import Point, Sums
 
 # Condition 33 asks for a difference "much less than" the confidence.
 _MUCH_LESS = 0.1
+_REPORT = """
+     MONTE CARLO CHECK OF NORMAL DESCRIPTION
+
+{:15d} - NUMBER OF POINTS
+{:15.0f} - EFFECTIVE NUMBER OF POINTS
+{:15.3f} - CONFIDENCE BY LIKELIHOOD FUNCTION
+{:15.3f} - CONFIDENCE BY NORMAL DESCRIPTION
+     NORMAL DESCRIPTION IS {}"""
 
 
 def chi_square(ss: float, freedom: int) -> ChiSquare:
@@ -34,29 +41,31 @@ def chi_square(ss: float, freedom: int) -> ChiSquare:
     )
 
 
-def normality(c: Common, end: End, samples: int, confidence: float, seed: int) -> Normality:
-    """Section 8: compare the likelihood, exp(-S), with its normal description.
+def normality(
+    sums: Sums, point: Point, curvature: Curvature, samples: int, confidence: float, seed: int
+) -> Normality:
+    """Section 8: compare the likelihood, exp(-S), with its normal description, and print.
 
     Points are drawn from the normal description and weighted by the ratio of the two
     densities (equation 34). Those of lowest sum that hold `confidence` of the weight mark
     out the region, and their share of all points is its normal probability.
     """
-    values, vectors = np.linalg.eigh(np.array(end.derivatives.a, float))
+    values, vectors = np.linalg.eigh(curvature.second)
     draws = np.random.default_rng(seed).standard_normal((samples, len(values)))
-    points = np.array(c.point.x1, float) + (draws / np.sqrt(values)) @ vectors.T
-    sums = np.empty(samples)
-    for k, point in enumerate(points.tolist()):
-        c.point.x1 = [c.arithmetic.number(shift) for shift in point]
-        sums[k] = stat(c)
-    log_ratios = np.square(draws).sum(axis=1) / 2 - sums
-    weights = np.exp(log_ratios - log_ratios.max())[np.argsort(sums)]
+    trials = point.x1 + (draws / np.sqrt(values)) @ vectors.T
+    found = np.array([sums.at(trial) for trial in trials], float)
+    log_ratios = np.square(draws).sum(axis=1) / 2 - found
+    weights = np.exp(log_ratios - log_ratios.max())[np.argsort(found)]
     weights /= weights.sum()
     inside = int(np.searchsorted(np.cumsum(weights), confidence)) + 1
-    share = min(inside, int((sums < float(c.impermissible)).sum())) / samples
-    return Normality(
+    share = min(inside, int((found < float(sums.common.impermissible)).sum())) / samples
+    check = Normality(
         confidence=confidence,
         normal_confidence=share,
         holds=abs(share - confidence) <= _MUCH_LESS * confidence,
         samples=samples,
         effective_samples=float(1 / (weights @ weights)),
     )
+    verdict = "SATISFACTORY" if check.holds else "NOT SATISFACTORY"
+    sums.common.write(_REPORT, samples, check.effective_samples, confidence, share, verdict)
+    return check

@@ -1,0 +1,89 @@
+"""What the routines share: the COMMON blocks, the card reader, the printer, and STOP."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Final, TypeAlias
+
+from numpy.typing import NDArray
+
+from vintagefit_legacy.fortran_iv import printed
+from vintagefit_legacy.reals import Number, Real
+from vintagefit_legacy.units import Unit, emit
+
+Fun: TypeAlias = Callable[[int, Any, int, Any], Any]
+
+IMPERMISSIBLE: Final = 1e18
+"""What a model returns for parameters at which it cannot be evaluated."""
+
+
+class StopError(RuntimeError):
+    """A routine cannot go on with the search: the original stopped, crashed or hung here."""
+
+
+class PivotError(StopError):
+    """INVERS cannot divide by its pivot."""
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class Common:
+    """The COMMON blocks of one run, and what the job supplied. `make_common` makes one.
+
+    Attributes
+    ----------
+    m, z, expe, vexpe
+        /TM/: the number of points, and their coordinates, values and errors.
+    n, mark, x
+        /TN/: the number of parameters, which are fixed, and their values at the latest sum.
+    n1, x1, avd, xh1
+        /TN1/ and /HELP1/: varied parameter k < n1 stands at ``xh1[k] + x1[k] * avd[k]``.
+        `xh1` is where the step starts, `avd` holds the bases, and `x1` is the trial shift.
+    a, gr
+        /A/ and /GR/: the second derivatives and the gradient, with the bases as units.
+    icoun
+        /IC/: the number of sums so far.
+    fun, stat
+        The FUN and the STAT that the routines call.
+    real, impermissible
+        The conversion to a REAL of the chosen arithmetic, and 1e18 as such a REAL.
+    cards, listing
+        Unit 1, as the values of a data set by their printed names, and unit 3 or None.
+    """
+
+    m: int
+    z: NDArray[Any]
+    expe: NDArray[Any]
+    vexpe: NDArray[Any]
+    n: int
+    mark: list[int]
+    x: NDArray[Any]
+    n1: int
+    x1: list[Number]
+    avd: list[Number]
+    xh1: list[Number]
+    a: list[list[Number]]
+    gr: list[Number]
+    icoun: int
+    fun: Fun
+    stat: Callable[[int, "Common"], Number]
+    real: Real
+    impermissible: Number
+    cards: Mapping[str, Any]
+    listing: Unit | None
+
+    def read(self, name: str) -> Any:
+        """READ(1, ...) the scalar or array of that name."""
+        return self.cards[name]
+
+    def write(self, format_: str, *values: object) -> None:
+        """WRITE(3, ...)."""
+        if self.listing is not None:
+            emit(self.listing, printed(format_, *values))
+
+    def complain(self, format_: str, *values: object) -> str:
+        """WRITE(3, ...) before a STOP. The first line comes back, for the exception."""
+        self.write(format_, *values)
+        return " ".join(printed(format_, *values).strip().splitlines()[0].split())
+
+    def varied(self) -> list[int]:
+        """The place in `x` of each varied parameter."""
+        return [i for i in range(self.n) if self.mark[i] == 0]

@@ -1,0 +1,158 @@
+"""MODNEU, the main routine.
+
+Its statements from CALL INVERS to label 13, with those from label 15 on, are `newton`. That
+step, the formula for PR and the stopping test are functions so that a caller can replace them.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from vintagefit.modneu.original._common import Common, StopError
+from vintagefit.modneu.original._eavd import eavd
+from vintagefit.modneu.original._enexpe import enexpe
+from vintagefit.modneu.original._fisher import fisher
+from vintagefit.modneu.original._inform import inform
+from vintagefit.modneu.original._invers import invers
+from vintagefit.modneu.original._odm import odm
+from vintagefit.modneu.original._result import result
+from vintagefit.modneu.original._spoint import spoint
+from vintagefit_legacy.reals import Number, fabs, sqrt
+
+_101 = "\nIPE=0 - NO CHECK PRINTOUT"
+_102 = "\nIPE=1 - YES CHECK PRINTOUT"
+_107 = "\n{:E16.7} - ACCURACY OF DETERMINATION OF MINIMUM TO SCALE OF ONE CHI-SQUARE DISPERSION"
+_108 = "{:E15.7} - PREDICTED CHANGE OF STATSUM{:E16.7} - REAL CHANGE OF STATSUM"
+_110 = "\nIMPERMISSIBLE NUMBER OF PARAMETERS"
+
+_MOST_RETREATS = 40
+
+# From IPE, EPS, S0 and the COMMON object to MM and SS.
+Step: TypeAlias = Callable[[int, Number, Number, Common], tuple[int, Number]]
+# From DIS1, R, R1 and EPS to whether the search is over.
+Ends: TypeAlias = Callable[[Number, Number, Number, Number], bool]
+
+
+def modneu(
+    common: Common,
+    *,
+    max_steps: int = 1000,
+    pr_of: Callable[[Number, Number, Common], Number] | None = None,
+    inform: Callable[..., None] = inform,
+    fisher: Callable[..., None] = fisher,
+    step: Step | None = None,
+) -> Number:
+    """MODNEU: read a data set, find the least statistical sum, and print the listing.
+
+    That sum is returned, and the estimates are left in `common.x`. The other keywords than
+    `max_steps` each replace one part of the routine, and are the printed ones by default.
+    """
+    pr_of, step = pr_of or printed_pr, step or newton
+    c, stat = common, common.stat
+    x1, avd, xh1, a = c.x1, c.avd, c.xh1, c.a
+    c.n = c.read("N")  # 99
+    if not c.n > 0:  # Departure: N may be 20 or more
+        raise ValueError(c.complain(_110))
+    heading = c.fun(0, c.z[0], c.n, c.x)  # 1
+    if isinstance(heading, str):  # Departure: FUN returns its heading, and it is written here
+        c.write("{}", "\n".join(["", *heading.splitlines()]))
+    ipe = c.read("IPE")
+    if ipe == 0:
+        c.write(_101)
+    if ipe == 1:
+        c.write(_102)
+    c.m = enexpe(c.z, c.expe, c.vexpe, c)
+    c.n1 = n1 = spoint(c.n, c.x, c.mark, x1, avd, xh1, c)
+    eps = c.read("EPS")
+    c.write(_107, eps)
+    c.icoun = 0
+    s0 = stat(1, c)
+    pr = pr_of(eps, s0, c)
+    eavd(s0, pr, n1, x1, avd, c)
+    mm = 0
+    for _ in range(max_steps):  # Departure: the search could crawl for ever
+        inform(mm, s0, c.icoun, n1, xh1, avd, c)  # 8
+        fisher(ipe, pr, s0, c)
+        a1 = [row.copy() for row in a]  # 30, 31
+        mm, ss = step(ipe, eps, s0, c)
+        if mm == 3:
+            break  # GOTO 20
+        s0 = ss  # 13
+        pr = pr_of(eps, s0, c)
+        for k in range(n1):  # 14
+            xh1[k] = xh1[k] + x1[k] * avd[k]
+            avd[k] = avd[k] * sqrt(pr / fabs(a1[k][k]))
+            x1[k] = 0.0
+    else:  # Departure: the end of that limit
+        raise StopError(f"the search has not ended by step {max_steps}, at a sum of {s0:.7g}")
+    ss = stat(1, c)  # 20
+    # XH1 has not been moved on, so this prints the parameters from before the last step.
+    inform(3, ss, c.icoun, n1, xh1, avd, c)
+    result(c.icoun, c.m, n1, ss, a, a1, x1, avd, xh1, c)
+    return ss  # Departure: no GOTO 99; the caller brings the next data set
+
+
+def printed_pr(eps: Number, s0: Number, common: Common) -> Number:
+    """PR, which is computed before EAVD and after label 13: what a base should add to the sum."""
+    m, n = common.m, common.n
+    if n > m:  # Departure: with that many fixed parameters there was no root to divide by
+        n = common.n1
+    return eps * s0 / sqrt(common.real(m - n + 1) / 2)
+
+
+def printed_ends(dis1: Number, r: Number, r1: Number, eps: Number) -> bool:
+    """The condition of GOTO 20: a fall was predicted, and neither it nor the real one matters."""
+    return dis1 > 0 and fabs(r) < eps * sqrt(r1)
+
+
+def newton(
+    ipe: int,
+    eps: Number,
+    s0: Number,
+    common: Common,
+    ends: Ends = printed_ends,
+    odm: Callable[..., tuple[Number, ...]] = odm,
+) -> tuple[int, Number]:
+    """Move X1 by one step, and return MM and SS for label 13. An MM of 3 is GOTO 20."""
+    c, stat = common, common.stat
+    n1, x1, a, gr = c.n1, c.x1, c.a, c.gr
+    invers(ipe, n1, a, c)
+    dis1: Number = 0.0
+    for i in range(n1):  # 10
+        f: Number = 0.0
+        for k in range(n1):  # 9
+            f = f + a[i][k] * gr[k]
+        dis1 = dis1 + f * gr[i]
+        x1[i] = x1[i] - f
+    dis1 = dis1 / 2
+    i = 0
+    while True:
+        ss = stat(0, c)  # 21
+        if ss < c.impermissible:
+            break
+        if i == _MOST_RETREATS:  # Departure: it could retreat for ever
+            raise StopError("every point along Newton's step is impermissible")
+        for k in range(n1):  # 22
+            x1[k] = x1[k] / 100
+        i = i + 1
+    if i != 0:  # 19
+        if not ss > s0:
+            return 1, ss  # GOTO 13
+    else:
+        r = s0 - ss  # 12
+        c.write(_108, dis1, r)
+        if dis1 > fabs(r):
+            r = dis1
+        r1 = s0
+        if ss < s0:
+            r1 = ss
+        if ends(dis1, r, r1, eps):
+            return 3, ss  # GOTO 20
+        if not ss >= s0:
+            return 1, ss  # on to 13
+    gr[:n1] = x1[:n1]  # 15, 16
+    al2 = c.real(0)
+    al3 = c.real(1)
+    s2 = s0
+    s3 = ss
+    *_, ss = odm(ipe, eps, s2, s3, al2, al3, c)
+    return 2, ss  # GOTO 13
