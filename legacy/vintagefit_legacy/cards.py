@@ -11,6 +11,9 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.text import unify_line_ends
+
 _END_OF_DATA = "/*"
 _SEQUENCE_COLUMN = 72  # columns 73 to 80 may number the cards
 _INTEGER = re.compile(r" *[-+]?[0-9]+")
@@ -63,7 +66,7 @@ class Deck:
     """
 
     def __init__(self, text: str, title: str) -> None:
-        lines = re.split(r"\r\n?|\n", text.removeprefix("\ufeff").replace("\xa0", " "))
+        lines = unify_line_ends(text.removeprefix("\ufeff").replace("\xa0", " ")).split("\n")
         self._cards = [line.rstrip() for line in lines]
         while self._cards and self._cards[-1] in ("", _END_OF_DATA):
             self._cards.pop()
@@ -178,7 +181,7 @@ def _surplus(last: _Field) -> str | None:
         return None
     if match.start(1) >= _SEQUENCE_COLUMN >= last.end and match[1].isdigit():
         return None
-    return last.say(f"is followed by {match[1]!r} in column {match.start(1) + 1}")
+    return last.say(f"is followed by {quoted(match[1])} in column {match.start(1) + 1}")
 
 
 def _refuse_surplus(last: _Field) -> None:

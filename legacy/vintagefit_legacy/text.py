@@ -1,9 +1,16 @@
-"""Text files as editors, spreadsheets and old systems save them."""
+"""Text files as editors, spreadsheets and old systems save them, within limits."""
 
 import codecs
 import os
 import re
-from pathlib import Path
+from collections.abc import Iterator
+from typing import IO, Any, TypeAlias
+
+Readable: TypeAlias = str | os.PathLike[str] | IO[Any]
+
+MOST_BYTES = 500_000_000
+MOST_LINES = 10_000_000
+LONGEST_LINE = 16_000_000  # bytes; a SIMPLEX picture keeps all its points in one line
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,9 +22,10 @@ _MARKS = (
 )
 
 _SAVE_AS_TEXT = "save it as CSV or plain text"
+ZIP, OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SIGNATURES = (
-    (b"PK\x03\x04", f"a workbook (.xlsx, .ods) or another zip file, not text; {_SAVE_AS_TEXT}"),
-    (b"\xd0\xcf\x11\xe0", f"an Office file (.xls, .doc), not text; {_SAVE_AS_TEXT}"),
+    (ZIP, f"a workbook (.xlsx, .ods) or another zip file, not text; {_SAVE_AS_TEXT}"),
+    (OFFICE, f"an Office file (.xls, .doc), not text; {_SAVE_AS_TEXT}"),
     (b"{\\rtf", f"a rich-text file, not plain text; {_SAVE_AS_TEXT}"),
     (b"%PDF-", "a PDF file, not text; copy the data into a plain text file"),
     (b"\x1f\x8b", "a gzip file, not text; unpack it first"),
@@ -27,51 +35,154 @@ _SIGNATURES = (
 _CP1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
 _SAMPLE = 4096
+_CHUNK = 1 << 18
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _STRAY = re.compile("[\udc80-\udcff]")
 _END_OF_FILE = "\x1a"
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
-    """The text of a file, with `\\n` for every line end and no mark or trailing Ctrl-Z.
+def read_text(
+    file: Readable, encoding: str | None = None, *, longest_line: int = LONGEST_LINE
+) -> str:
+    """The text of a file or a stream, with `\\n` for every line end and no mark or last Ctrl-Z.
 
     A byte-order mark settles the encoding. Without one it is `encoding` if given, else
     UTF-16 or UTF-32 if the zero bytes say so, else UTF-8 if valid, else Windows code page 1252.
-    A binary file, or bytes that the encoding does not allow, raise ValueError.
+    A binary file, one beyond the limits, or bytes that the encoding does not allow, raise
+    ValueError.
     """
-    name = os.fspath(path)
+    name = name_of(file)
+    return decode(read_bytes(file, name, encoding, longest_line=longest_line), name, encoding)
+
+
+def name_of(file: Readable) -> str:
+    """What a message calls a file or a stream."""
+    if isinstance(file, str | os.PathLike):
+        return os.fspath(file)
+    name = getattr(file, "name", None)
+    return name.replace("<stdin>", "standard input") if isinstance(name, str) else "the input"
+
+
+def read_bytes(
+    file: Readable,
+    name: str,
+    encoding: str | None = None,
+    *,
+    longest_line: int = LONGEST_LINE,
+    binary: tuple[bytes, ...] = (),
+) -> bytes:
+    """The content, refused as soon as it proves to be no text or passes a limit.
+
+    A file that begins with one of the signatures in `binary` need not be text.
+    """
     if encoding is not None:
         _check_encoding(encoding)
-    data = Path(path).read_bytes()
-    for signature, description in _SIGNATURES:
-        if data.startswith(signature):
-            raise ValueError(f"{name}: this is {description}")
-    text = _unify_line_ends(_decode(data, encoding, name)).lstrip("\ufeff")
-    if len(_CONTROL.findall(text, 0, _SAMPLE)) > 2 + len(text[:_SAMPLE]) // 50:
-        kind = "text" if encoding is None else f"{encoding} text"
-        raise ValueError(f"{name}: this is a binary file, not {kind}; {_SAVE_AS_TEXT}")
+    if not isinstance(file, str | os.PathLike):
+        return _gather(_chunks(file), 0, name, encoding, longest_line, binary)
+    with open(file, "rb") as stream:
+        size = os.fstat(stream.fileno()).st_size
+        return _gather(_chunks(stream), size, name, encoding, longest_line, binary)
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """What `read_bytes` gave, as `read_text` returns it."""
+    text = unify_line_ends(_decode(data, encoding, name)).lstrip("\ufeff")
+    if _END_OF_FILE not in text:
+        return text
     body = text.rstrip(_END_OF_FILE + "\n")
     return body + text[len(body) :].partition(_END_OF_FILE)[0]
 
 
+def unify_line_ends(text: str) -> str:
+    if "\r" not in text:
+        return text
+    # CR CR LF is what Windows makes of a CR LF that is written in text mode.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _chunks(stream: IO[Any]) -> Iterator[bytes]:
+    """A stream in pieces. One that gives text is encoded, under a mark that says how."""
+    mark = codecs.BOM_UTF8
+    while chunk := stream.read(_CHUNK):
+        yield mark + chunk.encode("utf-8", "replace") if isinstance(chunk, str) else chunk
+        mark = b""
+
+
+def _gather(
+    chunks: Iterator[bytes],
+    expected_size: int,
+    name: str,
+    encoding: str | None,
+    longest_line: int,
+    binary: tuple[bytes, ...],
+) -> bytes:
+    pieces: list[bytes] = []
+    size = lines = open_line = 0
+    is_text = True
+    for chunk in chunks:
+        if not pieces and (is_text := not chunk.startswith(binary)):
+            _refuse_binary(chunk[: 4 * _SAMPLE], encoding, name)
+        pieces.append(chunk)
+        size += len(chunk)
+        if max(size, expected_size) > MOST_BYTES:
+            raise ValueError(f"{name}: the input is over the limit of {_mb(MOST_BYTES)}; split it")
+        if not is_text:
+            continue
+        end = b"\n" if b"\n" in chunk else b"\r"
+        first = chunk.find(end)
+        open_line += len(chunk) if first < 0 else first
+        if open_line > longest_line:
+            raise ValueError(
+                f"{name}, line {lines + 1}: the line is over the limit of {_mb(longest_line)}; "
+                "check that this is the right file, and that its lines have ends"
+            )
+        if first >= 0:
+            open_line = len(chunk) - 1 - chunk.rfind(end)
+            lines += chunk.count(end)
+        if lines > MOST_LINES:
+            raise ValueError(
+                f"{name}: the input is over the limit of {MOST_LINES:,} lines; split it"
+            )
+    return b"".join(pieces)
+
+
+def _mb(size: int) -> str:
+    return f"{size / 1e6:g} MB"
+
+
+def _refuse_binary(head: bytes, encoding: str | None, name: str) -> None:
+    for signature, description in _SIGNATURES:
+        if head.startswith(signature):
+            raise ValueError(f"{name}: this is {description}")
+    codec = _marked_encoding(head) or encoding or _wide_encoding(head[:_SAMPLE]) or "utf-8"
+    text = head.decode(codec, "replace")[:_SAMPLE]
+    if len(_CONTROL.findall(text)) > 2 + len(text) // 50:
+        kind = "text" if encoding is None else f"{encoding} text"
+        raise ValueError(f"{name}: this is a binary file, not {kind}; {_SAVE_AS_TEXT}")
+
+
 def _check_encoding(encoding: str) -> None:
     try:
-        "a".encode(encoding)
+        "a".encode(encoding).decode(encoding, "replace")
     except (LookupError, UnicodeError):
         raise ValueError(
             f"unknown encoding {encoding!r}; examples are utf-8, utf-16, cp1250 and shift_jis"
         ) from None
 
 
+def _marked_encoding(data: bytes) -> str | None:
+    return next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+
+
 def _decode(data: bytes, encoding: str | None, name: str) -> str:
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    marked = _marked_encoding(data)
     codec = marked or encoding or _wide_encoding(data[:_SAMPLE])
     try:
         return data.decode(codec or "utf-8")
     except UnicodeDecodeError as error:
         if codec is None:
             return _windows_text(data)
-        line = _unify_line_ends(data[: error.start].decode(codec, "replace")).count("\n") + 1
+        line = unify_line_ends(data[: error.start].decode(codec, "replace")).count("\n") + 1
         remedy = "save the file again as UTF-8" if marked else "name the file's encoding"
         raise ValueError(f"{name}, line {line}: this is not {codec} text; {remedy}") from None
 
@@ -79,7 +190,7 @@ def _decode(data: bytes, encoding: str | None, name: str) -> str:
 def _windows_text(data: bytes) -> str:
     """Code page 1252: all of it, or only the stray bytes of a file that is mostly UTF-8."""
     text = data.decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(text))
+    strays = len(text) - len(data.decode("utf-8", "ignore"))
     if len(text) - len(text.encode("ascii", "ignore")) > 2 * strays:
         return _STRAY.sub(lambda stray: _CP1252[ord(stray[0]) & 0xFF], text)
     return codecs.charmap_decode(data, "strict", _CP1252)[0]
@@ -97,7 +208,3 @@ def _wide_encoding(sample: bytes) -> str | None:
     if max(even, odd) > max(1, units / 4, 4 * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _unify_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

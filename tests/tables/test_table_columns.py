@@ -47,10 +47,10 @@ def test_an_unknown_name_lists_the_columns():
 
 
 def test_a_name_that_fits_twice(tmp_path):
-    with pytest.raises(ValueError, match=r"'y' fits columns 7 .* and 8 .* spell the name exactly"):
+    with pytest.raises(ValueError, match=r"'y' fits columns 'y .a.' and .* spell the name exactly"):
         NAMED.column("y")
     table = read_saved(tmp_path, "x,y,y\n1,2,3\n")
-    with pytest.raises(ValueError, match="rename one of them"):
+    with pytest.raises(ValueError, match=r"2 .y. and 3 .y.; write column\(2\) or column\(3\)"):
         table.column("y")
     assert table.column(2).tolist() == [3]
 
@@ -95,7 +95,6 @@ def test_a_data_frame_without_names():
         ([1, "1,250"], "is ambiguous; convert the column to numbers first"),
         ([1, [2, 3]], "row 1, column 'x': '[2, 3]' is not a real number"),
         (np.array([1j, 2]), "is not a real number"),
-        (np.array([1, 2], "datetime64[ns]"), "a date or duration"),
         (np.eye(2), "a column has one dimension"),
     ],
 )

@@ -1,18 +1,69 @@
 """The columns of a mapping, a structured array or a data frame."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sized
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._numbers import CellError, quote, to_numbers
+from vintagefit.tables._calendar import Calendar
+from vintagefit.tables._column import Column
+from vintagefit.tables._dates import from_times, to_dates
+from vintagefit.tables._moments import cell_text
+from vintagefit.tables._numbers import quote, to_numbers
+from vintagefit.tables._source import Source
 
-_MISSING = "the value is missing; fill it in or leave the row out"
+
+class MemorySource(Source):
+    name = "the table"
+
+    def __init__(self, data: Any) -> None:
+        named = _named_columns(data)
+        _check_lengths(named)
+        # A data frame made from an array has the keys 0, 1, ..., which no formula could spell.
+        numbered = [str(name) for name, _ in named] == [str(j) for j in range(len(named))]
+        self.has_header = not numbered or isinstance(named[0][0], str)
+        self.headers = [str(name).strip() if self.has_header else "" for name, _ in named]
+        self.positions = range(1, len(named) + 1)
+        self.lines = np.arange(len(named[0][1]))
+        self.blocks = np.ones_like(self.lines)
+        self._columns = [column for _, column in named]
+        self._labels = getattr(data, "index", None) if hasattr(data, "iloc") else None
+
+    def read(self, index: int, order: str | None) -> Column:
+        array = _to_array(self._columns[index])
+        if array.ndim != 1:
+            return Column(np.full(len(array), np.nan), np.zeros(len(array), bool), _several)
+        if array.dtype.kind in "mM":
+            gaps = np.isnat(array)
+            times = np.where(gaps, 0, array.astype(f"{array.dtype.kind}8[us]").astype(np.int64))
+            column = from_times(times, ~gaps, gaps, Calendar("day", 0, array.dtype.kind == "M"))
+        elif array.dtype.kind in "biuf":
+            column = _from_floats(array.astype(np.float64))
+        else:
+            column = _from_objects(array.tolist(), order)
+        return replace(column, complain=partial(_complaint, column.complain))
+
+    def texts(self, index: int) -> list[str]:
+        array = _to_array(self._columns[index])
+        if array.dtype.kind == "M":
+            return [text.replace("NaT", "") for text in np.datetime_as_string(array, "auto").flat]
+        return list(
+            map(_text, (array.astype("m8[us]") if array.dtype.kind == "m" else array).tolist())
+        )
+
+    def locate(self, row: int) -> str:
+        label = row if self._labels is None else self._labels[row]
+        return f"row {row}" + (f" (index {label})" if str(label) != str(row) else "")
+
+    def label(self, index: int, name: str) -> str:
+        return f"column {name!r}"
 
 
-def named_columns(data: Any) -> list[tuple[object, Any]]:
+def _named_columns(data: Any) -> list[tuple[object, Any]]:
     """Each column with its key. Data frames are known by their attributes, not imported."""
     if isinstance(data, Mapping):
         return list(data.items())
@@ -29,60 +80,97 @@ def named_columns(data: Any) -> list[tuple[object, Any]]:
     )
 
 
-def to_floats(column: Any) -> NDArray[np.float64]:
-    """A copy of the column as finite numbers, or CellError for the first that is none."""
+def _check_lengths(named: list[tuple[object, Any]]) -> None:
+    for name, column in named:
+        is_scalar = isinstance(column, str | bytes) or getattr(column, "ndim", 1) == 0
+        if is_scalar or not isinstance(column, Sized) or isinstance(column, set | frozenset | dict):
+            raise ValueError(f"column {name!r} is not a sequence of values")
+        if len(column) != len(named[0][1]):
+            raise ValueError(
+                f"columns {named[0][0]!r} and {name!r} differ in length: "
+                f"{len(named[0][1])} and {len(column)}"
+            )
+    if not named or not len(named[0][1]):
+        raise ValueError("the table is empty")
+
+
+def _to_array(column: Any) -> NDArray[Any]:
     if np.ma.is_masked(column):
-        raise CellError(int(np.argwhere(np.ma.getmaskarray(column))[0, 0]), _MISSING)
-    array = np.asarray(column) if hasattr(column, "dtype") else _from_sequence(column)
-    if array.ndim != 1:
-        raise CellError(0, "the cell holds several values; a column has one dimension")
-    if array.dtype.kind in "mM":
-        raise CellError(0, "a date or duration is not a number; convert it to days or seconds")
-    if array.dtype.kind in "biuf":
-        values = array.astype(np.float64)
-    else:
-        values = _from_objects(array.tolist())
-    if not np.isfinite(values).all():
-        row = int(np.argmin(np.isfinite(values)))
-        raise CellError(row, _MISSING if np.isnan(values[row]) else "the value is infinite")
-    return values
-
-
-def _from_sequence(column: Any) -> NDArray[Any]:
+        if column.dtype.kind in "mM":
+            return np.asarray(column.filled(np.array("NaT", column.dtype)))
+        return np.where(np.ma.getmaskarray(column), np.array(None), np.asarray(column))
+    if hasattr(column, "dtype"):
+        return np.asarray(column)
     # NumPy would turn the numbers of a mixed list into text, and refuse a ragged one.
-    if set(map(type, column)) <= {float, np.float64}:
-        return np.array(column, np.float64)
+    types = set(map(type, column))
+    if types <= {float, np.float64} or types in ({np.datetime64}, {np.timedelta64}):
+        return np.array(column)
     return np.fromiter(column, object, len(column))
 
 
-def _from_objects(cells: list[Any]) -> NDArray[np.float64]:
-    values = np.empty(len(cells))
-    texts = {}
-    for row, cell in enumerate(cells):
-        if isinstance(cell, str | bytes):
-            text = cell if isinstance(cell, str) else cell.decode("latin-1")
-            texts[row] = text.replace("\n", " ")
-        else:
-            values[row] = _to_float(cell, row)
-    if texts:
-        rows = list(texts)
-        try:
-            values[rows] = to_numbers("\n".join(texts.values()), None)
-        except CellError as error:
-            problem, ambiguous, _ = error.problem.partition("give --decimal")
-            remedy = "convert the column to numbers first" if ambiguous else ""
-            raise CellError(rows[error.row], problem + remedy) from None
-    return values
+def _from_floats(values: NDArray[np.float64]) -> Column:
+    gaps = np.isnan(values)
+    values[np.isinf(values)] = np.nan
+    return Column(values, gaps, _not_real)
 
 
-def _to_float(cell: Any, row: int) -> float:
-    if cell is None or type(cell).__name__ == "NAType":
+def _from_objects(cells: list[Any], order: str | None) -> Column:
+    """Numbers are taken as they are. Anything else is read from its text, as in a file."""
+    numbers = list(map(_number, cells))
+    column = _from_floats(np.array([math.nan if each is None else each for each in numbers]))
+    rows = [row for row, number in enumerate(numbers) if number is None]
+    if not rows:
+        return column
+    text = "\n".join(_text(cells[row]).replace("\n", " ") for row in rows)
+    has_numbers = not np.isnan(column.values).all()
+    rest = (None if has_numbers else to_dates(text, order)) or to_numbers(text, None)
+    column.values[rows], column.gaps[rows] = rest.values, rest.gaps
+    are_texts = any(isinstance(cells[row], str | bytes) for row in rows)
+    return Column(
+        column.values,
+        column.gaps,
+        rest.complain if are_texts or rest.calendar else _not_real,
+        rest.calendar,
+        tuple((rows[row], remark) for row, remark in rest.remarks),
+    )
+
+
+def _number(cell: Any) -> float | None:
+    """A real number, NaN for a gap, or None."""
+    if cell is None or cell is np.ma.masked or type(cell).__name__ in ("NAType", "NaTType"):
         return math.nan
+    if isinstance(cell, str | bytes | np.complexfloating | np.datetime64 | np.timedelta64):
+        return None
     try:
-        if not isinstance(cell, np.complexfloating | np.datetime64 | np.timedelta64):
-            return float(cell)
+        return float(cell)
     except OverflowError:
         return math.inf
     except (TypeError, ValueError):
-        pass
-    raise CellError(row, f"{quote(str(cell))} is not a real number")
+        return None
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str | bytes):
+        return cell if isinstance(cell, str) else cell.decode("latin-1")
+    if (number := _number(cell)) is None:
+        return cell_text(cell) or str(cell)
+    if not math.isfinite(number):
+        return "" if math.isnan(number) else str(number)
+    return str(cell).removesuffix(".0")  # a gap turns a column of whole numbers into floats
+
+
+def _complaint(complain: Callable[[str], str], cell: str) -> str:
+    if not cell.strip():
+        return "the value is missing; fill it in or leave the row out"
+    if cell in ("inf", "-inf"):
+        return "the value is infinite"
+    problem, ambiguous, _ = complain(cell).partition("give --decimal")
+    return problem + ("convert the column to numbers first" if ambiguous else "")
+
+
+def _not_real(cell: str) -> str:
+    return f"{quote(cell)} is not a real number"
+
+
+def _several(cell: str) -> str:
+    return "the cell holds several values; a column has one dimension"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 _UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|(?:,| /) [^,/]*(?:/[^,/]*)?)$")
 
@@ -13,24 +13,44 @@ def identifier(header: str) -> str:
     return f"_{name}" if name[:1].isdigit() else name
 
 
+def _without_unit(header: str) -> str:
+    return identifier(_UNIT.sub("", _spaced(header)))
+
+
+def _spaced(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).split())
+
+
 def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return _spaced(text).casefold()
 
 
 def matches(name: str, headers: Sequence[str]) -> list[int]:
     """The columns that the name fits best: one, unless it is unknown or ambiguous."""
-    name = name.strip()
-    if exact := [j for j, header in enumerate(headers) if header == name]:
-        return exact
-    if folded := [j for j, header in enumerate(headers) if _folded(header) == _folded(name)]:
-        return folded
-    for texts in (
-        headers,
-        [_UNIT.sub("", unicodedata.normalize("NFKC", header)) for header in headers],
-    ):
-        spellings = [identifier(text) for text in texts]
-        for fold in (str, _folded):
-            found = [j for j, each in enumerate(spellings) if each and fold(each) == fold(name)]
-            if found:
-                return found
+    return spelt_matches(name, headers) or _matches(name, headers, _folded)
+
+
+def spelt_matches(name: str, headers: Sequence[str]) -> list[int]:
+    """The same without a change of letter case."""
+    exact = [j for j, header in enumerate(headers) if header == name.strip()]
+    return exact or _matches(name, headers, _spaced)
+
+
+def _matches(name: str, headers: Sequence[str], fold: Callable[[str], str]) -> list[int]:
+    wanted = fold(name)
+    for spell in (str, identifier, _without_unit):
+        if wanted and (found := [j for j, h in enumerate(headers) if fold(spell(h)) == wanted]):
+            return found
     return []
+
+
+def fill_names(headers: Sequence[str]) -> tuple[str, ...]:
+    """The headers, with c1, c2, ... for those that are empty."""
+    names = list(headers)
+    taken = set(map(str.casefold, headers))
+    for j, header in enumerate(headers):
+        if not header:
+            names[j] = f"c{j + 1}"
+            while names[j] in taken:
+                names[j] += "_"
+    return tuple(names)

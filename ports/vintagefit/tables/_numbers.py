@@ -7,10 +7,13 @@ list, and lets one regular expression check a million cells.
 import re
 from collections.abc import Sequence
 from enum import Enum, auto
+from functools import partial
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vintagefit.tables._column import Column
 from vintagefit_legacy.messages import quoted
 
 _OTHER = {".": ",", ",": "."}
@@ -18,8 +21,8 @@ _MARK_NAME = {".": "point", ",": "comma"}
 _SIGNS = "\u2212\u2013\u2012\u2011\u2010\uff0d"
 _SPACES = "\u00a0\u2007\u2009\u202f"
 _PLAIN = dict.fromkeys(_SIGNS, "-") | dict.fromkeys(_SPACES, " ") | {"\u2019": "'"}
-_PLAIN |= {chr(ord(character) + 0xFEE0): character for character in "0123456789.+"}  # full width
-_PLAIN["\t"] = "  "  # padding, but never a thousands separator
+_PLAIN |= {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.+eE:/"}  # full width
+_PADDING = re.compile(r"[^\S \n]")
 _EXPONENT = r"(?:[eEdD][-+]?[0-9]++)"
 
 
@@ -35,7 +38,6 @@ def _cell(pattern: str) -> re.Pattern[str]:
 
 
 _VALID = {mark: _cell(_number(mark)) for mark in _OTHER}
-_INVALID = {mark: re.compile(rf"^(?! *+{_number(mark)} *+$)", re.MULTILINE) for mark in _OTHER}
 # Numbers under one decimal mark that are none under the other, so that they prove the mark.
 _PROOF = {
     mark: _cell(rf"(?=[^.,\n]*+[.,])(?!{_number(other)} *+$){_number(mark)}")
@@ -53,11 +55,14 @@ _USUAL = re.compile(r" *+-?[0-9]++(?:[.,][0-9]++)?")
 _HUNDREDS = _cell("[-+]?[1-9][0-9]{2}")
 
 SPREADSHEET_ERROR = r"#(?:N/A|NV|N/D|[A-Z][A-Z/0]+[!?])"
-_MISSING = re.compile(
-    rf"[-+]?(?:nan|inf|infinity)|n[./]? ?[ad]\.?|null|none|missing|[-?.*#]+|\u2014"
-    rf"|{SPREADSHEET_ERROR}",
+_GAP = re.compile(
+    rf"|[-+]?nan|nat|<na>|n[./]? ?[ad]\.?|null|none|missing|[-?.\u2014]+|\*|{SPREADSHEET_ERROR}",
     re.IGNORECASE,
 )
+# Among words, Na is sodium and none is a treatment.
+_GAP_IN_TEXT = re.compile(rf"|NA|N/A|n/a|NaN|nan|NaT|<NA>|NULL|null|{SPREADSHEET_ERROR}")
+# Infinity and a number too wide for its field are no gaps: there was a value.
+_MISSING = re.compile(rf"{_GAP.pattern}|[-+]?inf(?:inity)?|[-?.*#]+", re.IGNORECASE)
 _MISTYPED = re.compile(r"[-+<>=~\u2264\u2265$\u20ac\u00a3'\"(., ]*\d|-?[OolI]\d*[.,]\d")
 
 
@@ -69,19 +74,10 @@ class Kind(Enum):
     WORD = auto()
 
 
-class CellError(Exception):
-    """A cell that gives no number. The table adds where it stands."""
-
-    def __init__(self, row: int, problem: str) -> None:
-        super().__init__(row, problem)
-        self.row = row
-        self.problem = problem
-
-
 def kind(cell: str) -> Kind:
     if _USUAL.fullmatch(cell):
         return Kind.NUMBER
-    cell = _plain(cell).strip()
+    cell = plain(cell).strip()
     if not cell:
         return Kind.EMPTY
     if _VALID["."].match(cell) or _VALID[","].match(cell):
@@ -97,33 +93,51 @@ def quote(text: str) -> str:
 
 
 def to_numbers(
-    column: str, decimal: str | None, delimiter: str | None = None, table: Sequence[str] = ()
-) -> NDArray[np.float64]:
-    """The cells as finite numbers, or CellError for the first that is none or is ambiguous.
+    text: str, decimal: str | None, delimiter: str | None = None, table: Sequence[str] = ()
+) -> Column:
+    """The cells as numbers. The delimiter and the other columns help to tell what 1,234 means."""
+    text = plain(text)
+    mark, doubtful = (decimal, "") if decimal else _decimal_mark(text, delimiter, table)
+    values = None if doubtful else _ungrouped(text, mark)
+    if values is not None:
+        gaps = np.zeros(len(values), bool)
+    else:
+        cells = text.split("\n")
+        valid = _matching(_VALID[mark], cells)
+        for each in doubtful:
+            valid &= ~_matching(_TWO_READINGS[each], cells)
+        values = np.full(len(cells), np.nan)
+        if valid.any():
+            digits = "\n".join(compress(cells, valid.tolist()))
+            for separator in (_OTHER[mark], " ", "'"):
+                digits = digits.replace(separator, "")
+            values[valid] = _floats(digits, mark)
+        gaps = find_gaps(cells, valid)
+    values[np.isinf(values)] = np.nan
+    return Column(values, gaps, partial(complaint, mark, doubtful))
 
-    The delimiter and the table's other columns help to tell what 1,234 means.
-    """
-    column = _plain(column)
-    mark = decimal or _decimal_mark(column, delimiter, table)
-    values = _ungrouped(column, mark)
-    if values is None:
-        if invalid := _INVALID[mark].search(column):
-            row, cell = _cell_at(column, invalid.start())
-            raise CellError(row, _complaint(cell, mark))
-        digits = column.replace(_OTHER[mark], "").replace(" ", "").replace("'", "")
-        values = _floats(digits, mark)
-    if not np.isfinite(values).all():
-        row = int(np.argmin(np.isfinite(values)))
-        cell = column.split("\n")[row]
-        raise CellError(row, f"{quote(cell)} is too large for a floating-point number")
-    return values
+
+def find_gaps(cells: list[str], valid: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which cells say that there is no value. Those that are `valid` have one."""
+    others = list(compress(cells, (~valid).tolist()))
+    spellings = {cell for cell in set(others) if _GAP.fullmatch(cell.strip())}
+    if spellings and len(others) - sum(map(spellings.__contains__, others)) > valid.sum():
+        spellings = {cell for cell in spellings if _GAP_IN_TEXT.fullmatch(cell.strip())}
+    gaps = np.zeros(len(cells), bool)
+    gaps[~valid] = list(map(spellings.__contains__, others))
+    return gaps
 
 
-def _plain(text: str) -> str:
-    if not text.isascii() or "\t" in text:
-        for character, plain in _PLAIN.items():
-            text = text.replace(character, plain)
-    return text
+def plain(text: str) -> str:
+    """The text with ASCII for the signs, spaces and digits that numbers are also written in."""
+    if not text.isascii():
+        for character, replacement in _PLAIN.items():
+            text = text.replace(character, replacement)
+    return _PADDING.sub("  ", text)  # two, so that it cannot pass for a thousands separator
+
+
+def _matching(pattern: re.Pattern[str], cells: list[str]) -> NDArray[np.bool_]:
+    return np.fromiter(map(bool, map(pattern.match, cells)), bool, len(cells))
 
 
 def _ungrouped(column: str, mark: str) -> NDArray[np.float64] | None:
@@ -145,40 +159,45 @@ def _floats(column: str, mark: str) -> NDArray[np.float64]:
     return np.fromiter(map(float, cells), np.float64, len(cells))
 
 
-def _cell_at(column: str, offset: int) -> tuple[int, str]:
-    return column.count("\n", 0, offset), column[offset:].partition("\n")[0].strip()
-
-
-def _complaint(cell: str, mark: str) -> str:
-    found = kind(cell)
-    if found is Kind.NUMBER:
+def complaint(mark: str, doubtful: str, cell: str) -> str:
+    """Why a cell gives no number, under a decimal mark and the marks that are in doubt."""
+    cell = plain(cell).strip()
+    for each in doubtful:
+        if _TWO_READINGS[each].match(cell):
+            return (
+                f"{quote(cell)} is ambiguous; give --decimal {_MARK_NAME[each]} if it means "
+                f"{cell.replace(each, '.')}, or --decimal {_MARK_NAME[_OTHER[each]]} if it means "
+                f"{cell.replace(each, '')}"
+            )
+    if _VALID[mark].match(cell):
+        return f"{quote(cell)} is too large for a floating-point number"
+    if kind(cell) is Kind.NUMBER:
         return (
             f"{quote(cell)} is not a number with a decimal {_MARK_NAME[mark]}; "
             "write all numbers of the column with the same decimal mark"
         )
-    if found is Kind.EMPTY:
+    if not cell:
         return "the cell is empty; fill it in or leave the row out"
     return f"{quote(cell)} is not a number; correct it or leave the row out"
 
 
-def _decimal_mark(column: str, delimiter: str | None, table: Sequence[str]) -> str:
+def _decimal_mark(column: str, delimiter: str | None, table: Sequence[str]) -> tuple[str, str]:
+    """The decimal mark, and the marks that cannot be read if three digits follow them."""
     present = [mark for mark in _OTHER if mark in column]
     if not present or (delimiter == "," and not any("," in cells for cells in table)):
-        return "."
-    proved = [mark for mark in _OTHER if _proves(column, mark)]
+        return ".", ""
+    proved = [mark for mark in _OTHER if proves(column, mark)]
     if not proved:
         return _mark_from_context(column, delimiter, table)
     if len(proved) > 1:  # the cells of the rarer mark are the ones to report
         proved.sort(key=lambda mark: -len(_PROOF[mark].findall(column)))
     mark = proved[0]
     # Among 2.5 and 3.1, a lone 1,234 is as likely a slip as a thousand.
-    lone = _OTHER[mark] in present and _TWO_READINGS[_OTHER[mark]].search(column)
-    if lone and not _PROOF_OF_GROUPS[mark].search(column):
-        raise _ambiguity(column, lone)
-    return mark
+    lone = _OTHER[mark] in present and not _PROOF_OF_GROUPS[mark].search(column)
+    return mark, _OTHER[mark] if lone else ""
 
 
-def _proves(column: str, mark: str) -> bool:
+def proves(column: str, mark: str) -> bool:
     """Whether a cell proves the mark. Quicker patterns first rule out what they can."""
     other = re.escape(_OTHER[mark])
     if mark not in column and not re.search(f"{other}[0-9]{{3}}{other}", column):
@@ -187,31 +206,16 @@ def _proves(column: str, mark: str) -> bool:
     return _PROOF[mark].search(column, neutral.end() if neutral else 0) is not None
 
 
-def _mark_from_context(column: str, delimiter: str | None, table: Sequence[str]) -> str:
-    """The decimal mark of a column whose every mark has three digits after it."""
-    point, comma = (_TWO_READINGS[mark].search(column) for mark in ".,")
-    doubtful = comma or point
-    if doubtful is None:
-        return "."
-    if point and comma:
-        raise _ambiguity(column, doubtful)
-    mark = "," if comma else "."
-    elsewhere = {m for m in _OTHER if any(_proves(_plain(other), m) for other in table)}
-    if elsewhere == {mark}:
-        return mark
-    if delimiter == "," and "," not in elsewhere and (point or elsewhere):
-        return "."
-    if point and not elsewhere and delimiter != ";" and not _HUNDREDS.search(column):
-        return "."
-    raise _ambiguity(column, doubtful)
-
-
-def _ambiguity(column: str, match: re.Match[str]) -> CellError:
-    row, cell = _cell_at(column, match.start())
-    mark = "," if "," in cell else "."
-    return CellError(
-        row,
-        f"{quote(cell)} is ambiguous; give --decimal {_MARK_NAME[mark]} if it means "
-        f"{cell.replace(mark, '.')}, or --decimal {_MARK_NAME[_OTHER[mark]]} if it means "
-        f"{cell.replace(mark, '')}",
-    )
+def _mark_from_context(column: str, delimiter: str | None, table: Sequence[str]) -> tuple[str, str]:
+    """The same for a column whose every mark has three digits after it."""
+    marks = "".join(mark for mark in _OTHER if _TWO_READINGS[mark].search(column))
+    if len(marks) != 1:
+        return ".", marks
+    elsewhere = {m for m in _OTHER if any(proves(plain(other), m) for other in table)}
+    if elsewhere == {marks}:
+        return marks, ""
+    if delimiter == "," and "," not in elsewhere and (marks == "." or elsewhere):
+        return ".", ""
+    if marks == "." and not elsewhere and delimiter != ";" and not _HUNDREDS.search(column):
+        return ".", ""
+    return ".", marks

@@ -1,257 +1,290 @@
 """A person's table, from a file or from memory, behind one interface."""
 
+import copy
 import operator
 import os
+import re
 import warnings
-from abc import ABC, abstractmethod
-from collections.abc import Sequence, Sized
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from vintagefit.tables._layout import find_layout
-from vintagefit.tables._lines import SPACES, to_lines
-from vintagefit.tables._memory import named_columns, to_floats
-from vintagefit.tables._names import identifier, matches
-from vintagefit.tables._numbers import CellError, to_numbers
-from vintagefit.tables._rows import to_columns
-from vintagefit_legacy.text import read_text
+from vintagefit.tables._calendar import Calendar
+from vintagefit.tables._column import Column
+from vintagefit.tables._dates import from_origin
+from vintagefit.tables._file import read_file
+from vintagefit.tables._memory import MemorySource
+from vintagefit.tables._moments import to_moment
+from vintagefit.tables._names import fill_names, identifier, matches, spelt_matches
+from vintagefit.tables._options import Options, TableOptions, check_options
+from vintagefit.tables._source import Source
 
-_DELIMITER_WORDS = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "space": SPACES,
-    "spaces": SPACES,
-}
-_DECIMAL_WORDS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _MOST_NAMES_LISTED = 30
+_POSITION = re.compile(r"column\(([0-9]{1,9})\)")
+# The indices of the two counters lie beyond those of any columns.
+_ROW, _BLOCK = 1 << 30, (1 << 30) + 1
+_COUNTERS = {"row()": _ROW, "block()": _BLOCK}
 
 
-@dataclass(frozen=True, eq=False)
-class Table(ABC):
+class Table:
     """Named columns of equal length, which become numbers only when they are asked for.
 
-    `len(table)` is the number of rows. Rows and columns are indexed from 0.
+    `len(table)` is the number of rows. Rows and columns are indexed from 0. A key is an index,
+    a name, or one of "column(N)", "row()" and "block()".
+
+    Attributes
+    ----------
+    source : str
+        The file's path, or "the table".
+    names : tuple of str
+        The header texts. A column without one is c1, c2, ... after its place among these.
+    has_header : bool
     """
 
-    source: str
-    """The file's path, or "the table"."""
-    names: tuple[str, ...]
-    """The header texts. A column without one is c1, c2, ... after its position."""
-    has_header: bool
+    def __init__(self, source: Source, options: Options) -> None:
+        self.source = source.name
+        self.names = fill_names(source.headers)
+        self.has_header = source.has_header
+        self._source = source
+        self._options = options
+        self._rows = np.arange(len(source.lines))
+        # Shared with the tables that `take` makes, so that nothing is read or said twice.
+        self._columns: dict[int, Column] = {}
+        self._said: set[str] = set()
+        self._scales: dict[str, int] = {}
+        self._check_date_options()
 
-    @abstractmethod
-    def __len__(self) -> int: ...
+    def __len__(self) -> int:
+        return len(self._rows)
 
-    @abstractmethod
-    def line(self, row: int) -> int:
-        """The line of the file, from 1, that holds a row. In memory, the row itself."""
+    @property
+    def blocks(self) -> int:
+        """The number of blocks, which blank lines separate, that the rows belong to."""
+        return int(np.count_nonzero(np.bincount(self._source.blocks[self._rows])))
 
-    @abstractmethod
-    def locate(self, row: int) -> str:
-        """Where a row is, to begin a message: "growth.csv, line 7"."""
+    def take(self, rows: ArrayLike) -> "Table":
+        """Some of the rows. They keep their lines, `row()`, `block()` and the origin of dates."""
+        rows = np.asarray(rows)
+        table = copy.copy(self)
+        table._rows = self._rows[rows] if rows.size else self._rows[:0]
+        return table
 
-    @abstractmethod
-    def place(self, row: int, key: str | int) -> str:
-        """Where a cell is, to begin a message: "growth.csv, line 7, column 2 (length)"."""
+    def named_for(self, names: Iterable[str]) -> "Table":
+        """The table as a formula with these names means it.
 
-    @abstractmethod
-    def _convert(self, index: int) -> NDArray[np.float64]: ...
+        A comment with a word for each column passes for the header. It is none if the formula
+        has a name such as c2, and none of the comment's.
+        """
+        if not self._source.header_is_comment:
+            return self
+        names, numbered = list(names), fill_names([""] * len(self.names))
+        if any(matches(name, self.names) for name in names):
+            return self
+        if not any(matches(name, numbered) for name in names):
+            return self
+        table = copy.copy(self)
+        table.names, table.has_header = numbered, False
+        return table
 
-    def column(self, key: str | int) -> NDArray[np.float64]:
-        """A new array of finite numbers; ValueError locates the first cell that is none."""
+    def column(self, key: str | int, *, gaps: bool = False) -> NDArray[np.float64]:
+        """A new array of finite numbers, with NaN for each gap if `gaps` allows them.
+
+        ValueError locates the first cell that is neither.
+        """
         index = self.index(key)
-        try:
-            return self._convert(index)
-        except CellError as error:
-            raise ValueError(f"{self.place(error.row, index)}: {error.problem}") from None
+        column = self._read(index)
+        values = column.values[self._rows]
+        bad = np.isnan(values)
+        if gaps:
+            bad &= ~column.gaps[self._rows]
+        if bad.any():
+            row = int(np.argmax(bad))
+            cell = self._source.texts(index)[self._rows[row]]
+            raise ValueError(f"{self.place(row, index)}: {column.complain(cell)}")
+        if column.calendar:
+            self._remark_on_dates(index, column.calendar, column.remarks)
+        return values
+
+    def gaps(self, key: str | int) -> NDArray[np.bool_]:
+        """Which rows have no value in a column of numbers, dates or text."""
+        return self._read(self.index(key)).gaps[self._rows]
+
+    def texts(self, key: str | int) -> list[str]:
+        """The cells without surrounding spaces; "" for a gap."""
+        index = self.index(key)
+        if index in _COUNTERS.values():
+            return [str(int(number)) for number in self.column(index)]
+        cells = self._source.texts(index)
+        rows = zip(self._rows.tolist(), self.gaps(index).tolist(), strict=True)
+        return ["" if is_gap else cells[row].strip() for row, is_gap in rows]
+
+    def calendar(self, key: str | int) -> Calendar | None:
+        """The scale of a column of dates or clock times; None for any other."""
+        return self._read(self.index(key)).calendar
 
     def __contains__(self, name: str) -> bool:
-        """Whether the name fits a column, or several."""
-        return bool(matches(name, self.names))
+        """Whether the name is meant for a column, even if it fits several."""
+        return self.spelt(name) or bool(self._matches(name))
+
+    def spelt(self, name: str) -> bool:
+        """Whether the name fits its column without a change of letter case."""
+        if name in _COUNTERS or _POSITION.fullmatch(name):
+            return True
+        found = self._matches(name)
+        lists = (self.names, self._source.second_names)
+        return bool(found) and any(spelt_matches(name, names) == found for names in lists)
 
     def index(self, key: str | int) -> int:
-        """The position of a column; ValueError if the key fits none, or several."""
+        """The index of a column; ValueError if the key fits none, or several."""
         if not isinstance(key, str):
-            if 0 <= operator.index(key) < len(self.names):
+            if 0 <= operator.index(key) < len(self.names) or key in _COUNTERS.values():
                 return operator.index(key)
             raise ValueError(f"{self.source} has no column {key + 1}; {self.describe_columns()}")
-        found = matches(key, self.names)
+        if key not in self.names:
+            if key in _COUNTERS:
+                return _COUNTERS[key]
+            if position := _POSITION.fullmatch(key):
+                return self._at(int(position[1]))
+        found = self._matches(key)
         if not found:
             raise ValueError(f"{self.source} has no column {key!r}; {self.describe_columns()}")
         if len(found) > 1:
-            fitting = " and ".join(f"{self._position(j)} ({self.names[j]})" for j in found[:5])
-            distinct = len({self.names[j] for j in found}) == len(found)
-            remedy = "spell the name exactly" if distinct else "rename one of them"
-            raise ValueError(f"{self.source}: {key!r} fits columns {fitting}; {remedy}")
+            raise ValueError(f"{self.source}: {key!r} {self._describe_choice(found)}")
+        if self._is_shifted(found[0]) and matches(key, self.names):
+            self._warn(
+                f"{self.source}: {key} is {self._by_position(found[0])} of the file, since c1, "
+                "c2, ... do not count empty columns; column(N) counts as a spreadsheet does"
+            )
         return found[0]
+
+    def heading(self, index: int) -> str:
+        """What to call a column: its name, or column(N) if that is repeated or would mislead."""
+        for name, counter in _COUNTERS.items():
+            if index == counter:
+                return name
+        if self._is_shifted(index) or self.names.count(self.names[index]) > 1:
+            return self._by_position(index)
+        return self.names[index]
 
     def describe_columns(self) -> str:
         """For a message: "its columns are age, Body_Length_mm", spelt as a formula needs them."""
-        spellings = [
-            identifier(name) if matches(identifier(name), self.names) == [j] else repr(name)
-            for j, name in enumerate(self.names[:_MOST_NAMES_LISTED])
-        ]
+        spellings = map(self._spelling, range(min(len(self.names), _MOST_NAMES_LISTED)))
         more = ", ..." if len(self.names) > _MOST_NAMES_LISTED else ""
-        return f"its columns are {', '.join(spellings)}{more}"
-
-    def _position(self, index: int) -> int:
-        return index + 1
-
-
-@dataclass(frozen=True, eq=False)
-class _FileTable(Table):
-    cells: list[str] = field(repr=False)
-    positions: list[int]
-    lines: NDArray[np.intp] = field(repr=False)
-    header_line: int | None
-    delimiter: str
-    decimal: str | None
-
-    def __len__(self) -> int:
-        return len(self.lines)
+        return f"its columns are {', '.join(spellings)}{more}{self._source.describe_header()}"
 
     def line(self, row: int) -> int:
-        return int(self.lines[row])
+        """The line of the file, from 1, that holds a row. In memory, the row's first index."""
+        return int(self._source.lines[self._rows[row]])
 
     def locate(self, row: int) -> str:
-        return f"{self.source}, line {self.line(row)}"
+        """Where a row is, to begin a message: "growth.csv, line 7"."""
+        return self._source.locate(int(self._rows[row]))
 
     def place(self, row: int, key: str | int) -> str:
-        index = self.index(key)
-        name = f" ({self.names[index]})" if self.has_header else ""
-        return f"{self.locate(row)}, column {self._position(index)}{name}"
+        """Where a cell is, to begin a message: "growth.csv, line 7, column 2 (length)"."""
+        return f"{self.locate(row)}, {self._label(self.index(key))}"
 
-    def describe_columns(self) -> str:
-        origin = f"named in line {self.header_line}"
-        if not self.has_header:
-            origin = f"no line above line {self.line(0)} has one name for each"
-        return f"{super().describe_columns()} ({origin})"
+    def _read(self, index: int) -> Column:
+        if index not in self._columns:
+            if index in _COUNTERS.values():
+                blocks = self._source.blocks
+                counts = blocks if index == _BLOCK else np.arange(1, len(blocks) + 1)
+                column = Column(counts.astype(np.float64), np.zeros(len(counts), bool), str)
+            else:
+                column = self._source.read(index, self._options.dates)
+            origin = self._options.origin
+            self._columns[index] = from_origin(column, origin) if origin else column
+        return self._columns[index]
 
-    def _convert(self, index: int) -> NDArray[np.float64]:
-        return to_numbers(self.cells[index], self.decimal, self.delimiter, self.cells)
+    def _matches(self, name: str) -> list[int]:
+        return matches(name, self.names) or matches(name, self._source.second_names)
 
-    def _position(self, index: int) -> int:
-        return self.positions[index]
-
-
-@dataclass(frozen=True, eq=False)
-class _MemoryTable(Table):
-    columns: list[Any] = field(repr=False)
-    labels: Sequence[object] | None = field(repr=False)
-
-    def __len__(self) -> int:
-        return len(self.columns[0])
-
-    def line(self, row: int) -> int:
-        return range(len(self))[row]
-
-    def locate(self, row: int) -> str:
-        label = row if self.labels is None else self.labels[row]
-        return f"row {row}" + (f" (index {label})" if str(label) != str(row) else "")
-
-    def place(self, row: int, key: str | int) -> str:
-        return f"{self.locate(row)}, column {self.names[self.index(key)]!r}"
-
-    def _convert(self, index: int) -> NDArray[np.float64]:
-        return to_floats(self.columns[index])
-
-
-def read_table(
-    path: str | os.PathLike[str],
-    *,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Table:
-    """Read a text table, working out whatever is not given; see docs/tables.md.
-
-    `delimiter` is a character, or comma, semicolon, tab or space. `decimal` is "." or ",",
-    or point or comma. What is ambiguous raises ValueError. A line that is left out although
-    it might be data gives a warning.
-    """
-    source = os.fspath(path)
-    delimiter, decimal = _check_delimiter(delimiter), _check_decimal(decimal)
-    lines = to_lines(read_text(path, encoding))
-    layout = find_layout(lines, delimiter, decimal)
-    if layout is None:
-        advice = "; if it has, check --delimiter" if len(lines.texts) > 1 else ""
-        raise ValueError(f"{source} has no rows of numbers{advice}")
-    if layout.header.refusal:
-        raise ValueError(f"{source}, {layout.header.refusal}")
-    cells = to_columns(lines, layout, source)
-    for message in layout.warnings:
-        warnings.warn(f"{source}, {message}", stacklevel=2)
-    headers = layout.header.names + [""] * (len(cells) - len(layout.header.names))
-    kept = [j for j, column in enumerate(cells) if headers[j] or column.strip()]
-    return _FileTable(
-        source,
-        _fill_names([headers[j] for j in kept]),
-        has_header=layout.header.line is not None,
-        cells=[cells[j] for j in kept],
-        positions=[j + 1 for j in kept],
-        lines=lines.numbers[layout.rows.start : layout.rows.stop],
-        header_line=layout.header.line,
-        delimiter=layout.shape.delimiter,
-        decimal=decimal,
-    )
-
-
-def wrap_table(data: object) -> Table:
-    """A mapping of names to columns, a structured array or a data frame as a Table."""
-    if isinstance(data, Table):
-        return data
-    named = named_columns(data)
-    for name, column in named:
-        is_scalar = isinstance(column, str | bytes) or getattr(column, "ndim", 1) == 0
-        if is_scalar or not isinstance(column, Sized) or isinstance(column, set | frozenset | dict):
-            raise ValueError(f"column {name!r} is not a sequence of values")
-        if len(column) != len(named[0][1]):
+    def _at(self, position: int) -> int:
+        positions = self._source.positions
+        if position in positions:
+            return positions.index(position)
+        if 0 < position < positions[-1]:
             raise ValueError(
-                f"columns {named[0][0]!r} and {name!r} differ in length: "
-                f"{len(named[0][1])} and {len(column)}"
+                f"{self.source}: column({position}) is empty; {self.describe_columns()}"
             )
-    if not named or not len(named[0][1]):
-        raise ValueError("the table is empty")
-    # A data frame made from an array has the keys 0, 1, ..., which no formula could spell.
-    numbered = [str(name) for name, _ in named] == [str(j) for j in range(len(named))]
-    has_header = not numbered or isinstance(named[0][0], str)
-    return _MemoryTable(
-        "the table",
-        _fill_names([str(name).strip() if has_header else "" for name, _ in named]),
-        has_header,
-        columns=[column for _, column in named],
-        labels=getattr(data, "index", None) if hasattr(data, "iloc") else None,
-    )
-
-
-def _fill_names(headers: list[str]) -> tuple[str, ...]:
-    names = list(headers)
-    taken = set(map(str.casefold, headers))
-    for j, header in enumerate(headers):
-        if not header:
-            names[j] = f"c{j + 1}"
-            while names[j] in taken:
-                names[j] += "_"
-    return tuple(names)
-
-
-def _check_delimiter(delimiter: str | None) -> str | None:
-    if delimiter is None:
-        return None
-    character = _DELIMITER_WORDS.get(delimiter.lower(), delimiter)
-    if len(character) != 1 or character.isalnum() or character in '"\r\n.+-':
         raise ValueError(
-            f"the delimiter is comma, semicolon, tab, space or a sign such as |, not {delimiter!r}"
+            f"{self.source} has no column({position}); "
+            f"its columns run from column(1) to column({positions[-1]})"
         )
-    return character
+
+    def _by_position(self, index: int) -> str:
+        return f"column({self._source.positions[index]})"
+
+    def _is_named(self, index: int) -> bool:
+        return self.has_header and bool(self._source.headers[index])
+
+    def _is_shifted(self, index: int) -> bool:
+        return not self._is_named(index) and self._source.positions[index] != index + 1
+
+    def _label(self, index: int) -> str:
+        if index in _COUNTERS.values():
+            return self.heading(index)
+        return self._source.label(index, self.names[index])
+
+    def _spelling(self, index: int) -> str:
+        name = self.names[index]
+        if self.heading(index) != name:
+            return self.heading(index) + (f" for {name!r}" if self._is_named(index) else "")
+        return identifier(name) if matches(identifier(name), self.names) == [index] else repr(name)
+
+    def _describe_choice(self, found: list[int]) -> str:
+        fitting = " and ".join(self._label(j).removeprefix("column ") for j in found[:5])
+        remedy = f"write {self._by_position(found[0])} or {self._by_position(found[1])}"
+        if len({self.names[j] for j in found}) == len(found):
+            remedy = f"spell the name exactly, or {remedy}"
+        return f"fits columns {fitting}; {remedy}"
+
+    def _check_date_options(self) -> None:
+        def has_calendar(dated: bool) -> bool:
+            calendars = map(self.calendar, range(len(self.names)))
+            return any(each and each.dated == dated for each in calendars)
+
+        if self._options.dates and not has_calendar(True):
+            raise ValueError(f"dates does not apply: {self.source} has no column of dates")
+        origin = to_moment(self._options.origin or "")
+        if origin and not has_calendar(origin.date is not None):
+            kind = "dates" if origin.date else "clock times without a date"
+            raise ValueError(f"the origin does not apply: {self.source} has no column of {kind}")
+
+    def _remark_on_dates(
+        self, index: int, calendar: Calendar, remarks: Iterable[tuple[int, str]]
+    ) -> None:
+        for row, remark in remarks:
+            self._warn(f"{self._source.locate(row)}, {self._label(index)}: {remark}")
+        self._scales.setdefault(calendar.describe(), index)
+        if len(self._scales) > 1:
+            scales = " and ".join(f"{self._label(j)} in {s}" for s, j in self._scales.items())
+            self._warn(f"{self.source} counts {scales}; to compare them, give --origin")
+
+    def _warn(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            warnings.warn(message, stacklevel=3)
 
 
-def _check_decimal(decimal: str | None) -> str | None:
-    if decimal is not None and decimal.lower() not in _DECIMAL_WORDS:
-        raise ValueError(f"the decimal mark is point or comma, not {decimal!r}")
-    return None if decimal is None else _DECIMAL_WORDS[decimal.lower()]
+def read_table(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -> Table:
+    """Read a text file, a workbook or "-", working out what is not given; see docs/tables.md.
+
+    What is ambiguous raises ValueError. A line that is left out although it might be data gives
+    a warning.
+    """
+    checked = check_options(options)
+    return Table(read_file(path, checked), checked)
+
+
+def wrap_table(data: object, **options: Unpack[TableOptions]) -> Table:
+    """A mapping of names to columns, a structured array or a data frame as a Table."""
+    checked = check_options(options)
+    for_files = ("delimiter", "decimal", "encoding", "header", "skip", "sheet")
+    checked.refuse("is for a file, not for a table in memory", *for_files)
+    if isinstance(data, Table):
+        checked.refuse("must be given when the table is read", "origin", "dates")
+        return data
+    return Table(MemorySource(data), checked)

@@ -2,13 +2,16 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.tables._numbers import SPREADSHEET_ERROR
+
+MOST_COLUMNS = 16_384  # as in a spreadsheet
 
 SPACES = " "  # any run of white space
 WIDE_SPACES = "  "  # two spaces or more, so that a cell may hold several words
@@ -18,6 +21,8 @@ _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"
 _DECLARATION = re.compile(r'\s*?"?sep=([^\n])"?[,;\t ]*(?=\n|\Z)', re.IGNORECASE)
 _MARKER = rf"(?!{SPREADSHEET_ERROR}|#{{3,}}[,;\t]\s*[-+\d])(?:#+|%+|!+|//)"
 _NOT_CONTENT = re.compile(rf'(?:[\s,;|]|"")*+$|\s*+(?P<marker>{_MARKER})')
+# A quick search for the few lines that could be such.
+_UNUSUAL_LINE = re.compile(r'\n[ \t,;|"]*+(?![-+.\w])')
 
 _QUOTED = r'"((?:[^"]|"")*+)"'
 _SPACED_CELL = re.compile(rf"{_QUOTED}(?!\S)|(\S+)")
@@ -32,6 +37,10 @@ _NUMBER_CELL = re.compile(r"^ *[-+.\d]+ *[,;\t|]|[,;\t|] *[-+.\deE]*\d *(?:[,;\t
 _MOST_LINES_IN_A_CELL = 100
 
 
+class LayoutError(Exception):
+    """A complaint that begins "line N", and still needs the name of the file."""
+
+
 @dataclass(frozen=True)
 class Lines:
     """The lines of a file that are not empty, each with its number in the file."""
@@ -39,6 +48,7 @@ class Lines:
     texts: list[str]
     numbers: NDArray[np.intp]
     comments: dict[int, str]  # without their marker; they are not among the texts
+    blanks: NDArray[np.intp]  # the numbers of the empty lines
     declared_delimiter: str | None
 
     def number(self, index: int) -> int:
@@ -47,6 +57,18 @@ class Lines:
     def gap_before(self, index: int) -> int:
         """The number of empty lines and comments between a line and the one before."""
         return self.number(index) - self.number(index - 1) - 1
+
+    def after(self, number: int) -> "Lines":
+        start = int(np.searchsorted(self.numbers, number, "right"))
+        comments = {n: text for n, text in self.comments.items() if n > number}
+        return replace(
+            self, texts=self.texts[start:], numbers=self.numbers[start:], comments=comments
+        )
+
+    def text_of(self, number: int) -> str:
+        """A line by its number, even a comment; "" if there is none."""
+        found = np.flatnonzero(self.numbers == number)
+        return self.texts[found[0]] if found.size else self.comments.get(number, "")
 
 
 def to_lines(text: str) -> Lines:
@@ -57,30 +79,78 @@ def to_lines(text: str) -> Lines:
     if declaration:
         text = "\n" * text.count("\n", 0, declaration.start(1)) + text[declaration.end() :]
     texts = text.split("\n")
-    if '"' in text:
-        _join_quoted_lines(texts)
+    _refuse_too_many_columns(text, texts)
     keep = np.ones(len(texts), bool)
-    comments = {}
-    for index, match in enumerate(map(_NOT_CONTENT.match, texts)):
-        if match:
+    # Only a line break in a cell leaves a line with an odd number of quotes.
+    if '"' in text and _has_open_quote(text):
+        keep[_join_quoted_lines(texts)] = False
+    comments, blanks = {}, []
+    for index in _unusual_lines(text):
+        if keep[index] and (match := _NOT_CONTENT.match(texts[index])):
             keep[index] = False
             if match["marker"]:
                 comments[index + 1] = texts[index][match.end() :]
+            else:
+                blanks.append(index + 1)
     if keep.sum() <= 1:
         # Nothing but a header is left, so #1, #2, ... are the labels of the rows.
         for number in [n for n in comments if re.match(r"\s*#\w", texts[n - 1])]:
             keep[number - 1] = True
             del comments[number]
     return Lines(
-        list(compress(texts, keep.tolist())),
+        select(texts, keep),
         np.flatnonzero(keep) + 1,
         comments,
+        np.array(blanks, np.intp),
         declaration[1] if declaration else None,
     )
 
 
-def _join_quoted_lines(texts: list[str]) -> None:
-    """Move the rest of a quoted cell with line breaks up to the line where it opens."""
+def select(texts: list[str], keep: NDArray[np.bool_]) -> list[str]:
+    """The texts under a mask; quickly if they are one stretch."""
+    edges = np.flatnonzero(np.diff(keep, prepend=False, append=False)).tolist()
+    if len(edges) == 2:
+        return texts[edges[0] : edges[1]]
+    return list(compress(texts, keep.tolist()))
+
+
+def _unusual_lines(text: str) -> Iterator[int]:
+    yield 0
+    index = offset = 0
+    for match in _UNUSUAL_LINE.finditer(text):
+        index += text.count("\n", offset, match.start() + 1)
+        offset = match.start() + 1
+        yield index
+
+
+def _refuse_too_many_columns(text: str, texts: list[str]) -> None:
+    half = MOST_COLUMNS // 2
+    if all(text.find("\n", start, start + half) >= 0 for start in range(0, len(text) - half, half)):
+        return  # no line is long enough
+    for number, line in enumerate(texts, 1):
+        if len(line) > MOST_COLUMNS:
+            inner = line.strip(" \t,;|")
+            counts = (*map(inner.count, "\t,;|"), len(inner.split(None, MOST_COLUMNS)) - 1)
+            if max(counts) >= MOST_COLUMNS:
+                raise too_many_columns(number)
+
+
+def too_many_columns(number: int) -> LayoutError:
+    return LayoutError(
+        f"line {number}: the line is over the limit of {MOST_COLUMNS:,} columns; "
+        "if it holds a series, give each value a line of its own"
+    )
+
+
+def _has_open_quote(text: str) -> bool:
+    others = bytes(byte for byte in range(256) if byte not in b'"\n')
+    marks = text.encode("ascii", "ignore").translate(None, others)
+    return marks.count(b'"') != 2 * marks.count(b'""')
+
+
+def _join_quoted_lines(texts: list[str]) -> list[int]:
+    """Move the rest of a quoted cell up to the line where it opens; return the lines emptied."""
+    emptied: list[int] = []
     for first in [index for index, text in enumerate(texts) if text.count('"') % 2]:
         last = first
         while texts[first].count('"') % 2 and _OPEN_QUOTE.search(texts[first]):
@@ -93,7 +163,9 @@ def _join_quoted_lines(texts: list[str]) -> None:
                 break
             texts[first] = " ".join([texts[first], *texts[last + 1 : end + 1]])
             texts[last + 1 : end + 1] = [""] * (end - last)
+            emptied += range(last + 1, end + 1)
             last = end
+    return emptied
 
 
 def _end_of_cell(texts: list[str], start: int) -> int | None:

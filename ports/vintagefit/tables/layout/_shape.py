@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
-from vintagefit.tables._lines import SPACES, WIDE_SPACES, split
-from vintagefit.tables._numbers import Kind, kind
+from vintagefit.tables._numbers import Kind, kind, plain
+from vintagefit.tables.layout._lines import SPACES, WIDE_SPACES, split
 
 _SAMPLE_LINES = 150
 _SAMPLE_CHARACTERS = 100_000
@@ -36,7 +37,7 @@ class Shape:
     @property
     def comma_advice(self) -> str:
         """The end of a message about too many cells."""
-        advice = "; a cell with a comma in it, such as a decimal comma, needs quotes"
+        advice = "; a cell with a comma in it, such as 2,5 or 1,050, needs quotes"
         return advice if self.delimiter == "," else ""
 
     def kinds(self, cells: list[str]) -> Counter[Kind]:
@@ -56,7 +57,8 @@ class Shape:
 
 def sample(texts: list[str]) -> list[str]:
     """The first lines, and lines spread over the rest."""
-    length = len(texts[len(texts) // 2]) if texts else 1
+    head = texts[:_SAMPLE_LINES]
+    length = max(len(texts[len(texts) // 2]), sum(map(len, head)) // len(head)) if texts else 1
     count = max(5, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // length))
     return texts[:count] + texts[count :: len(texts) // count + 1]
 
@@ -75,7 +77,7 @@ def find_shape(texts: list[str], delimiter: str) -> Shape | None:
             widths[len(row)] = widths.get(len(row), 0.0) + weights[index]
     if not widths:
         return None
-    width = max(widths, key=widths.__getitem__)
+    width = _width_of_all_runs(kinds, max(widths, key=widths.__getitem__))
     regular = [index for index in weights if len(rows[index]) == width]
     votes = [
         sum(weights[i] for i in regular if kinds[i][j] in (Kind.NUMBER, Kind.MISSING))
@@ -96,8 +98,21 @@ def find_shape(texts: list[str], delimiter: str) -> Shape | None:
         glued=2 * glued >= len(regular) or (width == 1 and any(_is_glued(t, "") for t in texts)),
         cuts_text=delimiter == SPACES
         and any("\t" in texts[i] and _PHRASE.search(texts[i]) for i in regular),
-        coverage=_digits(covered) / _digits("".join(texts)),
+        coverage=_digits(covered) / max(1, _digits("".join(texts))),
     )
+
+
+def _width_of_all_runs(kinds: list[list[Kind]], width: int) -> int:
+    """The width of the first rows, if runs stand side by side and the last of them end early."""
+    last = max(index for index, row in enumerate(kinds) if len(row) == width and Kind.NUMBER in row)
+    for lower, upper in pairwise(reversed(kinds[: last + 1])):
+        if len(upper) < len(lower) or Kind.NUMBER not in upper:
+            break
+        if not {Kind.WORD, Kind.MISSING}.isdisjoint(upper[width:]):
+            break
+        if len(upper) == len(lower) and Kind.NUMBER in upper[width:]:
+            width = len(upper)
+    return width
 
 
 def _is_glued(cell: str, delimiter: str) -> bool:
@@ -111,4 +126,4 @@ def _is_glued(cell: str, delimiter: str) -> bool:
 
 
 def _digits(text: str) -> int:
-    return sum(map(text.count, "0123456789"))
+    return sum(map(plain(text).count, "0123456789"))

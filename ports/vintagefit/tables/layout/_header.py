@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from vintagefit.tables._lines import (
+from vintagefit.tables._numbers import Kind, kind, quote
+from vintagefit.tables.layout._lines import (
     RULE,
     SPACES,
     WIDE_SPACES,
@@ -17,21 +18,12 @@ from vintagefit.tables._lines import (
     split,
     trimmed,
 )
-from vintagefit.tables._numbers import Kind, kind, quote
-from vintagefit.tables._shape import Shape
+from vintagefit.tables.layout._shape import Shape
+from vintagefit.tables.layout._units import are_units, are_worded_units
 
 _MOST_LINES_ABOVE = 5000
 
 _WORD_WITH_UNIT = re.compile(r"\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]))?")
-_SYMBOL = (
-    r"(?:[pnuµμmcdhkMG]?(?:mol|Hz|Pa|eV|Ohm|ohm|bar|rad|cal|Bq|Gy|Da|[mgslLMNJWVAKCFTSUΩ])"
-    r"|[°º] ?[CF]?|deg ?[CF]?|[%‰Å]|[hda]|pp[mbt]|rpm|atm|psi|dB|ft|in|oz|ha|[aA]\.?[uU]\.?"
-    r"|(?i:sec|second|min|minute|hr|hour|day|week|wk|month|yr|year|degree|count|cell|unit|lb"
-    r"|(?:milli|centi|kilo)?(?:met(?:er|re)|gram|lit(?:er|re)|volt)|kelvin|percent|inche?)s?)"
-    r"(?:\^?-?\d|[⁻¹²³]+)?"
-)
-UNIT = re.compile(rf"\(.*[^\d.,-].*?\)|\[.*\]|-*|(?:1?/)?{_SYMBOL}(?:[/*·. ]{_SYMBOL}){{0,5}}")
-_LONGEST_UNIT = 100
 _REMARKS = re.compile(r"(?:note|comment|remark|flag)s?", re.IGNORECASE)
 _PROSE = re.compile(r"[,;:] \w")
 _FIGURES = re.compile(r"[\W\d]*+(?<=\d)")
@@ -42,6 +34,8 @@ class Header:
     first_row: int  # an index into the texts of `Lines`
     names: list[str] = field(default_factory=list)
     line: int | None = None
+    is_comment: bool = False
+    units: list[str] = field(default_factory=list)  # if they could be meant as the names
     warnings: list[str] = field(default_factory=list)  # each begins "line N"
     refusal: str | None = None  # likewise; it counts only if this delimiter is chosen
 
@@ -56,11 +50,50 @@ def find_header(lines: Lines, shape: Shape) -> Header:
         index = _below_settings(lines, shape, sound)
         return _headless(lines, shape, sound) if index is None else _at(lines, shape, index, sound)
     # Under a line of names, 1,lost,lost is a row.
-    while found[-2:-1] == [found[-1] - 1] and _figures(split(top[found[-1]], shape.delimiter)):
-        if _figures(split(top[found[-2]], shape.delimiter)) or _is_prose(lines, found[-2]):
+    while found[-2:-1] == [found[-1] - 1]:
+        upper, lower = (split(top[index], shape.delimiter) for index in found[-2:])
+        if _figures(upper) or _is_prose(lines, found[-2]):
+            break
+        if not _figures(lower) or are_worded_units(trimmed(lower), shape):
             break
         found.pop()
     return _at(lines, shape, found[-1], sound)
+
+
+def given_header(lines: Lines, shape: Shape, number: int | None, text: str) -> Header:
+    """The user has said which line is the header, or that none is. `lines` are those below it."""
+    header = Header(0, line=number)
+    if number is not None:
+        _skip_decoration(lines, shape, header)
+    start = header.first_row
+    while header.first_row < min(len(lines.texts) - 1, _MOST_LINES_ABOVE):
+        kinds = shape.kinds(split(lines.texts[header.first_row], shape.delimiter))
+        if kinds[Kind.NUMBER] or kinds[Kind.MISTYPED] or _is_gap(lines, shape, header.first_row):
+            break
+        header.first_row += 1
+    if skipped := lines.numbers[start : header.first_row].tolist():
+        header.warnings.append(left_out(skipped, "text above the first row of numbers"))
+    if number is not None:
+        row = lines.texts[header.first_row]
+        ways = [
+            *_splittings(text, shape, row),
+            *_splittings(text, replace(shape, delimiter=SPACES), row),
+        ]
+        cells = split(text, shape.delimiter)
+        # Without its last names a header is still sure, unless the commas are decimal ones.
+        if not ways and (shape.is_spaced or shape.delimiter == ","):
+            header.refusal = _mismatch(lines, shape, header.first_row, number, len(cells))
+        else:
+            header.names = [" ".join(name.split()) for name in trimmed([*ways, cells][0])]
+    return header
+
+
+def _is_gap(lines: Lines, shape: Shape, index: int) -> bool:
+    """Whether a line without a number in the numeric columns is still a row."""
+    cells = split(lines.texts[index], shape.delimiter)
+    kinds = shape.kinds(cells)
+    is_filled = kinds[Kind.MISSING] or _figures(cells) or len(trimmed(cells)) > 1
+    return len(cells) == shape.width and bool(is_filled) and not kinds[Kind.WORD]
 
 
 def _figures(cells: list[str]) -> int:
@@ -127,8 +160,16 @@ def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
         above = _names(texts[index - 1], shape, texts[sound])
         is_title = _is_prose(lines, index - 1)
         are_symbols = all(len(name) == 1 for name in names)  # S,V are units and names alike
-        if len(above) >= len(names) and _are_units(names) and not (is_title and are_symbols):
+        upper = trimmed(split(texts[index - 1], shape.delimiter))
+        if len(above) >= len(names) and are_units(names) and not (is_title and are_symbols):
             header.names, header.line = above, lines.number(index - 1)
+        elif (
+            are_worded_units(names, shape)
+            and not (is_title or are_symbols)
+            and len(channels := above or _channels(upper)) >= min(len(names), shape.reach)
+        ):
+            header.names, header.line, header.units = channels, lines.number(index - 1), names
+            index -= 1
         elif len(above) == len(names) and not is_title:
             header.warnings.append(
                 f"line {header.line} is read as the header, and line {lines.number(index - 1)} "
@@ -140,9 +181,10 @@ def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
     return header
 
 
-def _are_units(cells: list[str]) -> bool:
-    named = any(kind(cell) is Kind.WORD or "/" in cell for cell in cells)
-    return named and all(len(cell) < _LONGEST_UNIT and UNIT.fullmatch(cell) for cell in cells)
+def _channels(cells: list[str]) -> list[str]:
+    """A line like x-axis,1,2, in which an oscilloscope numbers its channels; otherwise none."""
+    is_numbered = len(cells) > 1 and all(re.fullmatch("[1-8]", cell) for cell in cells[1:])
+    return cells if is_numbered and kind(cells[0]) is Kind.WORD else []
 
 
 def _is_numerical(text: str, shape: Shape) -> bool:
@@ -157,7 +199,8 @@ def _skip_decoration(lines: Lines, shape: Shape, header: Header) -> None:
         text = lines.texts[header.first_row]
         cells = trimmed(split(text, shape.delimiter))
         measures = [cells[j] for j in shape.numeric if j < len(cells)]
-        if not RULE.fullmatch(text) and not (_are_units(cells) and _are_units(measures)):
+        is_units = (are_units(cells) and are_units(measures)) or are_worded_units(cells, shape)
+        if not RULE.fullmatch(text) and not is_units:
             if "".join(cells).strip("-"):
                 return
             header.warnings.append(left_out([lines.number(header.first_row)], "only dashes"))
@@ -171,8 +214,8 @@ def _headless(lines: Lines, shape: Shape, sound: int) -> Header:
     for number in [number for number in reversed(lines.comments) if number < start][:3]:
         text = lines.comments[number]
         names = _names(text, shape, "") or _names(text, replace(shape, delimiter=SPACES), "")
-        if names and (not header.names or (_are_units(header.names) and ":" not in text)):
-            header.names, header.line = names, number
+        if names and (not header.names or (are_units(header.names) and ":" not in text)):
+            header.names, header.line, header.is_comment = names, number, True
     if not header.names:
         header.refusal = _doubt(lines, shape, header.first_row)
     return header
@@ -200,14 +243,25 @@ def _doubt(lines: Lines, shape: Shape, first: int) -> str | None:
         if j < len(cells) and kind(cells[j]) is Kind.WORD:
             return (
                 f"line {lines.number(first)}, column {j + 1}: {quote(cells[j])} stands among "
-                "numbers; correct it if the line is data, begin each name with a letter if it is "
-                "the header, or put # before it if it is a title"
+                "numbers; correct it if the line is data, give "
+                f"--header {lines.number(first)} if it is the header, "
+                f"or --skip {lines.number(first)} if it is a title"
             )
     count = len(trimmed(split(lines.texts[first - 1], shape.delimiter))) if first else 0
     if count > 1 and not shape.is_spaced and not RULE.fullmatch(lines.texts[first - 1]):
-        return (
-            f"line {lines.number(first - 1)}, column {count + 1}: the line names {count} columns "
-            f"but line {lines.number(first)} has {len(cells)}; name every column, or put # before "
-            f"a title{shape.comma_advice}"
-        )
+        return _mismatch(lines, shape, first, lines.number(first - 1), count)
     return None
+
+
+def _mismatch(lines: Lines, shape: Shape, first: int, number: int, count: int) -> str:
+    """Line `number` has `count` names, and the rows do not fit them."""
+    rows = range(first, len(lines.texts))
+    widths = ((index, len(trimmed(split(lines.texts[index], shape.delimiter)))) for index in rows)
+    index, width = next((pair for pair in widths if pair[1] > count), (first, shape.width))
+    remedy = "give each column one name, or --skip a title"
+    if shape.is_spaced:
+        remedy = "give each column one name, in quotes if it has spaces"
+    return (
+        f"line {lines.number(index)} has {width} cell{'s' * (width != 1)}, but line {number} "
+        f"names {count} column{'s' * (count != 1)}; {remedy}{shape.comma_advice}"
+    )

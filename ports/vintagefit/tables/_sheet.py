@@ -1,0 +1,102 @@
+"""The process that `_workbook.py` starts: a workbook on standard input, JSON on standard output.
+
+It runs as a script, and must not import NumPy, whose threads would use up its memory limit.
+"""
+
+import contextlib
+import io
+import json
+import re
+import sys
+from typing import Any
+
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from vintagefit.tables._moments import cell_text
+
+_MOST_CELLS = 10_000_000
+_MOST_MEMORY = 1_250_000_000
+_THREE_DECIMALS = re.compile(r"(-?[1-9][0-9]{0,2}\.[0-9]{3})(?![0-9])")
+_NUMBER = re.compile(r"(?:^|\t)[-+]?[.,]?[0-9][-+.,:0-9eE ]*+(?:\t|$)", re.MULTILINE)
+
+
+def _limit_memory() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        with contextlib.suppress(ValueError, OSError):  # a lower limit holds already
+            resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+
+
+def _cell(value: object, decimal: str | None) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        if decimal is None and (match := _THREE_DECIMALS.match(text)):
+            return f"{match[1]}0{text[match.end() :]}"  # 1.125 could pass for a thousand
+        return text.replace(".", decimal or ".")
+    text = cell_text(value) or " ".join(str(value).split())
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def _text(sheet: CalamineSheet, decimal: str | None) -> str:
+    """The cells from A1 on, so that lines and columns have the sheet's numbers."""
+    if sheet.end is None:
+        return ""
+    height, width = sheet.end[0] + 1, sheet.end[1] + 1
+    if height * width > _MOST_CELLS:
+        raise ValueError(
+            f"sheet {sheet.name!r} spans {height:,} rows and {width:,} columns, over the limit of "
+            f"{_MOST_CELLS:,} cells; delete stray cells, or save the data as CSV"
+        )
+    rows = sheet.to_python(skip_empty_area=False)
+    return "\n".join("\t".join([_cell(value, decimal) for value in row]) for row in rows)
+
+
+def _read(book: CalamineWorkbook, wanted: str | None, decimal: str | None) -> dict[str, Any]:
+    names = book.sheet_names
+    listed = f"its sheets are {', '.join(map(repr, names[:30]))}"
+    if wanted is not None:
+        found = (
+            [name for name in names if name == wanted]
+            or [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+            or [name for number, name in enumerate(names, 1) if str(number) == wanted]
+        )
+        if not found:
+            raise ValueError(f"there is no sheet {wanted!r}; {listed}")
+        text = _text(book.get_sheet_by_name(found[0]), decimal)
+        return {"sheet": found[0], "text": text, "other": None}
+    texts = (
+        (each.name, _text(book.get_sheet_by_name(each.name), decimal))
+        for each in book.sheets_metadata
+        if each.typ == SheetTypeEnum.WorkSheet and each.visible == SheetVisibleEnum.Visible
+    )
+    filled = (pair for pair in texts if _NUMBER.search(pair[1]))
+    if (first := next(filled, None)) is None:
+        raise ValueError(f"no visible sheet has numbers; {listed}")
+    return {"sheet": first[0], "text": first[1], "other": next(filled, (None,))[0]}
+
+
+def main() -> None:
+    _limit_memory()
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        answer = _read(book, *json.loads(sys.argv[1]))
+    except PasswordError:
+        answer = {"error": "the workbook has a password; save a copy without one"}
+    except CalamineError:
+        answer = {"error": "this is no workbook, or a damaged or vast one; save the data as CSV"}
+    except ValueError as error:
+        answer = {"error": str(error)}
+    json.dump(answer, sys.stdout)
+
+
+if __name__ == "__main__":
+    main()

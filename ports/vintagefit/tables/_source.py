@@ -1,0 +1,40 @@
+"""What a `Table` needs of a file or of data in memory."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vintagefit.tables._column import Column
+
+
+class Source(ABC):
+    """All the rows, and the columns that have a name or a value. Both are indexed from 0."""
+
+    name: str
+    headers: Sequence[str]  # "" for a column without one
+    positions: Sequence[int]  # from 1, as a spreadsheet shows them
+    lines: NDArray[np.intp]
+    blocks: NDArray[np.intp]  # of each row, from 1
+    has_header: bool
+    header_is_comment = False
+    second_names: Sequence[str] = ()  # from a line under the header that could be the header too
+
+    @abstractmethod
+    def read(self, index: int, order: str | None) -> Column:
+        """A column as numbers, with dates in the order given."""
+
+    @abstractmethod
+    def texts(self, index: int) -> list[str]: ...
+
+    @abstractmethod
+    def locate(self, row: int) -> str: ...
+
+    @abstractmethod
+    def label(self, index: int, name: str) -> str:
+        """A column in a message: "column 2 (length)"."""
+
+    def describe_header(self) -> str:
+        """What follows the list of columns in a message."""
+        return ""

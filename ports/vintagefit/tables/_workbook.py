@@ -1,0 +1,71 @@
+"""A sheet of a workbook as text with tabs, which is then read like any other.
+
+calamine lays a sheet out in memory whole, and ends the process if it cannot: a small file with
+one far cell asks for hundreds of gigabytes. So it runs in a process of its own, `_sheet.py`.
+"""
+
+import importlib.util
+import io
+import json
+import os
+import subprocess
+import sys
+import warnings
+import zipfile
+from pathlib import Path
+
+from vintagefit_legacy.text import MOST_BYTES, ZIP
+
+_REMEDY = "save the data as CSV"
+_SECONDS, _SECONDS_PER_MB = 30, 10
+
+
+def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -> tuple[str, str]:
+    """The name and the text of a sheet: by default the first visible one that holds a number."""
+    if data.startswith(ZIP):
+        _check_archive(data, name)
+    if importlib.util.find_spec("python_calamine") is None:
+        raise ValueError(
+            f"{name}: reading a workbook needs python-calamine; "
+            f"pip install python-calamine (the extra 'workbooks'), or {_REMEDY}"
+        )
+    script = Path(__file__).with_name("_sheet.py")
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", os.fspath(script), json.dumps([sheet, decimal])],
+            input=data,
+            capture_output=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            timeout=_SECONDS + _SECONDS_PER_MB * len(data) / 1e6,
+            check=True,
+        )
+    except subprocess.SubprocessError:
+        raise ValueError(
+            f"{name}: the workbook is damaged, or a sheet is too large to hold; {_REMEDY}"
+        ) from None
+    answer = json.loads(child.stdout)
+    if "error" in answer:
+        raise ValueError(f"{name}: {answer['error']}")
+    if answer["other"] is not None:
+        warnings.warn(
+            f"{name}: sheet {answer['sheet']!r} is read, though {answer['other']!r} has numbers "
+            "too; choose with --sheet",
+            stacklevel=4,
+        )
+    return answer["sheet"], answer["text"]
+
+
+def _check_archive(data: bytes, name: str) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise ValueError(f"{name}: this workbook or zip file is damaged or cut short") from None
+    if not any(
+        each.filename.lower().startswith(("xl/", "xl\\", "content.xml")) for each in members
+    ):
+        raise ValueError(f"{name}: this is a zip file, but no workbook; unpack it, or {_REMEDY}")
+    if sum(each.file_size for each in members) > MOST_BYTES:
+        raise ValueError(
+            f"{name}: the workbook unpacks to over the limit of {MOST_BYTES / 1e6:g} MB; {_REMEDY}"
+        )

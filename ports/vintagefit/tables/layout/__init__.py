@@ -1,0 +1,3 @@
+"""Where the header, the rows and the cells are in a text."""
+
+__all__: list[str] = []

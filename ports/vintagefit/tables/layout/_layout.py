@@ -1,0 +1,165 @@
+"""Where the data are in a file: the choice of delimiter, the rows and their blocks."""
+
+import re
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vintagefit.tables._numbers import quote
+from vintagefit.tables.layout._header import Header, find_header, given_header
+from vintagefit.tables.layout._lines import (
+    MOST_COLUMNS,
+    RULE,
+    SPACES,
+    WIDE_SPACES,
+    LayoutError,
+    Lines,
+    left_out,
+    select,
+    split,
+    too_many_columns,
+)
+from vintagefit.tables.layout._notes import footer_start, heading_end
+from vintagefit.tables.layout._shape import Shape, find_shape, sample
+from vintagefit.tables.layout._units import are_units
+
+_MOST_CELLS = 250_000_000  # short rows are filled up, so the size of the file does not bound this
+_DELIMITERS = ("\t", ";", "|", ",", "\uff0c", SPACES, WIDE_SPACES)  # in order of preference
+_WHOLE_PAIR = re.compile(r"\s*[-+]?\d+,\d+\s*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: Shape
+    header: Header
+    texts: list[str]  # of the rows
+    numbers: NDArray[np.intp]  # their lines
+    blocks: NDArray[np.intp]
+    warnings: list[str]  # each begins "line N"
+
+    @property
+    def width(self) -> int:
+        return max(self.shape.width, len(self.header.names))
+
+
+def find_layout(
+    whole: Lines,
+    delimiter: str | None,
+    decimal: str | None,
+    header_line: int | Literal["none"] | None,
+    skip: int,
+) -> Layout | None:
+    """The best reading of the lines, or None if they hold no numbers."""
+    number = header_line if isinstance(header_line, int) else None
+    header_text = whole.text_of(number) if number else ""
+    if number and not header_text.strip():
+        raise LayoutError(f"line {number}: there are no names in this line; check --header")
+    lines = whole.after(max(skip, number or 0)) if skip or number else whole
+    given = delimiter or lines.declared_delimiter
+    readings = [
+        (
+            shape,
+            given_header(lines, shape, number, header_text)
+            if header_line
+            else find_header(lines, shape),
+        )
+        for shape in _shapes(lines, given)
+    ]
+    if not readings:
+        return None
+    shape, header = max(readings, key=lambda reading: _merit(*reading))
+    warnings = list(header.warnings)
+    header_text = whole.text_of(header.line) if header.line else ""
+    if not given and decimal != "." and _may_be_one_column(lines, shape, header, header_text):
+        if decimal == ",":
+            return find_layout(whole, ";", decimal, header_line, skip)
+        warnings.append(
+            f"line {lines.number(header.first_row)}: {quote(lines.texts[header.first_row])} is "
+            "read as two columns; give --delimiter comma to confirm it, or --decimal comma for "
+            "one column"
+        )
+    if header.refusal:
+        raise LayoutError(header.refusal)
+    keep = _find_rows(lines, shape, header, header_text, warnings)
+    numbers = lines.numbers[keep]
+    blocks = np.cumsum(_block_starts(lines, numbers), dtype=np.intp)
+    layout = Layout(shape, header, select(lines.texts, keep), numbers, blocks, warnings)
+    if layout.width > MOST_COLUMNS:
+        raise too_many_columns(header.line or int(numbers[0]))
+    if layout.width * len(numbers) > _MOST_CELLS:
+        raise LayoutError(
+            f"line {numbers[_MOST_CELLS // layout.width]}: the table is over the limit of "
+            f"{_MOST_CELLS:,} cells; split it"
+        )
+    if not header_line and not header.names and max(4, 2 * len(numbers)) <= len(shape.numeric):
+        warnings.append(
+            f"line {numbers[0]}: each line is read as a row, which gives {len(numbers)} of "
+            f"{shape.width} columns; if the series are stored in rows, transpose the table, "
+            "and otherwise give --header none"
+        )
+    return layout
+
+
+def _shapes(lines: Lines, given: str | None) -> list[Shape]:
+    texts = sample(lines.texts)
+    if given:
+        candidates = [SPACES, WIDE_SPACES] if given == SPACES else [given]
+    else:
+        candidates = [each for each in _DELIMITERS if each == SPACES or each in "\n".join(texts)]
+    shapes = filter(None, (find_shape(texts, candidate) for candidate in candidates))
+    # A delimiter that splits nothing is no delimiter; SPACES stands for the single column.
+    return [shape for shape in shapes if shape.width > 1 or shape.delimiter in (given, SPACES)]
+
+
+def _merit(shape: Shape, header: Header) -> tuple[bool, bool, int, float]:
+    named = min(shape.width, 2) if len(header.names) >= shape.reach else 0
+    return not shape.glued, not shape.cuts_text, named, shape.coverage
+
+
+def _may_be_one_column(lines: Lines, shape: Shape, header: Header, header_text: str) -> bool:
+    """Whether 1,5 could be one number: there is no header, or one like "Length, mm"."""
+    if header.names and not (", " in header_text and are_units(header.names[-1:])):
+        return False
+    rows = islice(lines.texts, header.first_row, None)
+    return shape.delimiter == "," and all(map(_WHOLE_PAIR.fullmatch, rows))
+
+
+def _block_starts(lines: Lines, numbers: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Which rows begin a block. Blank lines that follow every row do not count."""
+    blanks = np.bincount(np.searchsorted(numbers, lines.blanks), minlength=len(numbers) + 1)[:-1]
+    starts: NDArray[np.bool_] = blanks > blanks[1:].min(initial=len(lines.blanks))
+    starts[0] = True
+    return starts
+
+
+def _find_rows(
+    lines: Lines, shape: Shape, header: Header, header_text: str, warnings: list[str]
+) -> NDArray[np.bool_]:
+    """Which lines are rows. Those that are left out but might be rows are added to `warnings`."""
+    first, stop = header.first_row, footer_start(lines, shape, header.first_row)
+    keep = np.zeros(len(lines.texts), bool)
+    keep[first:stop] = True
+    commented = [
+        number
+        for number, text in lines.comments.items()
+        if number > (header.line or 0) and shape.is_data(split(text, shape.delimiter))
+    ]
+    if commented:
+        warnings.append(left_out(commented, "data marked as a comment"))
+
+    top = int(np.searchsorted(lines.numbers, header.line)) if header.line else first
+    repeated = {text.strip() for text in [header_text, *lines.texts[top:first]]}
+    titles = []
+    for start in first + np.flatnonzero(_block_starts(lines, lines.numbers[first:stop]))[1:]:
+        heading = range(start, heading_end(lines, shape, range(start, stop), repeated))
+        titles += [i for i in heading if keep[i] and lines.texts[i].strip() not in repeated]
+        keep[heading.start : heading.stop] = False
+    notes = [i for i in range(stop, len(lines.texts)) if not RULE.fullmatch(lines.texts[i])]
+    for indices, reason in ((titles, "a block's title"), (notes, "a footer")):
+        if indices:
+            text = quote(lines.texts[indices[0]].rstrip(",;|"))
+            warnings.append(left_out(lines.numbers[indices].tolist(), f"{reason}, {text}"))
+    return keep
