@@ -1,4 +1,4 @@
-"""ALGOL 60 formatted output, as the Cyber's `OUTPUT` procedure wrote it.
+"""What ALGOL 60 supplied: jumps, typed arrays, and the Cyber's `OUTPUT` procedure.
 
 A format is a list of items, separated by commas. A count before a symbol repeats it.
 
@@ -13,14 +13,76 @@ a picture  a number: `+` its sign, `Z` a digit that is blank if a leading zero,
 """
 
 import math
+import operator
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vintagefit_legacy.arguments import mask_of, real_array
 
 _ITEM = re.compile(r"<[^>]*>|[^,\s]+")
 _REPEAT = re.compile(r"(\d+)(\D)")
 _PICTURE = re.compile(r'(\+?Z*D*(?:\.D+)?)(?:"(\+?Z*D+))?')
 _EXACT = Context(prec=1100, rounding=ROUND_HALF_UP)  # enough digits for any double
 _CARRIAGE_CONTROL = " "
+
+
+class Goto(Exception):
+    """A jump to the label that ends a procedure, also from within an inner procedure."""
+
+
+def specify(kind: type = np.float64, /, **arrays: tuple[Any, ...]) -> None:
+    """A heading's `array` or `integer array`: each `name=(value, *least_shape)` is one."""
+    for name, (value, *shape) in arrays.items():
+        if not (
+            isinstance(value, np.ndarray)
+            and issubclass(value.dtype.type, kind)
+            and value.dtype.kind != "m"  # to NumPy a timedelta64 is an integer
+            and not np.ma.is_masked(value)
+        ):
+            raise TypeError(
+                f"{name} must be a NumPy array of {kind.__name__} with nothing masked, "
+                f"not {value!r}; convert it to plain numbers first"
+            )
+        if value.ndim != len(shape) or any(map(operator.lt, value.shape, shape)):
+            raise ValueError(f"{name} must have at least shape {tuple(shape)}, not {value.shape}")
+
+
+class Declared(np.ndarray[Any, np.dtype[Any]]):
+    """An array for a caller's procedure to fill, which takes numbers only.
+
+    NumPy's own would store a date as a count of ticks, and the value hidden behind a mask.
+    """
+
+    name: str
+
+    @classmethod
+    def over(cls, name: str, array: NDArray[Any]) -> NDArray[Any]:
+        view = array.view(cls)
+        view.name = name
+        return view
+
+    def __array_finalize__(self, source: object) -> None:
+        self.name = getattr(source, "name", "the array")
+
+    def __array_wrap__(self, array: Any, context: Any = None, scalar: bool = False, /) -> Any:
+        return array[()] if scalar else array  # what is computed from it is plain
+
+    def _numbers(self, value: Any) -> Any:
+        if np.isnan(real_array(self.name, value)).any() and mask_of(value).any():
+            raise ValueError(f"{self.name} is given masked values; leave them out, or fill them in")
+        return value
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        super().__setitem__(index, self._numbers(value))
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        if func is np.copyto and len(args) > 1:
+            self._numbers(args[1])
+        return super().__array_function__(func, types, args, kwargs)
 
 
 def _expand(item: str) -> str:

@@ -1,10 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vintagefit_legacy.algol import Page, number
+from vintagefit_legacy.algol import Declared, Page, number, specify
 
 
 @pytest.mark.parametrize(
@@ -65,3 +66,39 @@ def test_calls_continue_a_line_and_a_new_page_ends_it():
 def test_faulty_formats(format_, values, message):
     with pytest.raises(ValueError, match=message):
         Page().output(format_, *values)
+
+
+@pytest.mark.parametrize(
+    "value", [[1.0, 2.0], np.arange(2), np.ones(2, "f4"), np.ma.masked_less([1.0, 2.0], 2)]
+)
+def test_a_real_array_is_one_of_doubles(value):
+    with pytest.raises(TypeError, match="par must be a NumPy array of float64"):
+        specify(par=(value, 2))
+
+
+def test_a_time_span_is_no_integer():
+    specify(np.integer, bp=(np.ones(2, "i4"), 2))
+    with pytest.raises(TypeError, match="bp must be a NumPy array of integer"):
+        specify(np.integer, bp=(np.ones(2, "m8[s]"), 2))
+
+
+@pytest.mark.parametrize("shape", [(2,), (2, 1), (2, 2, 2)])
+def test_an_array_has_at_least_its_shape(shape):
+    specify(a=(np.ones((2, 3)), 2, 2))
+    with pytest.raises(ValueError, match=r"a must have at least shape \(2, 2\)"):
+        specify(a=(np.ones(shape), 2, 2))
+
+
+def test_a_declared_array_takes_numbers_only():
+    plain, hidden = np.zeros(2), np.ma.masked_less([1.0, 2.0], 2)
+    obs = Declared.over("obs", plain)
+    with pytest.raises(ValueError, match="obs is given masked values"):
+        np.copyto(obs, hidden)
+    with pytest.raises(ValueError, match="obs is given masked values"):
+        obs.reshape(1, 2)[:] = [hidden]
+    with pytest.raises(ValueError, match="convert them to a unit"):
+        obs[1:][0] = np.datetime64("2020-01-01")
+    obs[:] = 1, 2
+    obs *= 2
+    assert list(plain) == [2, 4]
+    assert (type(obs + 1), type(obs.max())) == (np.ndarray, np.float64)

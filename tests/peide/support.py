@@ -32,6 +32,29 @@ def decay(par, y, t, df):
     return True
 
 
+def filling(formula):
+    """A callback of the equations, from a formula of the first parameter, y[0] and t."""
+
+    def callback(par, y, t, result):
+        result[...] = formula(par[0], y[0], t)
+        return True
+
+    return callback
+
+
+def procedures(**changes):
+    """What the printed routines need for the problem of `fit`, in their order."""
+    usual = {
+        "deriv": decay,
+        "jac_dfdy": filling(lambda p, y, t: -p),
+        "jac_dfdp": filling(lambda p, y, t: -y),
+        "call_ystart": starting_at(1.0),
+        "data": table(TIMES, np.exp(-0.7 * np.array(TIMES))),
+        "monitor": lambda *_: None,
+    }
+    return (usual | changes).values()
+
+
 def fit(**changes):
     """Fit y' = -p y to exp(-0.7 t), with any of the arguments changed."""
     arguments = {

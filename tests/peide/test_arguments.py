@@ -51,6 +51,38 @@ def test_refusals_name_the_cause_and_overwrite_nothing(changes, message):
     assert (out == 9).all()
 
 
+DAYS = np.arange(1, 6).astype("m8[D]")
+HIDDEN = np.ma.array(TIMES, mask=[0, 0, 1, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"data": table(DAYS, 1)}, "tobs .* convert them to a unit"),
+        ({"data": table(TIMES, 1, t0=np.datetime64("NaT", "s"))}, "tobs .* convert them"),
+        ({"data": table(TIMES, DAYS)}, "obs .* convert them"),
+        ({"par": DAYS}, "par .* convert them"),
+        ({"nbp": 1, "bp": DAYS}, "bp .* convert them"),
+        ({"in_": np.ones(7, "m8[s]")}, "in_ .* convert them"),
+        ({"call_ystart": starting_at(DAYS[0])}, "y .* convert them"),
+        ({"data": table(HIDDEN, 1)}, "tobs is given masked values"),
+        ({"data": table(TIMES, HIDDEN)}, "obs is given masked values"),
+        ({"data": table(TIMES, 1, HIDDEN.astype(int) ** 0)}, "cobs is given masked values"),
+        ({"par": HIDDEN[2:]}, "starting value of parameter 1 is nan"),
+        ({"nbp": 1, "bp": np.ma.array([0, 2], mask=[0, 1])}, "break-point nan"),
+        ({"in_": np.ma.masked_equal(controls(), 50)}, r"in_\[5\], must"),
+    ],
+)
+def test_times_and_masked_values_are_not_taken_for_numbers(changes, message):
+    with pytest.raises(ValueError, match=message):
+        fit(**changes)
+
+
+def test_a_mask_that_hides_nothing_does_no_harm():
+    data = table(np.ma.array(TIMES), np.ma.exp(-0.7 * np.array(TIMES)))
+    assert fit(par=np.ma.array([1.0]), data=data).par == pytest.approx([0.7], abs=1e-3)
+
+
 def test_a_count_must_be_an_integer():
     with pytest.raises(TypeError, match="nobs must be an integer"):
         fit(nobs=5.0)

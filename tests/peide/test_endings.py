@@ -5,14 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
-from tests.peide.support import TIMES, controls, decay, fit, starting_at, table
-
-
-def equation(slope):
-    def deriv(par, y, t, df):
-        df[0] = slope(par[0], y[0], t)
-
-    return deriv
+from tests.peide.support import TIMES, controls, decay, filling, fit, starting_at, table
 
 
 def failing_after(time, value, answer):
@@ -45,21 +38,21 @@ def test_too_many_integrations(limit, performed):
     ],
 )
 def test_a_solution_that_blows_up(slope, bp):
-    result = fit(deriv=equation(slope), nbp=len(bp) - 1, bp=bp)
+    result = fit(deriv=filling(slope), nbp=len(bp) - 1, bp=bp)
     assert (result.status, result.integrations) == (2, 1)
     assert "at t = " in result.message
     assert np.isnan(result.residuals).all()
 
 
 def test_a_solution_that_chatters_does_not_hang():
-    result = fit(deriv=equation(lambda p, y, t: -p * np.sign(y)), max_steps=2000)
+    result = fit(deriv=filling(lambda p, y, t: -p * np.sign(y)), max_steps=2000)
     assert result.status == 2
     assert result.message.startswith("2000 steps did not reach")
 
 
 def test_a_jump_in_the_equation_is_passed():
     data = table(TIMES, 1 + 2 * np.maximum(np.array(TIMES) - 1.2, 0))
-    result = fit(deriv=equation(lambda p, y, t: p * (t > 1.2)), data=data, max_steps=2000)
+    result = fit(deriv=filling(lambda p, y, t: p * (t > 1.2)), data=data, max_steps=2000)
     assert result.par == pytest.approx([2.0], abs=1e-3)
 
 
@@ -78,7 +71,7 @@ def test_a_callback_delivers_false(name, status, time, false):
 @pytest.mark.parametrize("time", [0.0, 1.2])
 @pytest.mark.parametrize(("name", "status"), [("deriv", 3), ("jac_dfdy", 4), ("jac_dfdp", 5)])
 def test_a_callback_delivers_nan(name, status, time):
-    deriv = equation(lambda p, y, t: -p * y if t < time else np.nan)
+    deriv = filling(lambda p, y, t: -p * y if t < time else np.nan)
     result = fit(**{name: deriv if name == "deriv" else failing_after(time, np.nan, True)})
     assert result.status == status
     assert result.message.startswith(f"{name} delivered NaN")
@@ -96,7 +89,7 @@ def test_precision_that_cannot_be_attained():
         fp[0, 0] = -y[0]
 
     with pytest.warns(RuntimeWarning, match="short of the minimum"):
-        result = fit(deriv=equation(worse_elsewhere), jac_dfdp=jac_dfdp)
+        result = fit(deriv=filling(worse_elsewhere), jac_dfdp=jac_dfdp)
     assert (result.status, list(result.par)) == (6, [1.0])
 
 
@@ -111,7 +104,7 @@ def test_breaking_off_keeps_the_best_point():
 
 def test_an_exception_in_a_callback_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        fit(deriv=equation(lambda p, y, t: 1 / t))
+        fit(deriv=filling(lambda p, y, t: 1 / t))
 
 
 @pytest.mark.parametrize("failure", [lambda: False, lambda: 1 / 0])

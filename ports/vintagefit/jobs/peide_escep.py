@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.jobs import _peide_escep as escep
-from vintagefit.peide import communication, peide
 from vintagefit.peide._report import observations, time_used
+from vintagefit.peide.original import communication, peide
 from vintagefit_legacy.algol import Page
 
 
@@ -16,6 +16,9 @@ def main(out: TextIO) -> None:
     def data(nobs: int, tobs: NDArray[Any], obs: NDArray[Any], cobs: NDArray[Any]) -> None:
         tobs[:], obs[:], cobs[:] = (0.0, *escep.TIMES), escep.Y2, 2
         out.write(observations(tobs[1:], obs, cobs))
+
+    def monitor(*_: object) -> None:
+        """The report's is a dummy too."""
 
     n, m, nobs, nbp, fa = 2, 3, 23, 3, 4.94
     par, res, jtjinv, info = np.zeros(m + nbp), np.zeros(nobs + nbp), np.zeros((m, m)), np.zeros(7)
@@ -27,7 +30,8 @@ def main(out: TextIO) -> None:
     out.write(title.text())
     communication(1, fa, n, m, nobs, nbp, *arrays, 0, 0, file=out)
     clock = time.perf_counter()
-    nbp = peide(n, m, nobs, nbp, *arrays, *escep.MODEL, data, None).nbp
+    equations = escep.deriv, escep.jac_dfdy, escep.jac_dfdp, escep.call_ystart
+    nbp = peide(n, m, nobs, nbp, *arrays, *equations, data, monitor)
     seconds = time.perf_counter() - clock
     communication(2, fa, n, m, nobs, nbp, *arrays, 0, 0, file=out)
     out.write(time_used(seconds))

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vintagefit.peide._arrays import Array, Integers
 from vintagefit.peide._model import Callbacks
-
-Data: TypeAlias = Callable[[int, Array, Array, NDArray[Any]], object]
+from vintagefit.peide.original._common import Data
+from vintagefit.peide.original._numal import Array, Integers
+from vintagefit_legacy.algol import Declared
+from vintagefit_legacy.arguments import real_array
 
 OUT_SIZE = 7
 _CONTROLS = (
@@ -27,29 +28,28 @@ _CONTROLS = (
 
 @dataclass(frozen=True)
 class Problem:
-    """What stays the same during a fit. Observations and components count from 0."""
+    """What stays the same during a fit."""
 
     n: int
     m: int
     nobs: int
     callbacks: Callbacks
-    t0: float
-    tobs: list[float]
-    obs: list[float]
-    cobs: list[int]
-    usual_par: Array  # the sizes that differences are scaled by
-    minimal_step: float
-    local_error: float
+    tobs: Array
+    obs: Array
+    cobs: Integers
     max_steps: int
     mend_jacobian: bool
 
+    def data(self, nobs: int, tobs: Array, obs: Array, cobs: Integers) -> None:
+        tobs[:], obs[:], cobs[:] = self.tobs, self.obs, self.cobs
+
 
 def vector(name: str, values: ArrayLike | None, size: int) -> Array:
-    """A copy of the first `size` elements."""
-    array = np.array(values, dtype=np.float64)
+    """A copy of the first `size` elements; masked ones are NaN."""
+    array = real_array(name, np.nan if values is None else values)
     if array.ndim != 1 or len(array) < size:
         raise ValueError(f"{name} must be a vector of {size} or more, not of shape {array.shape}")
-    return array[:size]
+    return array[:size].copy()
 
 
 def read_par(par: ArrayLike, m: int) -> Array:
@@ -78,10 +78,9 @@ def read_controls(in_: ArrayLike) -> Array:
 
 
 def read_break_points(bp: ArrayLike | None, nbp: int, nobs: int) -> list[int]:
-    """The break-points as indices from 0."""
     if nbp == 0:
         return []
-    given = np.array(bp, dtype=np.float64)
+    given = real_array("bp", () if bp is None else bp)
     if given.ndim != 1 or len(given) <= nbp:
         raise ValueError(f"bp must have nbp + 1 = {nbp + 1} elements: bp[0] is not a break-point")
     previous = 0
@@ -91,18 +90,18 @@ def read_break_points(bp: ArrayLike | None, nbp: int, nobs: int) -> list[int]:
         if point <= previous:
             raise ValueError(f"break-points must increase, but {point:g} follows {previous:g}")
         previous = point
-    return [int(point) - 1 for point in given[1 : nbp + 1]]
+    return [int(point) for point in given[1 : nbp + 1]]
 
 
 def read_data(data: Data, n: int, nobs: int) -> tuple[Array, Array, Integers]:
-    """Call `data`; return tobs with the initial time, obs, and the components from 0."""
+    """Call `data`; return tobs with the initial time, obs and cobs."""
     tobs, obs = np.full(nobs + 1, np.nan), np.full(nobs, np.nan)
     cobs = np.zeros(nobs, dtype=np.int64)
-    data(nobs, tobs, obs, cobs)
+    data(nobs, Declared.over("tobs", tobs), Declared.over("obs", obs), Declared.over("cobs", cobs))
     if not math.isfinite(tobs[0]):
         raise ValueError("the initial time, tobs[0], is missing or not finite")
     check_observations(tobs, obs, cobs, n, lambda i: f"observation {i + 1}")
-    return tobs, obs, cobs - 1
+    return tobs, obs, cobs
 
 
 def check_observations(
@@ -142,7 +141,7 @@ def read_out(out: ArrayLike) -> Array:
     """out[1:7] of the original, from an array declared as out[1:7] or as out[0:7]."""
     if np.shape(out) not in ((OUT_SIZE,), (OUT_SIZE + 1,)):
         raise ValueError(f"out must have 7 or 8 elements, not shape {np.shape(out)}")
-    return np.array(out, dtype=np.float64)[-OUT_SIZE:]
+    return real_array("out", out)[-OUT_SIZE:]
 
 
 def write_back(target: ArrayLike | None, values: NDArray[Any], *, at_end: bool = False) -> None:

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
-from vintagefit.peide._arrays import Array
 from vintagefit.peide._status import DERIV_FALSE, JAC_DFDP_FALSE, JAC_DFDY_FALSE, BrokenOff
-
-Equations: TypeAlias = Callable[[Array, Array, float, Array], object]
-YStart: TypeAlias = Callable[[Array, Array, Array], object]
+from vintagefit.peide.original._common import Common, Equations, YStart
+from vintagefit.peide.original._numal import Array
+from vintagefit_legacy.algol import Declared
 
 _RELATIVE_STEP = math.sqrt(np.finfo(np.float64).eps)
 # Near zero, the step of a difference follows this fraction of the variable's usual size.
@@ -28,9 +26,7 @@ class Callbacks:
     call_ystart: YStart
 
 
-def differences(
-    function: Callable[[Array], Array], point: Array, usual: Array | list[float], out: Array
-) -> None:
+def differences(function: Callable[[Array], Array], point: Array, usual: Array, out: Array) -> None:
     """Fill `out` with the Jacobian of `function`, by forward differences away from zero."""
     base = function(point).copy()
     moved = point.copy()
@@ -60,66 +56,81 @@ def _judge(answer: object, filled: Array, name: str, status: int, x: float) -> N
 
 
 class Model:
-    """The equations at one parameter vector. Each method reuses the array that it returns."""
+    """The caller's callbacks, checked and completed, as the original's procedures.
 
-    def __init__(self, callbacks: Callbacks, n: int, par: Array, usual_par: Array) -> None:
-        self.callbacks = callbacks
-        self.n = n
-        self.par = par.copy()
-        self.par.flags.writeable = False
-        self.usual_par = usual_par
-        self.df = np.full(n, np.nan)  # so that a deriv that fills nothing in is noticed
-        self.fy = np.zeros((n, n))
-        self.fp = np.zeros((n, len(par)), order="F")
+    They see a read-only copy of the parameters. A callback that delivers false raises `BrokenOff`.
+    """
 
-    def start(self) -> tuple[Array, Array, list[float]]:
-        """The initial values, their derivatives (a row per parameter), and ymax."""
-        y, dydp, ymax = self._call_ystart(self.par)
-        if not (np.isfinite(y).all() and np.isfinite(dydp).all()):
-            raise ValueError(f"an initial value is not finite at the parameters {self.par}")
+    def __init__(self, callbacks: Callbacks, n: int, start: Array) -> None:
+        self.callbacks, self.n = callbacks, n
+        self.par, self.usual_par = start, usual_sizes(start)
+        self.df, self.ymax = np.empty(n), np.empty(n)
+
+    @property
+    def procedures(self) -> tuple[Equations, Equations, Equations, YStart]:
+        return self.deriv, self.jac_dfdy, self.jac_dfdp, self.call_ystart
+
+    def call_ystart(self, par: Array, y: Array, ymax: Array) -> None:
+        """Begin an integration."""
+        self.par = par = par.copy()
+        par.flags.writeable = False
+        self.df[:] = np.nan  # so that a deriv that fills nothing in is noticed
+        rows, ymax[:] = self._initial(par)
+        self.ymax = ymax  # which grows with y
+        dydp = rows[DYDP_ROW:]
+        if not (np.isfinite(rows[0]).all() and np.isfinite(dydp).all()):
+            raise ValueError(f"an initial value is not finite at the parameters {par}")
         if not (np.isfinite(ymax).all() and (ymax > 0).all()):
             raise ValueError(f"call_ystart must set every ymax to a positive number, not {ymax}")
         if self.callbacks.jac_dfdp is None and not dydp.any():
-            differences(lambda par: self._call_ystart(par)[0], self.par, self.usual_par, dydp.T)
-        return y, dydp, ymax.tolist()
+            differences(lambda moved: self._initial(moved)[0][0], par, self.usual_par, dydp.T)
+        y[: rows.size] = rows.ravel()
 
-    def _call_ystart(self, par: Array) -> tuple[Array, Array, Array]:
+    def _initial(self, par: Array) -> tuple[Array, Array]:
         rows, ymax = np.zeros((DYDP_ROW + len(par), self.n)), np.zeros(self.n)
-        self.callbacks.call_ystart(par, rows.reshape(-1), ymax)
-        return rows[0], rows[DYDP_ROW:], ymax
+        y = Declared.over("y", rows.reshape(-1))
+        self.callbacks.call_ystart(par, y, Declared.over("ymax", ymax))
+        return rows, ymax
 
-    def deriv(self, par: Array, y: Array, x: float) -> Array:
+    def _slope(self, par: Array, y: Array, x: float) -> Array:
         answer = self.callbacks.deriv(par, y, x, self.df)
         if answer is not True:
             _judge(answer, self.df, "deriv", DERIV_FALSE, x)
         return self.df
 
-    def jac_dfdy(self, y: Array, x: float, ymax: list[float]) -> Array:
+    def deriv(self, _: Array, y: Array, x: float, df: Array) -> bool:
+        # As `_slope`, without the cost of calling it. FUNCT overwrites its own df.
+        if (answer := self.callbacks.deriv(self.par, y, x, self.df)) is not True:
+            _judge(answer, self.df, "deriv", DERIV_FALSE, x)
+        df[...] = self.df
+        return True
+
+    def jac_dfdy(self, _: Array, y: Array, x: float, fy: Array) -> bool:
         if self.callbacks.jac_dfdy is None:
-            differences(lambda moved: self.deriv(self.par, moved, x), y, ymax, self.fy)
-        elif (answer := self.callbacks.jac_dfdy(self.par, y, x, self.fy)) is not True:
-            _judge(answer, self.fy, "jac_dfdy", JAC_DFDY_FALSE, x)
-        return self.fy
+            differences(lambda moved: self._slope(self.par, moved, x), y, self.ymax, fy)
+        elif (answer := self.callbacks.jac_dfdy(self.par, y, x, fy)) is not True:
+            _judge(answer, fy, "jac_dfdy", JAC_DFDY_FALSE, x)
+        return True
 
-    def jac_dfdp(self, y: Array, x: float) -> Array:
+    def jac_dfdp(self, _: Array, y: Array, x: float, fp: Array) -> bool:
         if self.callbacks.jac_dfdp is None:
-            differences(lambda moved: self.deriv(moved, y, x), self.par, self.usual_par, self.fp)
-        elif (answer := self.callbacks.jac_dfdp(self.par, y, x, self.fp)) is not True:
-            _judge(answer, self.fp, "jac_dfdp", JAC_DFDP_FALSE, x)
-        return self.fp
+            differences(lambda moved: self._slope(moved, y, x), self.par, self.usual_par, fp)
+        elif (answer := self.callbacks.jac_dfdp(self.par, y, x, fp)) is not True:
+            _judge(answer, fp, "jac_dfdp", JAC_DFDP_FALSE, x)
+        return True
 
-    def blame(self, x: float, otherwise: BrokenOff) -> BrokenOff:
+    def blame(self, common: Common) -> BrokenOff | None:
         """Why an integration failed: a callback whose last answer held NaN, if there is one."""
         if np.isinf(self.df).any():
-            return otherwise  # an overflow, which leaves NaN in its wake
+            return None  # an overflow, which leaves NaN in its wake
         for name, status, values in (
             ("deriv", DERIV_FALSE, self.df),
-            ("jac_dfdy", JAC_DFDY_FALSE, self.fy),
-            ("jac_dfdp", JAC_DFDP_FALSE, self.fp),
+            ("jac_dfdy", JAC_DFDY_FALSE, common.fy),
+            ("jac_dfdp", JAC_DFDP_FALSE, common.fp),
         ):
             if np.isnan(values).any():
                 if getattr(self.callbacks, name) is None:
                     name, status = "deriv", DERIV_FALSE
                 unset = ", or left df unset," if values is self.df else ""
-                return BrokenOff(status, f"{name} delivered NaN{unset} at t = {x:.7g}")
-        return otherwise
+                return BrokenOff(status, f"{name} delivered NaN{unset} at t = {common.x:.7g}")
+        return None

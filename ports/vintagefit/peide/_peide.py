@@ -6,17 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.peide import _arguments
-from vintagefit.peide._algorithm import Monitor, Process
-from vintagefit.peide._arguments import Data, Problem, write_back
-from vintagefit.peide._arrays import Array
-from vintagefit.peide._model import Callbacks, Equations, YStart, usual_sizes
+from vintagefit.peide._arguments import Problem, write_back
+from vintagefit.peide._model import Callbacks
+from vintagefit.peide._process import Process
 from vintagefit.peide._recheck import recheck
 from vintagefit.peide._result import PeideResult, summarize
 from vintagefit.peide._statistics import ALPHA, f_point
-from vintagefit.peide._status import BrokenOff
+from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
+from vintagefit.peide.original._funct import MAX_STEPS
+from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.arguments import whole_number
-
-MAX_STEPS = 50_000
 
 
 def peide(
@@ -117,29 +116,14 @@ def peide(
     points = _arguments.read_break_points(bp, nbp, nobs)
     _arguments.check_outputs(rv, jtjinv, out, m, nobs)
     fa = f_point(fa, m, nobs, alpha)
-    tobs, obs, cobs = _arguments.read_data(data, n, nobs)
-    problem = Problem(
-        n=n,
-        m=m,
-        nobs=nobs,
-        callbacks=Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart),
-        t0=float(tobs[0]),
-        tobs=tobs[1:].tolist(),
-        obs=obs.tolist(),
-        cobs=cobs.tolist(),
-        usual_par=usual_sizes(start),
-        minimal_step=float(controls[1]),
-        local_error=float(controls[2]),
-        max_steps=max_steps,
-        mend_jacobian=mend_jacobian,
-    )
+    callbacks = Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart)
+    observations = _arguments.read_data(data, n, nobs)
+    problem = Problem(n, m, nobs, callbacks, *observations, max_steps, mend_jacobian)
 
     def publish() -> None:
-        write_back(in_, process.in_)
+        write_back(in_, np.array([*process.in_[:5], controls[5], process.in_[6]]))
         if nbp:
-            numbers = np.zeros(nbp + 1, dtype=np.int64)
-            numbers[1 : len(process.bp) + 1] = [index + 1 for index in process.bp]
-            write_back(bp, numbers)
+            write_back(bp, np.array([0, *process.points, *[0] * nbp][: nbp + 1]))
 
     def watch(post: int, ncol: int, nrow: int, p: Array, res: Array, weight: int, nis: int) -> None:
         if monitor is not None:
@@ -148,17 +132,14 @@ def peide(
 
     process = Process(problem, start, points, controls, watch)
     with np.errstate(all="ignore"):  # overflow ends in a status
-        stop = None
         try:
             process.run()
-        except BrokenOff as error:
-            stop = error
         finally:
             publish()
         jacobian, complaints = recheck(process)
-        result = summarize(process, stop, jacobian, fa)
+        result = summarize(process, jacobian, fa)
     write_back(par, process.point.par)
-    write_back(rv, process.res)
+    write_back(rv, process.last_residuals)
     write_back(jtjinv, result.jtjinv)
     write_back(out, result.out, at_end=True)
     for complaint in complaints:

@@ -9,14 +9,15 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.peide._algorithm import BEFORE_MINIMIZATION
 from vintagefit.peide._arguments import OUT_SIZE, check_observations
-from vintagefit.peide._arrays import Array
-from vintagefit.peide._peide import MAX_STEPS, peide
+from vintagefit.peide._peide import peide
+from vintagefit.peide._process import BEFORE_MINIMIZATION
 from vintagefit.peide._report import communication, observations, time_used
 from vintagefit.peide._result import PeideResult
 from vintagefit.peide._statistics import ALPHA, f_point, printed_interval
 from vintagefit.peide._user_model import UserModel, decade
+from vintagefit.peide.original._funct import MAX_STEPS
+from vintagefit.peide.original._numal import Array
 
 _MACHINE_PRECISION = 1e-14
 _ACCURACY = 1e-4  # of the observations, relative to the decade of the largest

@@ -1,15 +1,13 @@
 """A second look at the delivered parameters, with a Jacobian that is right."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from vintagefit.peide import _statistics
-from vintagefit.peide._algorithm import Process
-from vintagefit.peide._arrays import Array
-from vintagefit.peide._shooting import Shot
-from vintagefit.peide._status import PRECISION_NOT_ATTAINED
+from vintagefit.peide._process import Process
+from vintagefit.peide._status import NORMAL, PRECISION_NOT_ATTAINED
+from vintagefit.peide.original._numal import Array
 
 # A minimum that lies further off than this, in standard errors, is worth a warning.
 _FAR = 2.0
@@ -19,20 +17,18 @@ _RESOLUTION = 1e-4
 
 def recheck(process: Process) -> tuple[Array | None, list[str]]:
     """J at the delivered parameters, and warnings. Only the last minimization has such a J."""
-    problem, point = process.problem, process.point
-    if process.search is None or process.bp:
+    if np.isnan(process.jtjinv).all():
         return None, []
-    jacobian = point.jacobian
-    if not problem.mend_jacobian:
+    jacobian = process.point.jacobian
+    if not process.problem.mend_jacobian:
         try:
-            jacobian = Shot(replace(problem, mend_jacobian=True), point.par, [], 1).run().jacobian
+            jacobian = process.mended_jacobian()
         except Exception as error:  # a callback's too: the finished fit must not be lost
             return jacobian, [
                 "the statistics rest on the original's inexact Jacobian, because the integration "
                 f"that corrects it failed: {str(error) or repr(error)}"
             ]
-    stop = process.search.stop
-    if stop and stop.status != PRECISION_NOT_ATTAINED:
+    if process.status not in (NORMAL, PRECISION_NOT_ATTAINED):
         return jacobian, []  # nobody takes this for a minimum
     return jacobian, _shortfall(process, jacobian)
 

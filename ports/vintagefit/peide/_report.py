@@ -1,26 +1,16 @@
-"""COMMUNICATION: the listing."""
+"""The listing: COMMUNICATION with its arguments checked, and the sample program's own lines."""
 
-import math
 import sys
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.peide import _statistics
-from vintagefit.peide._arguments import read_out, vector
-from vintagefit.peide._arrays import Array
+from vintagefit.peide import _statistics, original
+from vintagefit.peide._arguments import OUT_SIZE, read_out, vector
+from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.algol import Page
-from vintagefit_legacy.units import Unit, emit
-
-_ENDINGS = (
-    "NORMAL TERMINATION OF THE PROCESS",
-    "NUMBER OF INTEGRATIONS ALLOWED WAS EXCEEDED",
-    "MINIMAL STEPLENGTH WAS DECREASED FOUR TIMES",
-    "A CALL OF DERIV DELIVERED FALSE",
-    "A CALL OF  JAC DFDY  DELIVERED FALSE",
-    "A CALL OF  JAC DFDP  DELIVERED FALSE",
-    "PRECISION ASKED FOR MAY NOT BE ATTAINED",
-)
+from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.units import Unit
 
 
 def communication(
@@ -59,34 +49,26 @@ def communication(
     file
         A text stream, or a path to append to. Standard output by default.
     """
-    page = Page()
-    points = vector("bp", bp, nbp + 1)[1:] if nbp and post in (1, 2, 4) else np.empty(0)
-    if post == 1:
-        _starting_values(page, vector("par", par, m))
-        _controls(page, n, nobs, vector("in_", in_, 7))
-        _choices(page, points, _statistics.f_point(fa, m, nobs))
-    elif post == 2:
+    if post not in (1, 2, 3, 4, 5):
+        raise ValueError(f"post must be 1, 2, 3, 4 or 5, not {post!r}")
+
+    def read(name: str, values: ArrayLike | None, size: int, printed: bool) -> Array:
+        return vector(name, values, size) if printed else np.zeros(size)
+
+    points = read("bp", bp, nbp + 1, nbp != 0 and post in (1, 2, 4))
+    inverse, outcome = np.zeros((m, m)), np.zeros(OUT_SIZE)
+    if post == 2:
         if jtjinv is None or out is None or np.shape(jtjinv) != (m, m):
             raise ValueError(f"post 2 needs out, and jtjinv of shape {(m, m)}")
-        outcome, inverse = read_out(out), np.array(jtjinv, dtype=np.float64)
-        variance = _statistics.variance(outcome[1], m, nobs)
-        fa = _statistics.f_point(fa, m, nobs)
-        intervals = _statistics.printed_interval(inverse, outcome[1], nobs, fa)
-        _outcome(page, outcome, points)
-        _intervals(page, vector("par", par, m), intervals)
-        _matrices(page, _statistics.correlation(inverse), variance * inverse)
-        page.output("*, 3/, 10B, <THE LAST RESIDUAL VECTOR>")
-        _residuals(page, vector("res", res, nobs), margin=14)
-    elif post == 3:
-        _integration(page, vector("par", par, m), vector("res", res, nobs), nis)
-    elif post == 4:
-        _minimization(page, vector("par", par, m), points, vector("in_", in_, 7), weight)
-    elif post == 5:
-        page.output("*, /, 10B, <THE FIRST RESIDUAL VECTOR>")
-        _residuals(page, vector("res", res, nobs), margin=15)
-    else:
-        raise ValueError(f"post must be 1, 2, 3, 4 or 5, not {post!r}")
-    emit(sys.stdout if file is None else file, page.text())
+        inverse, outcome = real_array("jtjinv", jtjinv), read_out(out)
+        if outcome[0] not in range(7):
+            raise ValueError(f"out holds the status {outcome[0]:g}, which peide does not deliver")
+    fa = _statistics.f_point(fa, m, nobs) if post in (1, 2) else 0.0
+    par, res = read("par", par, m, post != 5), read("res", res, nobs, post in (2, 3, 5))
+    arrays = par, res, points, inverse, read("in_", in_, 7, post in (1, 4)), outcome
+    unit = sys.stdout if file is None else file
+    with np.errstate(all="ignore"):  # what cannot be computed is printed as NAN
+        original.communication(post, fa, n, m, nobs, nbp, *arrays, weight, nis, file=unit)
 
 
 def observations(times: Array, obs: Array, cobs: Array) -> str:
@@ -112,104 +94,3 @@ def time_used(seconds: float) -> str:
     page = Page()
     page.output("3/, 5B, <THE CALCULATION IN PEIDE CONSUMED>, B, ZZD.DD, 2B, <SECONDS>", seconds)
     return page.text()
-
-
-def _each(page: Page, format_: str, values: Array) -> None:
-    for value in values:
-        page.output(format_, value)
-
-
-def _starting_values(page: Page, par: Array) -> None:
-    page.output("10B, <STARTING VALUES OF THE PARAMETERS>, /")
-    _each(page, '20B, +.7D"+ZD, /', par)
-
-
-def _controls(page: Page, n: int, nobs: int, in_: Array) -> None:
-    page.output("2/, <NUMBER OF EQUATIONS   :>, ZD, /, <NUMBER OF OBSERVATIONS:>, ZD, 2/", n, nobs)
-    for label, picture, index in (
-        ("MACHINE PRECISION", '+.D"+ZD', 0),
-        ("RELATIVE LOCAL ERROR BOUND FOR INTEGRATION", '+.D"+ZD', 2),
-        ("RELATIVE TOLERANCE FOR RESIDUE", '+.2D"+ZD', 3),
-        ("ABSOLUTE TOLERANCE FOR RESIDUE", '+.2D"+ZD', 4),
-        ("MAXIMUM NUMBER OF INTEGRATIONS TO PERFORM", "ZZD", 5),
-        ("RELATIVE STARTING VALUE OF LAMBDA", '+.2D"+ZD', 6),
-        ("RELATIVE MINIMAL STEPLENGTH", '+.2D"+ZD', 1),
-    ):
-        page.output(f"<{label:47}:>, {picture}, /", in_[index])
-
-
-def _choices(page: Page, points: Array, fa: float) -> None:
-    if len(points):
-        page.output("2/, <BREAK-POINTS ARE THE OBSERVATIONS :>")
-        _each(page, "ZZD, B", points)
-    else:
-        page.output("2/, <THERE ARE NO BREAK-POINTS>")
-    page.output("2/, <THE ALPHA-POINT OF THE F-DISTIBUTION :>, ZD.DD", fa)
-
-
-def _outcome(page: Page, out: Array, points: Array) -> None:
-    status, norm, first_norm, integrations, exceedances, improvement, condition = out
-    if status not in range(len(_ENDINGS)):
-        raise ValueError(f"out holds the status {status:g}, which peide does not deliver")
-    page.output(f"*, 2/, <{_ENDINGS[int(status)]}>, 2/")
-    if len(points):
-        page.output("<THE PROCESS STOPPED WITH BREAK-POINTS: >")
-        _each(page, "ZZD, B", points)
-    else:
-        page.output("<LAST INTEGRATION WAS PERFORMED WITHOUT BREAK-POINTS>")
-    page.output("3/")
-    for label, picture, value in (
-        ("EUCL. NORM OF THE LAST RESIDUAL VECTOR", '.7D"+ZD', norm),
-        ("EUCL. NORM OF THE FIRST RESIDUAL VECTOR", '.7D"+ZD', first_norm),
-        ("NUMBER OF INTEGRATIONS PERFORMED", "ZZD", integrations),
-        ("LAST IMPROVEMENT OF THE EUCLIDEAN NORM", '.7D"+ZD', improvement),
-        ("CONDITON NUMBER OF  J'*J", '.7D"+ZD', condition),
-        ("LOCAL ERROR BOUND WAS EXCEEDED (MAXIM.)", "ZZD", exceedances),
-    ):
-        page.output(f"/, <{label:39}:>, {picture}", value)
-
-
-def _intervals(page: Page, par: Array, intervals: Array) -> None:
-    page.output("9/, B, <PARAMETERS>, 12B, <CONFIDENCE INTERVAL>, /")
-    for value, interval in zip(par, intervals, strict=True):
-        page.output('+.7D"+ZD, 12B, +.7D"+ZD, /', value, interval)
-
-
-def _matrices(page: Page, correlation: Array, covariance: Array) -> None:
-    page.output("5/, <CORRELATION MATRIX>, 11B, <COVARIANCE MATRIX>, /")
-    for i in range(len(covariance)):
-        _each(page, '+.7D"+ZD, B', correlation[i, :i])
-        page.output("29B")
-        _each(page, '+.7D"+ZD, B', covariance[i, i:])
-        page.output("/")
-
-
-def _residuals(page: Page, res: Array, margin: int) -> None:
-    page.output(f"2/, {margin + 1}B, <I>, 4B, <RES[I]>, /")
-    for i, value in enumerate(res, start=1):
-        page.output(f'{margin}B, ZD, 2B, +.4D"+ZD, /', i, value)
-
-
-def _integration(page: Page, par: Array, res: Array, nis: int) -> None:
-    page.output('*, /, <THE EUCLIDEAN NORM OF THE RESIDUAL VECTOR:>, .7D"+ZD', math.hypot(*res))
-    page.output("2/, 5B, <CALCULATED PARAMETERS>, /")
-    _each(page, '9B, +.7D"+ZD, /', par)
-    page.output("/, <NUMBER OF INTEGRATION STEPS PERFORMED: >, ZZD, 2/", nis)
-
-
-def _minimization(page: Page, par: Array, points: Array, in_: Array, weight: int) -> None:
-    if len(points):
-        page.output("*, 5/, 20B, <THE MINIMIZATION IS STARTED WITH  W E I G H T =>, ZD", weight)
-        page.output("4/, 5B, <THE EXTRA PARAMETERS ARE THE OBSERVATIONS:>")
-        _each(page, "8B, ZD, 2B", points)
-    else:
-        page.output("*, 2/, 5B, <THE MINIMIZATION IS STARTED WITHOUT BREAK-POINTS>")
-    page.output("6/")
-    _starting_values(page, par)
-    page.output("/")
-    for label, index in (
-        ("REL. TOLERANCE FOR THE EUCL. NORM OF THE RES. VECTOR", 3),
-        ("ABS. TOLERANCE FOR THE EUCL. NORM OF THE RES. VECTOR", 4),
-        ("RELATIVE STARTING VALUE OF LAMBDA", 6),
-    ):
-        page.output(f'/, <{label:52}:>, B, .7D"+ZD', in_[index])

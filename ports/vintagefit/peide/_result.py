@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vintagefit.peide import _statistics
-from vintagefit.peide._algorithm import Process
-from vintagefit.peide._arrays import Array
-from vintagefit.peide._status import NORMAL, BrokenOff
+from vintagefit.peide._process import Process
+from vintagefit.peide.original._numal import Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,29 +80,7 @@ class PeideResult:
     axis_lengths: Array
 
 
-def _out(process: Process, status: int) -> Array:
-    """out[1:7]. With break-points left, its norms include the continuity requirements."""
-    total = process.point.sum_of_squares
-    improvement = condition = math.nan
-    if search := process.search:
-        improvement = np.sqrt(total + search.gain) - math.sqrt(total)
-        values = search.linearization.values
-        condition = (values[0] / (values[-1] + process.in_[0])) ** 2
-    norms = math.sqrt(total), process.res1
-    return np.array([status, *norms, process.nfe, process.exceedances, improvement, condition])
-
-
-def _jtjinv(process: Process) -> Array:
-    if process.search is None or process.bp:
-        return np.full((process.problem.m,) * 2, np.nan)
-    last = process.search.linearization
-    # The machine precision keeps the inverse finite, as in MARQUARDT.
-    return _statistics.inverse(last.values + process.in_[0], last.vectors)
-
-
-def summarize(
-    process: Process, stop: BrokenOff | None, jacobian: Array | None, fa: float
-) -> PeideResult:
+def summarize(process: Process, jacobian: Array | None, fa: float) -> PeideResult:
     m, nobs, point = process.problem.m, process.problem.nobs, process.point
     values, axes, inverse = np.full(m, np.nan), np.full((m, m), np.nan), np.full((m, m), np.nan)
     if jacobian is not None:
@@ -113,21 +90,21 @@ def summarize(
     norm = math.sqrt(residuals @ residuals)
     variance = _statistics.variance(norm, m, nobs)
     epsilon = m * fa * variance
-    status = stop.status if stop else NORMAL
+    points = process.points
     return PeideResult(
-        status=status,
-        message=str(stop) if stop else "normal termination",
+        status=process.status,
+        message=process.message,
         par=point.par[:m],
         residuals=residuals,
         norm=norm,
-        first_norm=process.res1,
+        first_norm=float(process.out[2]),
         integrations=process.integrations,
-        exceedances=process.exceedances,
-        out=_out(process, status),
-        nbp=len(process.bp),
-        bp=tuple(index + 1 for index in process.bp),
-        break_values=np.append(point.par[m:], np.full(len(process.bp), np.nan))[: len(process.bp)],
-        jtjinv=_jtjinv(process),
+        exceedances=int(process.out[4]),
+        out=process.out,
+        nbp=len(points),
+        bp=tuple(points),
+        break_values=np.append(point.par[m:], np.full(len(points), np.nan))[: len(points)],
+        jtjinv=process.jtjinv,
         condition=float((values[0] / values[-1]) ** 2),
         fa=fa,
         covariance=variance * inverse,

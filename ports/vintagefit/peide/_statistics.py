@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import fdtri
 
-from vintagefit.peide._arrays import Array
+from vintagefit.peide.original._numal import Array
 
 ALPHA = 0.01  # the level of the report's intervals
 
@@ -45,11 +45,6 @@ def correlation(jtjinv: Array) -> Array:
         return np.asarray(jtjinv / np.outer(lengths, lengths))
 
 
-def inverse(values: Array, vectors: Array) -> Array:
-    """The inverse of J'J from J's singular values and right vectors."""
-    return (vectors / values) @ (vectors / values).T
-
-
 def unit_columns(jacobian: Array) -> tuple[Array, Array]:
     """J with its columns divided by their lengths, and those."""
     lengths = np.linalg.norm(jacobian, axis=0)
@@ -61,4 +56,5 @@ def scaled_inverse(jacobian: Array, precision: float) -> Array:
     """The inverse of J'J, whatever the parameters' units. `precision` keeps it finite."""
     scaled, lengths = unit_columns(jacobian)
     _, values, right = np.linalg.svd(scaled, full_matrices=False)
-    return inverse(values + precision, (right / lengths).T)
+    root: Array = (right / lengths).T / (values + precision)
+    return root @ root.T

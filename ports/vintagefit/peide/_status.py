@@ -10,7 +10,7 @@ PRECISION_NOT_ATTAINED = 6
 
 
 class BrokenOff(Exception):
-    """The process cannot go on. `peide` turns this into its status and message."""
+    """An integration cannot go on. This becomes the status and the message of the fit."""
 
     def __init__(self, status: int, reason: str) -> None:
         super().__init__(reason)

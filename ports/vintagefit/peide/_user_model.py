@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from vintagefit.peide._arrays import Array
 from vintagefit.peide._model import DYDP_ROW, Callbacks, differences, usual_sizes
+from vintagefit.peide.original._numal import Array
+from vintagefit_legacy.arguments import real_array
 
 
 def decade(size: float) -> float:
@@ -60,9 +61,9 @@ class UserModel:
 
     def _numbers(self, name: str, value: Any) -> Array:
         try:
-            numbers = np.array(value, dtype=np.float64, ndmin=1)
-        except (TypeError, ValueError):
-            numbers = np.empty(0)
+            numbers = np.array(real_array(name, value), ndmin=1)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{self.path}: {name} must give finite numbers; {error}") from None
         if numbers.ndim != 1 or not numbers.size or not np.isfinite(numbers).all():
             raise ValueError(f"{self.path}: {name} must give finite numbers, not {value!r}")
         return numbers

@@ -1,7 +1,8 @@
-"""Array types, and the NUMAL procedures that BLAS and LAPACK replace.
+"""The NUMAL procedures that PEIDE declares by code number, on BLAS and LAPACK.
 
-The raw wrappers are used because a step works on a handful of numbers: they cost a third
-of the NumPy expressions, and a twentieth of `lu_factor` and `lu_solve`.
+INIVEC, INIMAT, MULVEC, MULROW, DUPVEC, DUPMAT, VECVEC and MATVEC are NumPy's own operations.
+For the others the raw wrappers are used because a step works on a handful of numbers: they
+cost a third of the NumPy expressions, and a twentieth of `lu_factor` and `lu_solve`.
 """
 
 import math
@@ -42,3 +43,8 @@ def finite(vector: Array) -> bool:
 def add_outer(rows: Array, factors: Array, vector: Array) -> None:
     """Add `factors[i] * vector` to each row i of a C-contiguous matrix, in place."""
     _dger(1.0, vector, factors, 1, 1, rows.T, 1, 1, 1)
+
+
+def floats(vector: Array) -> "memoryview[float]":
+    """A contiguous vector's own elements, read and written as Python floats, which is quicker."""
+    return vector.data.cast("B").cast("d")
