@@ -18,8 +18,9 @@ from vintagefit_legacy.algol import Goto, specify
 
 MAX_STEPS = 50_000
 
+Made: TypeAlias = tuple[float, int] | None  # h and k of the step just made, if they have changed
 StepYp: TypeAlias = Callable[
-    [Array, float, int, Array, Array, Any, tuple[float, int], Common], Array
+    [Array, float, int, Array, Array, Any, Made, Common], tuple[Array, bool]
 ]
 
 
@@ -74,6 +75,7 @@ def funct(
     a, delta, last_delta, df = np.zeros(6), np.zeros(n), np.zeros(n), np.zeros(n)
     jacob = identity = np.eye(n)
     p = None
+    step_yp = step_yp or predict_and_correct_yp
 
     def norm2(ai: Array) -> float:
         s = 1e-100
@@ -257,7 +259,7 @@ def funct(
 
                 # error test ok:
                 fails = 0
-                starts, made = 0, (h, k)  # Departure: see new start, and the call of step_yp
+                starts, made = 0, None  # Departure: see new start, and step_yp
                 if k >= 2:  # the loop over l is not empty
                     add_outer(y[2 : k + 1], a[2 : k + 1], delta)
                 for i, yi in enumerate(y_0.tolist()):
@@ -269,6 +271,7 @@ def funct(
                 elif same == 0:
                     calculate_step_and_order()
                     if chnew > 1.1:
+                        made = h, k  # Departure: see step_yp
                         if k != knew:
                             if knew > k:
                                 y[knew] = delta * (a[k] / knew)
@@ -309,8 +312,9 @@ def funct(
                         raise Goto  # return
                     if npar > m:
                         fp[:, m:npar] = 0
-                    # prediction; correction. Departure: these stand below, to be replaceable.
-                    dfs = (step_yp or predict_and_correct_yp)(dy, h, k, a, jacob, p, made, common)
+                    # prediction; correction
+                    # Departure: these two are `predict_and_correct_yp`, to be replaceable.
+                    dfs, decompose = step_yp(dy, h, k, a, jacob, p, made, common)
                     if not finite(dfs):  # Departure: overflow
                         cause = "the derivatives with respect to the parameters overflowed"
                         raise Breakdown(cause, common.x)
@@ -395,11 +399,12 @@ def predict_and_correct_yp(
     a: Array,
     jacob: Array,
     p: Any,
-    made: tuple[float, int],
+    made: Made,
     common: Common,
-) -> Array:
-    """The end of FUNCT's integration step of yp; returns each parameter's df, one after another.
+) -> tuple[Array, bool]:
+    """The end of FUNCT's integration step of yp.
 
+    Returns every parameter's df, and `decompose`, which stays false.
     The original's mistake: h and k are those planned for the next step, not those `made` by y.
     """
     n, nnpar = common.n, dy.shape[1]
@@ -412,4 +417,4 @@ def predict_and_correct_yp(
     for start in range(0, nnpar, n):
         sol(jacob, p, df[start : start + n])
     add_outer(dy[: k + 1], a[: k + 1], df)
-    return df
+    return df, False
