@@ -2,13 +2,15 @@
 
 import io
 import re
-from functools import cache
+from functools import cache, partial
+from types import SimpleNamespace
 
 import numpy as np
 
 from tests.listings import replay
 from vintagefit import simplex
-from vintagefit.jobs import _simplex_mussels, simplex_normal, simplex_sole
+from vintagefit.jobs import _simplex_mussels, simplex_sole
+from vintagefit.simplex import original
 from vintagefit.simplex._covariance import as_printed
 
 PARS = ("yinf", "K", "t0")
@@ -32,7 +34,7 @@ def named(prefix, names, values):
 
 def mussel_minimum():
     data = simplex.Data(range(1, 17), _simplex_mussels.LENGTHS)
-    template = simplex.Template(_simplex_mussels, data)
+    template = simplex.Template(original.template, data)
     start = simplex.AlgorithmData(
         [48, 0.28, 0.4], [10, 0.1, np.float32(0.3)], limit=1e-3, relative=False, reduction=0.1
     )
@@ -110,7 +112,8 @@ def covariances():
 
 
 def examples():
-    normal = simplex.UserFunction(simplex_normal.Normal(io.StringIO("4\n20\n"), io.StringIO()))
+    common = SimpleNamespace(read=io.StringIO("4\n20\n").readline, out=io.StringIO())
+    normal = simplex.UserFunction(partial(original.ufun, common=common))
     ours = {f"F({m}, {s})": normal([m, s]) for m in range(4, 21, 4) for s in range(1, 16)}
     found = simplex.minimize(normal, simplex.AlgorithmData([4, 1], [4, 1]))
     ours |= named("normal sample", ("mean", "deviation"), found.point)

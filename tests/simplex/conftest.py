@@ -5,7 +5,7 @@ import pytest
 
 from tests.fidelity.simplex import mussel_minimum
 from vintagefit import simplex
-from vintagefit.jobs import _simplex_mussels
+from vintagefit.simplex import original
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +22,7 @@ def minimum():
 def menus(tmp_path, template, minimum):
     """Type answers, separated by `|`, into the menus; by default at the mussels' minimum."""
 
-    def run(answers, model=_simplex_mussels, *, minfun=False, terminal=False, **options):
+    def run(answers, model=original.template, *, minfun=False, terminal=False, **options):
         out = io.StringIO()
         streams = {"answers": io.StringIO(answers.replace("|", "\n") + "\n"), "out": out}
         streams["answers"].isatty = lambda: terminal

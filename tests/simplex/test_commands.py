@@ -71,6 +71,37 @@ def test_options_reach_the_search(command, template):
     assert report.getvalue() in out
 
 
+def test_minsums_template_can_be_filled_in(command, tmp_path):
+    status, text, _ = command("minsum --template")
+    assert (status, text.count("# EXAMPLE")) == (0, 4)
+    line = text.replace("n = 3", "n = 1").replace(
+        "(1 - math.exp(-pars[1] * (xo[0] - pars[2])))", "xo[0]"
+    )
+    (tmp_path / "line.dat").write_text("1\n\n1 3\n2 1\n")  # the slope is 5/5, and leaves 4 + 1
+    status, out, _ = command("minsum --data line.dat model.py", "\n5\n6\n\n12\n", line)
+    assert (status, "***" in out) == (0, False)
+    assert "MINIMUM OF 5.00000" in out
+
+
+def test_minfuns_template_can_be_filled_in(command, tmp_path):
+    status, text, _ = command("minfun --template")
+    assert status == 0
+    doubled = text.replace("f = pars[1] ** 2", "f = 2 * pars[1] ** 2")
+    status, out, _ = command("minfun model.py", "2\n4\n\n5\n12\n", doubled)
+    assert (status, "***" in out) == (0, False)
+    assert "MINIMUM OF 5.4365" in out  # 2e
+    assert (tmp_path / "OUTPUT.MIN").read_text() in out
+    faulty = text.replace("math.exp(exptrm)", "math.log(-1)")
+    assert "*** model.py, line" in command("minfun model.py", "2\n4\n\n5\n12\n", faulty)[1]
+
+
+@pytest.mark.parametrize("arguments", ["minsum", "minfun model.py --template"])
+def test_either_a_model_or_the_template_is_asked_for(command, arguments, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        command(arguments)
+    assert "MODEL.py" in capsys.readouterr().err
+
+
 def test_seed_repeats_a_random_search(command):
     runs = [
         command(f"minsum model.py --data m.dat --seed {s}", "3\n\n11\n\n\n\nR\n") for s in "112"

@@ -9,7 +9,7 @@ import pytest
 
 from vintagefit import simplex
 from vintagefit.jobs import _simplex_mussels, simplex_mussels
-from vintagefit.simplex import AlgorithmData
+from vintagefit.simplex import AlgorithmData, original
 
 START = AlgorithmData([48, 0.28, 0.4], terminal_frequency=0)
 
@@ -22,7 +22,7 @@ def mussels_with(event, at):
         nonlocal calls
         if arguments[6] == 1 and (calls := calls + 1) in at:
             event()
-        return _simplex_mussels.pred(*arguments)
+        return original.template.pred(*arguments)
 
     return SimpleNamespace(pred=pred)
 
@@ -184,7 +184,7 @@ def test_a_failing_model_does_not_lose_the_lowest_point(menus, template, event, 
 
 def test_summary_gets_the_counts_and_offers_the_residuals(menus, template):
     counts = []
-    model = SimpleNamespace(pred=_simplex_mussels.pred, summar=lambda *a: counts.append(a[-3:]))
+    model = SimpleNamespace(pred=original.template.pred, summar=lambda *a: counts.append(a[-3:]))
     run = menus("6||5|6|Y", model, algorithm=START)
     found = simplex.minimize(template, START)
     assert counts == [(0, 0, 0), (found.calls, found.iterations, 0)]
@@ -252,7 +252,7 @@ def test_control_c_in_the_plot_menu_does_not_lose_the_profile(template, minimum,
 
     answers = Keyboard("9|1|50|70||2|2||Q||^C|6|^C|6|values|7|".replace("|", "\n"))
     options = {"data": template.data, "algorithm": minimum.algorithm, "folder": tmp_path}
-    simplex.run_minsum(_simplex_mussels, answers=answers, out=io.StringIO(), **options)
+    simplex.run_minsum(original.template, answers=answers, out=io.StringIO(), **options)
     assert len(simplex.load_profile(tmp_path / "values").values) == 5
 
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TextIO
 
-from vintagefit.jobs import _simplex_mussels
+from vintagefit.jobs._simplex_mussels import DATA_FILE
 from vintagefit.simplex import run_minsum
+from vintagefit.simplex.original import template
 
 CR = ""
 _PROFILE_RANGE = ("9", "1", "50", "70", CR, "10", "10", CR)
@@ -50,6 +51,6 @@ ANSWERS = (
 
 def main(out: TextIO) -> None:
     with TemporaryDirectory() as folder:
-        Path(folder, "MUSSELS.DAT").write_text(_simplex_mussels.DATA_FILE, encoding="utf-8")
+        Path(folder, "MUSSELS.DAT").write_text(DATA_FILE, encoding="utf-8")
         answers = io.StringIO("\n".join(ANSWERS) + "\n")
-        run_minsum(_simplex_mussels, answers=answers, out=out, folder=folder)
+        run_minsum(template, answers=answers, out=out, folder=folder)

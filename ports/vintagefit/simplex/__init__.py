@@ -2,12 +2,14 @@
 
 A simplex search, with a global search, profiles, covariances and plots around it. Each is a
 function that returns a result; `run_minsum` and `run_minfun` are the menus over them.
+The routines that the manual prints are in `vintagefit.simplex.original`.
 """
 
 from vintagefit.simplex._algorithm import AlgorithmData, load_algorithm_data
-from vintagefit.simplex._covariance import Covariance, CovarianceGrid, covariance
+from vintagefit.simplex._covariance import Covariance, covariance
 from vintagefit.simplex._data import Data, read_data
 from vintagefit.simplex._global import GlobalSearch, global_search
+from vintagefit.simplex._hessian import CovarianceGrid
 from vintagefit.simplex._iteration import Variant
 from vintagefit.simplex._minimize import minfun, minimize, minsum
 from vintagefit.simplex._models import Evaluation, Template, UserFunction

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.simplex import _covariance_report
 from vintagefit.simplex._algorithm import AlgorithmData, as_algorithm_data
+from vintagefit.simplex._covariance_report import listing
+from vintagefit.simplex._hessian import CovarianceGrid, differences, grid_results
 from vintagefit.simplex._models import Template
 from vintagefit.simplex._numbers import (
     Array,
@@ -23,44 +23,6 @@ from vintagefit.simplex._numbers import (
 from vintagefit_legacy.arguments import whole_number
 
 FACTORS = (0.1, 0.01, 0.001)
-
-
-@dataclass(frozen=True, eq=False)
-class CovarianceGrid:
-    """The results on one grid, for the free parameters.
-
-    They are NaN if the Hessian is singular or the function overflows on the grid.
-
-    Attributes
-    ----------
-    factor
-        The grid's spacing, as a fraction of the step.
-    values
-        F at the grid's distinct points, the centre first.
-    hessian, covariance
-        Equations 8.5, and the inverse divided by the covariance constant.
-    sd, variation, correlation
-        Standard deviations, coefficients of variation and correlations; NaN where a variance
-        is negative, which means that the point is not a minimum on this grid.
-    """
-
-    factor: float
-    values: Array
-    hessian: Array
-    covariance: Array
-    sd: Array
-    variation: Array
-    correlation: Array
-
-    @property
-    def covariance_determinant(self) -> float:
-        with np.errstate(all="ignore"):
-            return float(np.linalg.det(self.covariance))
-
-    @property
-    def correlation_determinant(self) -> float:
-        with np.errstate(all="ignore"):
-            return float(np.linalg.det(self.correlation))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +57,15 @@ class Covariance:
 
     def listing(self) -> str:
         """Listing 1.3, with the original's determinants and its rounding."""
-        return _covariance_report.listing(as_printed(self))
+        return listing(
+            as_printed(self).grids,
+            self.point,
+            self.step,
+            self.free,
+            self.user_constant,
+            self.constant,
+            with_sigma=self.choice > 2,
+        )
 
 
 def covariance(
@@ -138,8 +108,8 @@ def covariance(
         scale, sigma = user * 0.5 / variance, math.sqrt(variance)
     grids = []
     for factor in scales:
-        values, hessian = _differences(function, point, value, free, step[free] * factor)
-        grids.append(_grid(factor, values, hessian, point[free], scale))
+        values, hessian = differences(function, point, value, free, step[free] * factor)
+        grids.append(grid_results(factor, values, hessian, point[free], scale))
     numbers = tuple((free + 1).tolist())
     return Covariance(point, step, value, numbers, choice, user, scale, sigma, tuple(grids))
 
@@ -163,52 +133,6 @@ def _residual_variance(value: float, ndat: int, free: int) -> float:
     return value / (ndat - free)
 
 
-def _differences(
-    function: Function, point: Array, centre: float, free: np.ndarray, d: Array
-) -> tuple[Array, Array]:
-    """Equations 8.5: the grid's function values and the Hessian."""
-    shifts = np.eye(len(point))[free] * d[:, None]
-    values = [centre]
-
-    def both_sides(shift: Array) -> tuple[float, float]:
-        values.extend((value_at(function, point + shift), value_at(function, point - shift)))
-        # Differences from the centre are exact, which a sum of the values is not.
-        return values[-2] - centre, values[-1] - centre
-
-    axial = [sum(both_sides(shift)) for shift in shifts]
-    second = np.diag(axial)
-    for i, j in combinations(range(len(free)), 2):
-        diagonal = sum(both_sides(shifts[i] + shifts[j]))
-        second[i, j] = second[j, i] = (diagonal - axial[i] - axial[j]) / 2
-    if any(overflowed(abs(value)) for value in values):
-        second[:] = np.nan
-    with np.errstate(all="ignore"):
-        return np.array(values), second / np.outer(d, d)
-
-
-def _grid(
-    factor: float, values: Array, hessian: Array, estimates: Array, constant: float
-) -> CovarianceGrid:
-    with np.errstate(all="ignore"):
-        matrix = _inverse(hessian) / constant
-        sd = np.sqrt(np.diag(matrix))
-        return CovarianceGrid(
-            factor, values, hessian, matrix, sd, sd / estimates, matrix / np.outer(sd, sd)
-        )
-
-
-def _inverse(hessian: Array) -> Array:
-    """The inverse, or NaN. Scaling first keeps the parameters' units out of the rank test."""
-    size = np.sqrt(np.abs(np.diag(hessian)))
-    size[size == 0] = 1.0
-    scale = np.outer(size, size)
-    scaled = hessian / scale
-    if not np.isfinite(scaled).all() or np.linalg.matrix_rank(scaled) < len(scaled):
-        return np.full_like(hessian, np.nan)
-    inverse = np.linalg.inv(scaled) / scale
-    return np.asarray((inverse + inverse.T) / 2, dtype=float)
-
-
 def as_printed(result: Covariance) -> Covariance:
     """The original's figures: its mixed derivatives squared the factor in single precision."""
     estimates = result.point[np.array(result.free) - 1]
@@ -217,5 +141,5 @@ def as_printed(result: Covariance) -> Covariance:
         square = grid.factor * grid.factor
         hessian = grid.hessian * (square / single(square) if 0 < square < math.inf else 1.0)
         np.fill_diagonal(hessian, np.diag(grid.hessian))
-        grids.append(_grid(grid.factor, grid.values, hessian, estimates, result.constant))
+        grids.append(grid_results(grid.factor, grid.values, hessian, estimates, result.constant))
     return replace(result, grids=tuple(grids))

@@ -1,13 +1,14 @@
-"""One iteration of the simplex search (appendix B), and its variations (section 11)."""
+"""The moving simplex: appendix B's iteration, with the variations of section 11 around it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
 from vintagefit.simplex._numbers import Array
+from vintagefit.simplex.original._iteration import ALPHA, BETA, GAMMA, iteration
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,9 +26,9 @@ class Variant:
         Reflect all the high points through the centroid of the low ones (Evans and Craig, 1978).
     """
 
-    alpha: float = 1.0
-    beta: float = 0.5
-    gamma: float = 2.0
+    alpha: float = ALPHA
+    beta: float = BETA
+    gamma: float = GAMMA
     repeat_extension: bool = False
     multipoint: bool = False
 
@@ -45,99 +46,73 @@ APPENDIX_B = Variant()
 # An endless descent must come back to the call limit and to Ctrl-C.
 _MOST_EXTENSIONS = 50
 _ROUNDING_UNITS = 4
+_ACTIONS = {
+    "4b": "EXTENSION",
+    "4c": "REFLECTION",
+    "5": "REFLECTION",
+    "6c": "CONTRACTION",
+    "6d": "REDUCTION",
+}
 
 
 class Simplex:
-    """N + 1 points, one to a row, and their values.
-
-    A point and its value change together, so the simplex is sound even if a call raises.
-    """
+    """N + 1 points, one to a row, and their values. `call` is called as UFUN is."""
 
     def __init__(
-        self, points: Array, values: list[float], call: Callable[[Array], float], variant: Variant
+        self, points: Array, values: list[float], call: Callable[..., float], variant: Variant
     ) -> None:
         self.points, self.values = points, values
+        self._columns = points.T
         self.collapsed = False
         self._call, self._variant = call, variant
 
-    def iterate(self) -> tuple[int, str]:
+    def iterate(self, nf: int) -> tuple[int, str]:
         """Move the simplex once; return M, the number of values improved, and the action."""
-        self.collapsed = False
-        if self._variant.multipoint and len(group := self._high_group()) > 1:
+        self.collapsed, variant = False, self._variant
+        if variant.multipoint and len(group := self._high_group()) > 1:
             return self._iterate_group(group)
-        points, values = self.points, self.values
-        alpha, beta = self._variant.alpha, self._variant.beta
-        # Step 1
-        high, low = values.index(max(values)), values.index(min(values))
-        centroid = (np.add.reduce(points) - points[high]) / (len(values) - 1)
-        # Steps 2 and 3
-        cprime = (1 + alpha) * centroid - alpha * points[high]
-        cpval = self._call(cprime)
-        m = len([value for value in values if cpval < value])
-        # Steps 4, 5 and 6a all keep the reflected point until a better one is found.
-        if m > 0:
-            self._accept(high, cprime, cpval)
-        if m == len(values):
-            return m, "EXTENSION" if self._extend([high], centroid) else "REFLECTION"
-        if m > 1:
-            return m, "REFLECTION"
-        # Steps 6b to 6d
-        cprime = beta * points[high] + (1 - beta) * centroid
-        cpval = self._call(cprime)
-        if cpval < values[high]:
-            self._accept(high, cprime, cpval)
-            return m, "REFLECTION-CONTRACTION" if m else "CONTRACTION"
-        self._reduce(low)
-        return m, "REFLECTION-REDUCTION" if m else "REDUCTION"
+        high, low, centroid, m, step = iteration(
+            self._columns,
+            self.values,
+            len(self.values) - 1,
+            nf,
+            self._call,
+            alpha=variant.alpha,
+            beta=variant.beta,
+            gamma=variant.gamma,
+            contraction=self._contraction,
+        )
+        if step == "4b":
+            self._extend_further([high], centroid)
+        elif step == "6d":
+            self._note_collapse(self._unreduced, low)
+        return m, ("REFLECTION-" if m == 1 else "") + _ACTIONS[step]
 
-    def _iterate_group(self, group: list[int]) -> tuple[int, str]:
-        """Section 11.3. The group moves as one: moved singly, its points flatten the simplex."""
-        points, values = self.points, self.values
-        alpha, beta = self._variant.alpha, self._variant.beta
-        centroid = np.delete(points, group, axis=0).mean(axis=0)
-        trial = (1 + alpha) * centroid - alpha * points[group]
-        found = [self._call(point) for point in trial]
-        m = len([value for value in values if min(found) < value])
-        if m >= len(group):
-            self._accept_all(group, trial, found)
-            extended = m == len(values) and self._extend(group, centroid)
-            return m, "EXTENSION" if extended else "REFLECTION"
-        trial = beta * points[group] + (1 - beta) * centroid
-        found = [self._call(point) for point in trial]
-        if sum(found) < sum(values[row] for row in group):
-            self._accept_all(group, trial, found)
-            return m, "CONTRACTION"
-        self._reduce(values.index(min(values)))
-        return m, "REDUCTION"
+    def _contraction(self, simplex: Array, h: int, centroid: Array, beta: float) -> Array:
+        """Step 6b with the weights of section 11.1, where a larger BETA contracts less."""
+        self._unreduced = self.points.copy()  # as step 6d will find them
+        return beta * simplex[:, h] + (1 - beta) * centroid
+
+    def _note_collapse(self, unreduced: Array, low: int) -> None:
+        """A simplex that only rounding keeps apart has collapsed."""
+        grain = _ROUNDING_UNITS * np.spacing(np.abs(self.points[low]))
+        self.collapsed = bool((np.abs(self.points - unreduced) <= grain).all())
+
+    def _extend_further(self, rows: list[int], centroid: Array) -> None:
+        """Section 11.2, after a first extension has been accepted."""
+        if self._variant.repeat_extension:
+            for _ in range(_MOST_EXTENSIONS - 1):
+                if not self._extend(rows, centroid):
+                    break
 
     def _extend(self, rows: list[int], centroid: Array) -> bool:
-        """Step 4, from the reflected points, which stand in these rows by now."""
-        gamma, extended = self._variant.gamma, False
-        for _ in range(_MOST_EXTENSIONS if self._variant.repeat_extension else 1):
-            cpp = [gamma * self.points[row] + (1 - gamma) * centroid for row in rows]
-            cppval = [self._call(point) for point in cpp]
-            if not min(cppval) < min(self.values):
-                break
-            self._accept_all(rows, cpp, cppval)
-            extended = True
-        return extended
-
-    def _reduce(self, low: int) -> None:
-        """Step 6d. A simplex that only rounding keeps apart has collapsed."""
-        beta, before = self._variant.beta, self.points.copy()
-        for j in range(len(self.values)):
-            if j != low:
-                point = beta * self.points[j] - (beta - 1) * self.points[low]
-                self._accept(j, point, self._call(point))
-        grain = _ROUNDING_UNITS * np.spacing(np.abs(self.points[low]))
-        self.collapsed = bool((np.abs(self.points - before) <= grain).all())
-
-    def _accept(self, row: int, point: Array, value: float) -> None:
-        self.points[row], self.values[row] = point, value
-
-    def _accept_all(self, rows: list[int], points: Iterable[Array], values: list[float]) -> None:
-        for row, point, value in zip(rows, points, values, strict=True):
-            self._accept(row, point, value)
+        """Extend these points together, if that gives a new lowest value."""
+        gamma = self._variant.gamma
+        trial = gamma * self.points[rows] + (1 - gamma) * centroid
+        found = self._values_at(trial)
+        if lower := min(found) < min(self.values):
+            self._accept(rows, trial, found)
+        return lower
 
     def _high_group(self) -> list[int]:
         """The high points, highest first, of the split whose two means differ most."""
@@ -147,3 +122,36 @@ class Simplex:
             return order[:1]
         size = max(range(1, len(order)), key=lambda k: fmean(ranked[:k]) - fmean(ranked[k:]))
         return order[:size]
+
+    def _iterate_group(self, group: list[int]) -> tuple[int, str]:
+        """Section 11.3. The group moves as one: moved singly, its points flatten the simplex."""
+        points, values = self.points, self.values
+        alpha, beta = self._variant.alpha, self._variant.beta
+        centroid = np.delete(points, group, axis=0).mean(axis=0)
+        trial = (1 + alpha) * centroid - alpha * points[group]
+        found = self._values_at(trial)
+        m = len([value for value in values if min(found) < value])
+        if m >= len(group):
+            self._accept(group, trial, found)
+            if m == len(values) and self._extend(group, centroid):
+                self._extend_further(group, centroid)
+                return m, "EXTENSION"
+            return m, "REFLECTION"
+        trial = beta * points[group] + (1 - beta) * centroid
+        found = self._values_at(trial)
+        if sum(found) < sum(values[row] for row in group):
+            self._accept(group, trial, found)
+            return m, "CONTRACTION"
+        unreduced, low = points.copy(), values.index(min(values))
+        others = [row for row in range(len(values)) if row != low]
+        trial = beta * points[others] - (beta - 1) * points[low]
+        self._accept(others, trial, self._values_at(trial))
+        self._note_collapse(unreduced, low)
+        return m, "REDUCTION"
+
+    def _values_at(self, points: Array) -> list[float]:
+        return [self._call(0.0, point) for point in points]
+
+    def _accept(self, rows: list[int], points: Array, values: list[float]) -> None:
+        for row, point, value in zip(rows, points, values, strict=True):
+            self.points[row], self.values[row] = point, value

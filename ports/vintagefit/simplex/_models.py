@@ -1,11 +1,8 @@
 """The user's routines: TEMPLATE for MINSUM and UFUN for MINFUN (section 3)."""
 
-import inspect
 import os
-import runpy
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -13,48 +10,11 @@ from numpy.typing import ArrayLike
 
 from vintagefit.simplex._data import Data, read_data
 from vintagefit.simplex._numbers import GUARD, Array, returned_number, vector, within
+from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
 from vintagefit_legacy.arguments import real_array, whole_number
 
-_ARGUMENTS = {
-    "initm": "n, aux, naux, x, yobs, nvar, ndat",
-    "pred": "xo, nvar, pars, n, aux, naux, icase, ndat",
-    "term": "yo, yp, xo, nvar, pars, n, aux, naux, icase, ndat",
-    "res": "yo, yp, xo, nvar, pars, n, aux, naux, icase, ndat",
-    "summar": "aux, naux, x, yobs, ndat, nvar, pars, n, ypred, term, resid, f, nf, ni, nr",
-    "ufun": "f, pars, n, nf",
-}
 _ORIGINAL_LENGTH = 50  # of AUX and PARS
-
-
-def routines(model: object, required: str) -> SimpleNamespace:
-    """The routines of a file, module or object, under their lower-case names.
-
-    A lone function is taken for the required routine.
-    """
-    if isinstance(model, str | os.PathLike):
-        model = SimpleNamespace(**runpy.run_path(os.fspath(model)))
-    found = {name: getattr(model, name, getattr(model, name.upper(), None)) for name in _ARGUMENTS}
-    if found[required] is None and callable(model):
-        found[required] = model
-    if not callable(found[required]):
-        other = {"pred": ("ufun", "minfun"), "ufun": ("pred", "minsum")}[required]
-        hint = f"; its {other[0]} is for {other[1]}" if found[other[0]] else ""
-        raise ValueError(f"the model needs a function {required}({_ARGUMENTS[required]}){hint}")
-    for name, routine in found.items():
-        if routine is not None and (name == "ufun") == (required == "ufun"):
-            _check_arguments(name, routine)
-    vectorized = getattr(model, "vectorized", getattr(model, "VECTORIZED", False))
-    return SimpleNamespace(**found, vectorized=bool(vectorized))
-
-
-def _check_arguments(name: str, routine: Any) -> None:
-    try:
-        inspect.signature(routine).bind(*_ARGUMENTS[name].split())
-    except TypeError:
-        raise ValueError(f"the model's {name} must be {name}({_ARGUMENTS[name]})") from None
-    except ValueError:
-        pass  # compiled functions may not tell their arguments
 
 
 def _returned_count(name: str, value: Any) -> int:
@@ -277,7 +237,8 @@ class UserFunction:
     ----------
     model
         A Python file, module or object with `ufun(f, pars, n, nf)`, or that function.
-        It is called here with NF = 0, and may then return N.
+        It is called here with NF = 0, and may then return N. With a fifth argument `common`,
+        it gets an object in which to save values; see `original.ufun`.
     n
         The number of parameters, if `ufun` does not return it.
 

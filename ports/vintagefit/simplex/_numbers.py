@@ -84,7 +84,10 @@ def returned_number(value: Any, routine: str) -> float:
 def value_at(function: Function, point: Array) -> float:
     """One function call. An overflow or a NaN counts as higher than any number."""
     try:
-        value = float(returned_number(function(point.copy()), "the function"))
+        answer = function(point.copy())
+        value = float(
+            answer if isinstance(answer, float) else returned_number(answer, "the function")
+        )
     except OverflowError:
         return math.inf
     return value if value == value else math.inf

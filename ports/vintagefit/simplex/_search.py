@@ -127,7 +127,7 @@ class Search:
     def _descend(self, observer: Observer, interrupt: Callable[[], bool] | None) -> Stop:
         counts = self.counts
         while True:
-            improved, action = self.simplex.iterate()
+            improved, action = self.simplex.iterate(counts.nf)
             counts.iterations += 1
             observer.iterated(self, improved, action)
             if self.lowest < _BOTTOMLESS:
@@ -143,7 +143,8 @@ class Search:
             if interrupt is not None and interrupt():
                 return "interrupt"
 
-    def _call(self, point: Array) -> float:
+    def _call(self, f: float, point: Array, n: int = 0, nf: int = 0) -> float:
+        """The UFUN that the iteration sees: it counts, and keeps the lowest point."""
         if self._fixed.size:
             # Rounding in the centroid would let a fixed parameter creep.
             point[self._fixed] = self._held
@@ -160,7 +161,7 @@ class Search:
     def _build(self) -> None:
         """The right simplex at the current point: a step along each axis."""
         points = np.vstack([self.best, self.best + np.diag(self._step)])
-        values = [self._call(point) for point in points]
+        values = [self._call(0.0, point) for point in points]
         self.simplex = Simplex(points, values, self._call, self._variant)
 
     def _converged(self) -> bool:
@@ -176,7 +177,7 @@ class Search:
             for sign in (1.0, -1.0):
                 probe = centre.copy()
                 probe[axis] += sign * distance
-                if self._call(probe) < value:
+                if self._call(0.0, probe) < value:
                     return True
         return False
 

@@ -1,14 +1,14 @@
 """Minimize any function with the menus of SIMPLEX (1985).
 
 MODEL.py defines ufun(f, pars, n, nf). It returns N when nf is 0 and the function's value when
-nf is positive; nf = -1 asks for its summary. The answers are typed, or piped in one to a line.
-Ctrl-C pauses a search.
+nf is positive; nf = -1 asks for its summary. --template prints such a file to fill in.
+The answers are typed, or piped in one to a line. Ctrl-C pauses a search.
 """
 
 import argparse
 
 from vintagefit.cli._model_file import blame_model, load_model
-from vintagefit.cli.commands.minsum import add_shared_arguments, shared_options
+from vintagefit.cli.commands.minsum import add_shared_arguments, print_original, shared_options
 
 EXAMPLE = "vintagefit minfun valley.py"
 
@@ -20,6 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from vintagefit.simplex import run_minfun
 
+    if args.template:
+        return print_original("_ufun.py")
     options = shared_options(args)
     model = load_model(args.model)
     with blame_model(args.model):

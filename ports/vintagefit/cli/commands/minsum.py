@@ -1,7 +1,8 @@
 """Fit a model to a data file with the menus of SIMPLEX (1985).
 
 MODEL.py defines pred(xo, nvar, pars, n, aux, naux, icase, ndat), and may define initm, term,
-res and summar. The answers are typed, or piped in one to a line. Ctrl-C pauses a search.
+res and summar; --template prints such a file to fill in. The answers are typed, or piped in one
+to a line. Ctrl-C pauses a search.
 """
 
 import argparse
@@ -20,8 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("model", nargs="?", metavar="MODEL.py", help="the Python file with the model")
+    add("--template", action="store_true", help="print a model file to fill in, and exit")
     add = parser.add_argument
-    add("model", metavar="MODEL.py", help="the Python file with the model")
     add("--algorithm", metavar="FILE", help="saved algorithm data, which are then not asked for")
     add("--seed", type=int, metavar="N", help="make random global searches repeatable")
     add = parser.add_argument_group("variations of the search").add_argument
@@ -46,9 +49,19 @@ def shared_options(args: argparse.Namespace) -> dict[str, Any]:
     return {"algorithm": args.algorithm, "seed": args.seed, "variant": variant}
 
 
+def print_original(name: str) -> int:
+    """Print the very file that the replays run."""
+    from importlib.resources import files
+
+    print(files("vintagefit.simplex.original").joinpath(name).read_text(encoding="utf-8"), end="")
+    return 0
+
+
 def run(args: argparse.Namespace) -> int:
     from vintagefit.simplex import run_minsum
 
+    if args.template:
+        return print_original("template.py")
     options = shared_options(args)
     model = load_model(args.model)
     with blame_model(args.model):

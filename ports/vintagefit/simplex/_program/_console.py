@@ -35,6 +35,9 @@ class Console:
     def line(self, prompt: str) -> str:
         """An answer exactly as it is typed."""
         self.say(prompt)
+        return self.read()
+
+    def read(self) -> str:
         self.out.flush()
         typed = self._answers.readline()
         if not typed:

@@ -2,9 +2,11 @@
 
 from functools import partial
 
-from vintagefit.simplex._covariance import FACTORS, as_printed, covariance
-from vintagefit.simplex._covariance_report import progress
-from vintagefit.simplex._layout import chopped, numbered
+import numpy as np
+
+from vintagefit.simplex._covariance import FACTORS, Covariance, as_printed, covariance
+from vintagefit.simplex._covariance_report import trouble
+from vintagefit.simplex._layout import chopped, number, numbered
 from vintagefit.simplex._models import Template
 from vintagefit.simplex._numbers import parse_real, positive, single
 from vintagefit.simplex._program._console import Console
@@ -55,7 +57,7 @@ def covariance_menu(session: Session) -> None:
         choice = console.integer("ENTER <1>,2:", 1, 2, 1)
     constant = None if choice % 2 else console.ask("ENTER THE CONSTANT (> 0)", _positive)
     result = covariance(session.function, data, factors=factors, choice=choice, constant=constant)
-    console.say(progress(as_printed(result)))
+    console.say(_progress(as_printed(result)))
     while (code := console.choose(_RESULTS_MENU, "DFRQ")) != "Q":
         if code == "D":
             console.say(result.listing())
@@ -63,6 +65,27 @@ def covariance_menu(session: Session) -> None:
             console.save(partial(write_file, data=result.listing()))
         else:
             session.attempt(session.summarize)
+
+
+@np.errstate(all="ignore")
+def _progress(result: Covariance) -> str:
+    """What the program printed while it worked."""
+    text = f"\nCOVARIANCE CONSTANT = {number(result.constant, 9)}\n"
+    if result.choice > 2:
+        # The original's figure is N times the variance.
+        printed = result.sigma**2 * len(result.free)
+        text += f" OBTAINED FROM MINIMUM OF {number(result.value, 9)}\n"
+        text += f" AND ESTIMATED STAN. DEV. OF {number(printed)}\n"
+    for k, grid in enumerate(result.grids, 1):
+        text += (
+            f"\nCalculating F on grid # {k}\n"
+            f" AVERAGE F: {number(grid.values.mean())}\n"
+            f" STD DEV F: {number(grid.values.std())}\n"
+            f"Now calculating Hessian # {k}\n"
+            f" Inverting Hessian # {k}\n"
+            f" DETERMINANT: {number(np.linalg.det(grid.hessian), 4)}\n"
+        ) + trouble(k, grid)
+    return text
 
 
 def _positive(answer: str) -> float:

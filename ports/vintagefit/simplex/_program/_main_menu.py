@@ -12,7 +12,7 @@ from vintagefit.simplex._algorithm import AlgorithmData, load_algorithm_data
 from vintagefit.simplex._data import Data, read_data
 from vintagefit.simplex._iteration import APPENDIX_B, Variant
 from vintagefit.simplex._layout import g, number, point_rows
-from vintagefit.simplex._models import Template, UserFunction, routines
+from vintagefit.simplex._models import Template, UserFunction
 from vintagefit.simplex._numbers import overflowed
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._covariance_menu import covariance_menu
@@ -21,6 +21,7 @@ from vintagefit.simplex._program._minimizer import minimize_menu
 from vintagefit.simplex._program._plotter_menu import plotter_menu
 from vintagefit.simplex._program._profiler_menu import profiler_menu
 from vintagefit.simplex._program._session import Session
+from vintagefit.simplex._routines import routines, source_files
 from vintagefit.simplex._stored import FileName
 
 _NEW_PART = " 1a) New data only\n 1b) Model and parameters only.\n"
@@ -97,7 +98,7 @@ def run_minfun(
 class _Program:
     def __init__(self, console: Console, model: object, required: str) -> None:
         self._console, self._minsum = console, required == "pred"
-        self._model = routines(model, required)
+        self._model = routines(model, required, console.read, console.out, console.folder)
         self._data: Data | None = None  # as read: each INITM gets them untouched
 
     def run(
@@ -123,8 +124,7 @@ class _Program:
         except EOFError:
             self._check_ending()
             return None
-        codes = (getattr(routine, "__code__", None) for routine in vars(self._model).values())
-        sources = frozenset(code.co_filename for code in codes if code)
+        sources = source_files(self._model)
         self._session = Session(self._console, function, given, file, variant, sources, generator)
         with suppress(EOFError):
             self._menu()

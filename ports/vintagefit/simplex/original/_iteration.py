@@ -1,0 +1,115 @@
+"""Appendix B: one iteration of the simplex search."""
+
+from collections.abc import Callable
+from operator import indexOf
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+ALPHA = 1.0
+BETA = 0.5
+GAMMA = 2.0
+
+
+class Move(NamedTuple):
+    """The variables that an iteration leaves, and the step that ended it."""
+
+    h: int
+    l: int  # noqa: E741
+    centroid: Array
+    m: int
+    step: str
+
+
+def _contraction(simplex: Array, h: int, centroid: Array, beta: float) -> Array:
+    """The DO loop of step 6b. Its weights are those of step 6d swapped, but for BETA = 0.5."""
+    return (1 - beta) * simplex[:, h] + beta * centroid
+
+
+def iteration(
+    simplex: Array,
+    values: Array | list[float],
+    n: int,
+    nf: int,
+    ufun: Callable[[float, Array, int, int], float],
+    *,
+    alpha: float = ALPHA,
+    beta: float = BETA,
+    gamma: float = GAMMA,
+    contraction: Callable[[Array, int, Array, float], Array] = _contraction,
+) -> Move:
+    """Move the simplex once, overwriting `simplex` and `values`.
+
+    Parameters
+    ----------
+    simplex, values
+        The N + 1 points, as the columns of a float array of shape (N, N + 1), and their values.
+    n, nf
+        N, and the NF to hand to UFUN. The appendix leaves the counting to its caller.
+    ufun
+        `ufun(f, pars, n, nf)` returns the value at `pars`.
+    alpha, beta, gamma
+        The predefined constants.
+    contraction
+        `contraction(simplex, h, centroid, beta)` returns the point of step 6b.
+
+    Returns
+    -------
+    Move
+        A named tuple: `h` and `l`, counted from 0; `centroid`; `m`; and `step`, which is
+        "4b", "4c", "5", "6c" or "6d".
+    """
+    # 1a
+    h, l = indexOf(values, max(values)), indexOf(values, min(values))  # noqa: E741
+    # 1b. Stored by columns, as in FORTRAN, the points are added in the order of J.
+    centroid = np.add.reduce(np.asfortranarray(simplex), 1)
+    centroid = (centroid - simplex[:, h]) / n
+    # 2
+    cprime = (1 + alpha) * centroid - alpha * simplex[:, h]
+    cpval = ufun(0.0, cprime, n, nf)
+    # 3
+    m = 0
+    for value in values:
+        if cpval < value:
+            m += 1
+    # 4
+    if m == n + 1:
+        # 4a
+        cpp = gamma * cprime + (1 - gamma) * centroid
+        cppval = ufun(0.0, cpp, n, nf)
+        # 4b
+        if cppval < cpval:
+            simplex[:, h], values[h] = cpp, cppval
+            step = "4b"
+        # 4c
+        else:
+            simplex[:, h], values[h] = cprime, cpval
+            step = "4c"
+    # 5
+    elif m > 1:
+        simplex[:, h], values[h] = cprime, cpval
+        step = "5"
+    # 6
+    else:
+        # 6a
+        if m == 1:
+            simplex[:, h], values[h] = cprime, cpval
+        # 6b
+        cprime = contraction(simplex, h, centroid, beta)
+        cpval = ufun(0.0, cprime, n, nf)
+        # 6c
+        if cpval < values[h]:
+            simplex[:, h], values[h] = cprime, cpval
+            step = "6c"
+        # 6d
+        else:
+            for j in range(n + 1):
+                if j != l:
+                    simplex[:, j] = beta * simplex[:, j] - (beta - 1) * simplex[:, l]
+                    # Departure: J for the printed I, which is past the end of its loop by now.
+                    values[j] = ufun(0.0, simplex[:, j], n, nf)
+            step = "6d"
+    return Move(h, l, centroid, m, step)
