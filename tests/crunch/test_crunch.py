@@ -153,7 +153,7 @@ def test_the_error(run, capsys, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("seed", [0, 0.5, 0.25, 1, 0.1, 0.7, -0.3, 12345, math.nan])
+@pytest.mark.parametrize("seed", [0, 0.5, 0.25, 1, 0.1, 0.7, -0.3, 1.0071966, 12345, math.nan])
 def test_useless_seeds(run, seed):
     with pytest.raises(ValueError, match=r"SEED = .*(sticks|out of range).*such as 0\.1071966"):
         run(seed=seed)

@@ -1,10 +1,12 @@
 import io
 from itertools import combinations
 
+import matplotlib
 import numpy as np
 import pytest
 
-from vintagefit.crunch import confidence_region
+from vintagefit.crunch import ConfidenceRegion, confidence_region
+from vintagefit.crunch._region import check_panels
 from vintagefit_legacy.plotter import new_figure
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -48,3 +50,24 @@ def test_one_parameter_is_an_interval():
     (axes,) = region.plot().axes
     assert axes.get_xlabel() == "k"
     assert [line.get_xdata()[0] for line in dashed(axes)] == [*region.lower, *region.upper]
+
+
+def cube(names):
+    one = np.ones(len(names))
+    return ConfidenceRegion(tuple(names), 0 * one, 1, 2, 0.95, -one, one, (), (), np.diag(one), 0)
+
+
+def test_too_many_panels_are_refused_before_any_is_drawn():
+    check_panels(30)
+    figure = new_figure()
+    with pytest.raises(ValueError, match=r"435 panels \(30 parameters\).* 31 .* 465: take the"):
+        cube([f"p{k}" for k in range(31)]).plot(figure)
+    assert not figure.axes
+
+
+@pytest.mark.parametrize("parse_math", [True, False])
+def test_names_are_drawn_as_typed(parse_math):
+    names, picture = ["cost $ in US$", r"$\bad$"], io.StringIO()
+    with matplotlib.rc_context({"text.parse_math": parse_math, "svg.fonttype": "none"}):
+        cube(names).plot().savefig(picture, format="svg")
+    assert all(f">{name}</text>" in picture.getvalue() for name in names)

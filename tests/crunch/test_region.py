@@ -9,7 +9,8 @@ from scipy import stats
 from scipy.optimize import least_squares, lsq_linear, minimize
 
 from tests.crunch.profiles import worst_error
-from vintagefit.crunch import confidence_region
+from vintagefit.crunch import ConfidenceRegion, confidence_region
+from vintagefit.crunch._region import region_of_rise
 from vintagefit.jobs._crunch_growth import cardinal_ssr
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -288,3 +289,22 @@ def test_a_masked_sum_is_undefined_and_not_zero(vectorized):
 def test_an_optimum_that_is_no_array_is_named():
     with pytest.raises(ValueError, match="optimum is not an array of real numbers"):
         confidence_region(sum, {"a": 1.0}, 6)
+
+
+@pytest.mark.parametrize("noise", [0, 3], ids=["exact", "scattered"])
+def test_a_given_rise_is_taken_above_the_refined_minimum(noise):
+    design, rise = np.vander(X, 2), stats.chi2.ppf(0.9, 2)
+    y = design @ [2, 1] + noise * NOISE
+    best = np.linalg.lstsq(design, y)[0] if noise else np.array([2.0, 1.0])
+    ssr = squares(lambda b: y - design @ b)
+    half = np.sqrt(rise * np.diag(np.linalg.inv(design.T @ design)))
+    for start in (best, best + 0.005):
+        region = region_of_rise(ssr, start, rise, 0.9, n_points=20)
+        assert (region.level, region.threshold) == (0.9, pytest.approx(ssr(best) + rise))
+        assert limits(region) == pytest.approx(np.array([best - half, best + half]), abs=1e-6)
+    with pytest.raises(ValueError, match="rise must be positive"):
+        region_of_rise(ssr, best, 0, 0.9)
+
+
+def test_the_class_is_where_stored_pickles_look_for_it():
+    assert pickle.loads(b"cvintagefit.crunch._region\nConfidenceRegion\n.") is ConfidenceRegion

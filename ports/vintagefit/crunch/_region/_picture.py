@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
 
 _POINTS, _OPTIMUM, _LIMITS = "#2b6a99", "#d1495b", "0.25"
-_MOST_PARAMETERS = 24
+_MOST_PARAMETERS = 30
 
 
 class Outline(NamedTuple):

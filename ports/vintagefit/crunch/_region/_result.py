@@ -67,7 +67,7 @@ class ConfidenceRegion:
         Raises
         ------
         ValueError
-            For more than 24 parameters, which would take over 276 panels.
+            For more than 30 parameters, which would take over 435 panels.
         """
         limits = self.lower, self.upper, self.open_sides
         return draw(Outline(self.names, self.level, self.optimum, self.points, *limits), figure)

@@ -15,6 +15,8 @@ def real8(name: str, value: Any) -> float:
     """REAL*8 X."""
     if isinstance(value, float):
         return float(value)
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} is masked: give a number")
     array = real_array(name, value)
     if array.size != 1:
         raise TypeError(f"{name} must be one real number, not an array of shape {array.shape}")
@@ -40,5 +42,10 @@ def real8_output(name: str, array: Vector | list[float], n: int) -> None:
 
 
 def real8_function(ssr: Callable[[Vector, int], Any]) -> Callable[[Vector, int], float]:
-    """EXTERNAL SSR and REAL*8 SSR."""
-    return lambda t, pn: real8("the SSR", ssr(t, pn))
+    """EXTERNAL SSR and REAL*8 SSR. A masked sum is NaN."""
+
+    def real_ssr(t: Vector, pn: int) -> float:
+        value = ssr(t, pn)
+        return real8("the SSR", value if isinstance(value, float) else real_array("the SSR", value))
+
+    return real_ssr

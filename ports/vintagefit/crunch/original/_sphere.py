@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from vintagefit.crunch.original._declarations import Vector, real8_output
+from vintagefit.crunch.original._declarations import Vector, real8, real8_output
 from vintagefit.crunch.original._random import random
 
 MOST_TRIALS = 100_000
@@ -11,7 +11,8 @@ SEED_REMEDY = "use a SEED between 0 and 1 with seven or more digits, such as 0.1
 
 def sphere(n: int, coor: Vector | list[float], seed: float) -> float:
     """SPHERE(N, COOR, SEED): put a random point of the unit sphere in COOR, and return SEED."""
-    real8_output("COOR", coor, n)
+    real8_output("COOR", coor, n)  # the declarations
+    seed = real8("SEED", seed)
 
     for _ in range(MOST_TRIALS):  # 5. Departure: a SEED that sticks or cycles could loop for ever
         sum_ = 0.0  # lost, with label 5 and DO 10
