@@ -77,3 +77,20 @@ def test_a_model_in_single_precision_is_warned_of():
     model = odr.Model(lambda beta, x: (beta[0] * x + beta[1]).astype(np.float32))
     with pytest.warns(odr.OdrWarning, match="float32|float64"):
         odr.ODR(odr.RealData(X, Y, sx=0.1, sy=0.2), model, [1.0, 1.0]).run()
+
+
+@pytest.mark.parametrize("job", [0, 2, 10, 112])
+@pytest.mark.parametrize("slope", [1.0, 2.0, 0.3, 7.1])
+@pytest.mark.parametrize("x", [np.array([1.1, 2.1]), X])
+def test_a_parameter_that_is_zero_in_an_exact_fit_is_not_dropped(x, slope, job):
+    data = odr.RealData(x, slope * x, sx=x / 10, sy=x / 10)
+    output = odr.ODR(data, odr.unilinear, partol=np.finfo(float).eps, job=job).run()
+    assert output.info < 4
+    assert output.beta == pytest.approx([slope, 0.0], abs=1e-10)
+
+
+def test_an_exact_fit_still_drops_a_parameter_that_has_no_effect():
+    model = odr.Model(lambda beta, x: beta[0] * x + beta[1] + 0 * beta[2])
+    with pytest.warns(odr.OdrWarning, match=r"dropped .*beta\[2\]"):
+        output = odr.ODR(odr.Data(X, 3 * X + 1e-7), model, [1, 1, 1], job=2).run()
+    assert output.info // 10 == 1

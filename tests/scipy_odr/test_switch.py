@@ -156,8 +156,7 @@ def test_the_switch_of_an_environment(env):
     shutil.rmtree(env.site / "scipy")  # leaves the real one
     assert env.run("-c", SPELLINGS) == ""
 
-    said = env.run("-m", "vintagefit", "scipy_odr", "off")
-    assert said == f"Removed {env.switch}\nThe switch is off.\n"
+    assert environment.turn_off(env.switch)
     assert set(env.site.iterdir()) < set(before[1])
 
 
@@ -178,6 +177,8 @@ def test_status_and_a_file_that_is_not_ours(tmp_path, monkeypatch, capsys):
     for action in ("on", "on", "status"):
         assert main(["scipy_odr", action]) == 0
     assert capsys.readouterr().out.endswith(f"The switch is on, through {path}\n")
+    assert main(["scipy_odr", "off"]) == 0
+    assert capsys.readouterr().out == f"Removed {path}\nThe switch is off.\n"
     path.write_text("mine")
     assert [main(["scipy_odr", action]) for action in ("on", "off", "status")] == [2, 2, 0]
     assert path.read_text() == "mine"

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.odrpack import OdrResult
-from vintagefit.odrpack._call import call
 from vintagefit.odrpack._job import Job
 from vintagefit.scipy_odr import _shapes
+from vintagefit.scipy_odr._attempt import attempt
 from vintagefit.scipy_odr._callback import CallbackModel, Callbacks
 from vintagefit.scipy_odr._errors import BadInput, OdrError, OdrWarning
 from vintagefit.scipy_odr._gaps import Gaps
@@ -107,7 +107,7 @@ def solve(
     arrays |= {"beta": beta, "x": variables.T, "y": None if job.implicit else floats("y", y).T}
     gaps = None
     # The solver refuses what is not finite before its first step; only then are gaps sought.
-    while isinstance(outcome := _attempt(callbacks, sizes, job, arrays, given), str):
+    while isinstance(outcome := _outcome(callbacks, sizes, job, arrays, given), str):
         first = gaps is None
         gaps = gaps or Gaps(sizes, job, given | {"beta0": beta0, "x": x, "y": y}, arrays)
         if not (first and gaps.found):
@@ -132,29 +132,18 @@ def solve(
     return result.beta, result.sd_beta, result.cov_beta, more
 
 
-def _attempt(
+def _outcome(
     callbacks: Callbacks, sizes: Sizes, job: Job, arrays: dict[str, Any], given: dict[str, Any]
 ) -> tuple[OdrResult, list[str]] | str:
     """The result and the solver's warnings, or else why it refuses the input."""
-    cautions: list[str] = []
-    fit = partial(call, partial(CallbackModel, callbacks), sizes, arrays, as_scipy=True)
     scalars = given | {"lunerr": given["errfile"], "lunrpt": given["rptfile"]}
     scalars["iprint"] = given["iprint"] or 0
     try:
-        result = fit(scalars, warn=cautions.append)
-        if job.checked and not job.restart and _moved_exact_x(result.delta, arrays.get("ifixx")):
-            # SciPy's first checked step ignores ifixx, and not every fit recovers from that.
-            cautions.clear()
-            result = fit(scalars | {"job": job.code + 10}, warn=cautions.append)
+        return attempt(partial(CallbackModel, callbacks), sizes, job, arrays, scalars)
     except ValueError as error:
         if callbacks.raised:
             raise
         return str(error)
-    return result, cautions
-
-
-def _moved_exact_x(delta: Array, ifixx: Array | None) -> bool:
-    return ifixx is not None and delta.size > 0 and bool(np.any((ifixx == 0) & (delta != 0)))
 
 
 def _convert(given: dict[str, Any], job: Job, sizes: Sizes) -> dict[str, Any]:
