@@ -106,7 +106,7 @@ def main():
     for name in ("odr", "scipy_odr"):
         for n in (250_000, 500_000, 1_000_000):
             subprocess.run([sys.executable, __file__, name, str(n)], check=True)
-    for n in (12, 1_000, 100_000):
+    for n in (12, 100, 300, 1_000, 100_000):
         compare(f"n = {n:,}", simple_case(n))
     for n in (1_000, 100_000):
         compare(f"m = 3, q = 2, n = {n:,}", full_case(n))

@@ -1,5 +1,6 @@
-"""The 23 test problems distributed with ODRPACK95, as callers of `odr`."""
+"""The 23 test problems and the error tester distributed with ODRPACK95, as callers of `odr`."""
 
+import io
 import tomllib
 from pathlib import Path
 
@@ -131,3 +132,18 @@ def run(number, unit=0, **changes):
     given = {"iprint": 2112, "lunerr": unit, "lunrpt": unit} | _PROBLEMS[number]() | changes
     (n, m), q = given["x"].shape, given["y"].shape[1]
     return odr(n=n, m=m, np_=len(given["beta"]), nq=q, **given)
+
+
+def run_tester(iprint=1):
+    """Three calls that are refused, and one with hardly room to check a derivative."""
+    out, data = io.StringIO(), PUBLISHED["data"]["growth"]
+    options = {"iprint": iprint, "lunerr": out, "lunrpt": out}
+    bounds = {"lower": [-200.000029802322, -5], "upper": [-200, 0]}
+    for arguments, more in [
+        ((0, 0, 0, 0, [], [], []), {}),
+        ((1, 1, 1, 1, [0], [0], [0]), {"job": 10000}),
+        ((1, 1, 1, 1, [0], [0], [0]), {"job": 1000}),
+        ((4, 1, 2, 1, [-200, -5], data["y"], data["x1"]), {"job": 20, **bounds}),
+    ]:
+        print(" INFO = ", odr(GROWTH, *arguments, **options, **more).info, file=out)
+    return out.getvalue()

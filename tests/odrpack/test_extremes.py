@@ -7,9 +7,9 @@ import pytest
 
 from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth, growth_by_beta, growth_by_x
 from vintagefit.odrpack import odr
+from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._damping import GAVE_UP, damp_to
 from vintagefit.odrpack._problem import Step
-from vintagefit.odrpack._triangle import estimate_condition
 
 
 def test_a_single_observation_needs_no_axis_of_its_own():

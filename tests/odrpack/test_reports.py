@@ -6,10 +6,8 @@ import pytest
 
 from tests.listings import check_listing, layout, numbers, replay
 from tests.odrpack.problems import GROWTH, as_fcn, fit_growth
-from vintagefit.jobs import odrpack_bounds, odrpack_implicit
+from vintagefit.jobs import odrpack_bounds
 from vintagefit.odrpack import odr, open_unit
-
-ROUND = np.array([1.0, 2.0, 5.0, 6.0])
 
 
 def report(**changes):
@@ -68,50 +66,6 @@ def test_simple_example(reference):
     # The count of calls depends on rounding in the last steps along the bound.
     ours, theirs = (re.sub("N(ITER|FEV).*", "", t) for t in (ours, reference("simple_example")))
     assert numbers(ours) == pytest.approx(numbers(theirs), rel=1e-3)
-
-
-def test_tester(reference):
-    out = io.StringIO()
-    options = {"iprint": 1, "lunerr": out, "lunrpt": out}
-    bounds = {"lower": [-200.000029802322, -5], "upper": [-200, 0]}
-    for arguments, more in [
-        ((0, 0, 0, 0, [], [], []), {}),
-        ((1, 1, 1, 1, [0], [0], [0]), {"job": 10000}),
-        ((1, 1, 1, 1, [0], [0], [0]), {"job": 1000}),
-        ((4, 1, 2, 1, [-200, -5], np.exp(ROUND), ROUND), {"job": 20, **bounds}),
-    ]:
-        print(" INFO = ", odr(GROWTH, *arguments, **options, **more).info, file=out)
-    theirs = reference("tester").removesuffix(" NO SUMMARY AVAILABLE\n")
-    assert_same_columns(out.getvalue(), theirs)
-    assert numbers(out.getvalue()) == pytest.approx(numbers(theirs), rel=1e-6, abs=1e-7)
-
-
-def example(reference, number):
-    """The reports of one example of the distributed test program."""
-    text = reference("test").split(f" Example {number:2d}\n")[1]
-    return text[text.index(" *****") : text.index("\n Comparison of new results")]
-
-
-@pytest.mark.parametrize(
-    ("number", "beta", "lower", "upper", "job"),
-    [
-        (16, [200, 7], [1.1, 0], [200, 5], 0),
-        (17, [200, 2], [10, 0], [2, 5], 0),
-        (20, [-200, -5], [-200 - 8e4 * 2**-52, -5], [-200, -5 + 2e3 * 2**-52], 0),
-        (21, [-200, -5], [-200 - 200 * 2**-52, -5], [-200, -5 + 5 * 2**-52], 0),
-    ],
-)
-def test_error_reports_of_the_test_program(number, beta, lower, upper, job, reference):
-    options = {"lower": lower, "upper": upper, "job": job, "lunerr": 9}
-    ours = printed(odr, GROWTH, 4, 1, 2, 1, beta, np.exp(ROUND), ROUND, **options)
-    assert ours == example(reference, number)
-
-
-def test_implicit_iteration_report_of_the_test_program(reference):
-    x = np.array([odrpack_implicit.VERTICAL, odrpack_implicit.HORIZONTAL]).T
-    arguments = (odrpack_implicit.fcn, 20, 2, 5, 1, [-1.0, -3.0, 0.09, 0.02, 0.08], None, x)
-    ours = printed(odr, *arguments, job=1, iprint=2112, lunrpt=9)
-    assert_same_columns(ours, example(reference, 9))
 
 
 def test_every_kind_of_line_is_in_the_distributed_test_report(reference):

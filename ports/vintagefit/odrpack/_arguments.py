@@ -15,17 +15,22 @@ from vintagefit.odrpack._job import Job
 from vintagefit.odrpack._problem import Problem
 from vintagefit.odrpack._types import HUGE, Array, Integers
 from vintagefit.odrpack._weights import Weights
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.arguments import has_mask, mask_of, real_array
 
 _FIRST_PENALTY = 10.0
 
 
-def require_finite(name: str, values: Array, ndim: int) -> None:
-    """Name the first bad element by its leading `ndim` indices."""
+def require_finite(name: str, values: Array, ndim: int, source: Any = None) -> None:
+    """Name the first bad element by its leading `ndim` indices. `source` may have had a mask."""
     if np.count_nonzero(np.isfinite(values)) == values.size:
         return
     index = tuple(np.argwhere(~np.isfinite(values))[0])
     place = f"[{', '.join(map(str, index[:ndim]))}]" if ndim else ""
+    if has_mask(source) and mask_of(source)[index[: np.ndim(source)]]:
+        raise ValueError(
+            f"{name}{place} is nan because it is masked: leave masked observations out of "
+            "every array, or fill in a finite value, such as a zero weight in we"
+        )
     raise ValueError(f"{name}{place} is {values[index]}, but it must be finite")
 
 
@@ -34,6 +39,7 @@ class Reader:
 
     def __init__(self, n: int, arguments: Mapping[str, Any]) -> None:
         self._n = n
+        self._sources = arguments
         self._given = {
             name: real_array(name, value) for name, value in arguments.items() if value is not None
         }
@@ -42,6 +48,9 @@ class Reader:
     def _refuse(self, name: str, needed: str) -> None:
         found = f"has shape {self._given[name].shape}" if name in self._given else "is missing"
         self._wrong[name] = f"{name} {found}, but needs {needed}"
+
+    def _require_finite(self, name: str, values: Array, ndim: int) -> None:
+        require_finite(name, values, ndim, self._sources[name])
 
     def halt_on_wrong_sizes(self) -> None:
         if self._wrong:
@@ -58,7 +67,7 @@ class Reader:
             return None
         first: float = array.item(0)
         if not math.isfinite(first):
-            require_finite(name, array, array.ndim)
+            self._require_finite(name, array, array.ndim)
         return first
 
     def is_set(self, name: str, *, zero_is_default: bool) -> bool:
@@ -76,7 +85,7 @@ class Reader:
         array = self.sized_vector(name, length)
         values: list[float] = array.tolist()
         if not math.isfinite(sum(values)):
-            require_finite(name, array, 1)
+            self._require_finite(name, array, 1)
         return values
 
     def positive_vector(self, name: str, length: int) -> list[float] | None:
@@ -86,9 +95,11 @@ class Reader:
         """Infinite bounds become the largest number, which is the original's default."""
         if name not in self._given:
             return None
-        array = np.clip(self.sized_vector(name, length), -HUGE, HUGE)
-        require_finite(name, array, 1)
-        return list(array.tolist())
+        array = self.sized_vector(name, length)
+        values: list[float] = array.tolist()
+        if any(map(math.isnan, values)):
+            self._require_finite(name, np.clip(array, -HUGE, HUGE), 1)
+        return [min(max(value, -HUGE), HUGE) for value in values]
 
     def table(self, name: str, k: int, *, shared: bool = False, read: bool = True) -> Array:
         """An (n, k) argument, transposed. If `shared`, one row may stand for all."""
@@ -99,7 +110,7 @@ class Reader:
             return np.zeros((k, 1))
         array = array[: self._n, :k]
         if read and given is not None:
-            require_finite(name, array[0] if given.ndim == 1 and k > 1 else array, given.ndim)
+            self._require_finite(name, array[0] if given.ndim == 1 and k > 1 else array, given.ndim)
         return np.ascontiguousarray(array.T)
 
     def positive_table(self, name: str, k: int) -> Array | None:
@@ -124,7 +135,7 @@ class Reader:
             self._refuse(name, f"(1 or {self._n}, 1 or {k}, {k})")
             return Weights.uniform(1.0, k)
         array = array[: leading[0], : leading[1], :k]
-        require_finite(name, array, 3)
+        self._require_finite(name, array, 3)
         values = array[:, 0].T if leading[1] == 1 else array.transpose(1, 2, 0)
         return Weights(np.ascontiguousarray(values), None, leading)
 

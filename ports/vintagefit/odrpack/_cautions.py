@@ -1,10 +1,18 @@
-"""Warnings for a fit whose INFO is not fatal, but whose estimates should not be trusted."""
+"""Warnings for a fit whose INFO is not fatal, but whose estimates should not be trusted.
+
+Where rounding wipes a difference out, ODRPACK95 drops the parameter. Where it leaves noise,
+the noise passes for a derivative, and INFO shows nothing. Both end far from the minimum.
+"""
 
 import numpy as np
 
+from vintagefit.odrpack._derivatives import beta_steps
 from vintagefit.odrpack._search import Search
+from vintagefit.odrpack._types import EPSILON
 
 _FAR = 1e3  # the distance of x from zero, over its range, from which it is a likely cause
+_NOISY = 0.1  # the share of noise in what sets one parameter's derivative apart from the others'
+_VANISHED = 1e-5  # a parameter this small, for its scale, moves nothing by a relative step
 _SINGLE_DIGITS = 7
 
 
@@ -16,55 +24,81 @@ def cautions(search: Search) -> list[str]:
             "the search stalled at the bounds, where a step within them still lowers the sum of "
             "squares; give along_bounds=True to reach the minimum"
         )
-    single = _differences_drown_in_single_precision(search)
-    if state.dropped or single:
+    if state.dropped:
         names = ", ".join(f"beta[{free[c]}]" for c in sorted(state.dropped))
-        what = f"dropped {names} as undetermined" if names else "found almost no slope to follow"
-        cause = _SINGLE_PRECISION if single else _likely_cause(search)
-        found.append(f"the fit {what}, so the estimates may be far off. {cause}")
+        cause = _single_precision(search) or _distant_x(search) or _other_cause(search)
+        found.append(f"the fit dropped {names} as undetermined, and may be far off. {cause}")
+    elif cause := _cause_of_noise(search):
+        found.append(f"rounding spoils the derivatives, so the fit may be far off. {cause}")
     return found
 
 
-_SINGLE_PRECISION = (
-    "The model seems to return float32, which is too coarse for its differences: "
-    "compute it in float64, or give ndigit=6."
-)
+def _cause_of_noise(search: Search) -> str:
+    if search.problem.job.user_derivatives or search.triangle is None:
+        return ""
+    if cause := _distant_x(search):
+        steps = beta_steps(search.problem, search.settings.neta, central=search.problem.job.central)
+        r, inverse = search.triangle.system[:, :-1], search.triangle.inverse
+        # A column's length, over its distance from the span of the others.
+        magnification = np.linalg.norm(r, axis=0) * np.linalg.norm(inverse, axis=1)
+        if (magnification * EPSILON / search.problem.pack(steps)).max() > _NOISY:
+            return cause
+    return _single_precision(search)
 
 
-def _differences_drown_in_single_precision(search: Search) -> bool:
-    """Among many observations, rounding fakes a few slopes, and then nothing is dropped."""
-    point, by_beta = search.state.point, search.jacobians.by_beta
-    if float(np.float32(last := point.fn.item(-1))) != last or not search.state.niter:
-        return False
+def _single_precision(search: Search) -> str:
+    fn, by_beta = search.state.point.fn, search.jacobians.by_beta
+    if float(np.float32(last := fn.item(-1))) != last:
+        return ""
     if search.problem.job.user_derivatives or abs(search.settings.neta) <= _SINGLE_DIGITS:
-        return False
+        return ""
     # Round numbers, such as a model gives at round start values, fit into float32 by chance.
-    mantissas = np.frexp(point.fn)[0]
-    if (mantissas * 2**24 % 1).any() or not (mantissas * 2**16 % 1).any():
-        return False
-    return bool(2 * np.count_nonzero(by_beta) < by_beta.size)
+    mantissas = np.frexp(fn)[0]
+    is_single = (mantissas * 2**16 % 1).any() and not (mantissas * 2**24 % 1).any()
+    if not is_single or 2 * np.count_nonzero(by_beta) >= by_beta.size:
+        return ""
+    return (
+        "The model seems to return float32, which is too coarse for its differences: "
+        "compute it in float64, or give ndigit=6."
+    )
 
 
-def _likely_cause(search: Search) -> str:
-    problem, state = search.problem, search.state
-    for j, (low, high) in enumerate(zip(problem.x.min(1), problem.x.max(1), strict=True)):
+def _distant_x(search: Search) -> str:
+    x = search.problem.x
+    for j in range(len(x)):
+        if _FAR * abs(x.item(j, -1) - x.item(j, 0)) >= abs(x.item(j, 0)):
+            continue  # most fits need not look at every x
+        low, high = x[j].min(), x[j].max()
         if 0 < _FAR * (high - low) < abs(low):
-            name = "x" if problem.m == 1 else f"variable {j} of x"
+            name = "x" if len(x) == 1 else f"variable {j} of x"
             return (
                 f"Most likely {name} is too far from zero for its range of {high - low:.3g}, "
-                f"as clock times are: subtract an origin, such as {low:.10g}."
+                f"as Unix times are: subtract an offset, such as {low:.10g}."
             )
-    if abs(search.settings.neta) <= _SINGLE_DIGITS:
+    return ""
+
+
+def _other_cause(search: Search) -> str:
+    problem, settings, dropped = search.problem, search.settings, search.state.dropped
+    if abs(settings.neta) <= _SINGLE_DIGITS:
         return (
-            f"The model has only {abs(search.settings.neta)} reliable digits, which may be too "
-            "few to tell its parameters apart: compute it more precisely."
+            f"The model has only {abs(settings.neta)} reliable digits, which may be too few to "
+            "tell its parameters apart: compute it more precisely."
         )
-    if not search.jacobians.by_beta[:, state.dropped].any():
+    beta = problem.pack(search.state.point.beta)
+    tiny = all(0 < abs(beta[c]) * settings.free_scale[c] < _VANISHED for c in dropped)
+    if tiny and not problem.job.user_derivatives:
         return (
-            "The model does not respond to a small change there: try start values of the right "
-            "size, rescale x, compute the model in float64, or fix with ifixb what it does not use."
+            "It has come so close to zero that the step of its difference vanishes: if zero is "
+            "right, fix it there with ifixb; else supply the derivatives."
+        )
+    if not search.jacobians.by_beta[:, dropped].any():
+        return (
+            "The model does not respond to a small change there. Perhaps it works in float32 "
+            "(use float64), the start values are of the wrong size, or it has no use for a "
+            "parameter (fix that with ifixb)."
         )
     return (
-        "Most likely other parameters have the same effect, or the start values are far from "
-        "the right size: fix one with ifixb, rescale x, or start elsewhere."
+        "Most likely other parameters have the same effect, or the start values are of the "
+        "wrong size: fix one with ifixb, rescale x, or start elsewhere."
     )

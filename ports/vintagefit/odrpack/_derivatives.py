@@ -5,7 +5,7 @@ import numpy as np
 from vintagefit.odrpack import _info
 from vintagefit.odrpack._model import FOR_DIFFERENCES, Model
 from vintagefit.odrpack._problem import Point, Problem, Settings
-from vintagefit.odrpack._sums import has_zero
+from vintagefit.odrpack._sums import has_nonzero, has_zero
 from vintagefit.odrpack._types import Array
 
 
@@ -50,8 +50,11 @@ class Jacobians:
         self.by_delta = model.fjacd
         central = problem.job.central
         steps = beta_steps(problem, settings.neta, central=central)
-        self._parameters = [(k, steps[k], self.by_beta[:, c]) for c, k in enumerate(problem.free)]
-        default = default_step(settings.neta, central=central)
+        self._parameters = [
+            (k, steps[k], settings.lower[k], settings.upper[k], self.by_beta[:, c])
+            for c, k in enumerate(problem.free)
+        ]
+        default = np.array(default_step(settings.neta, central=central))
         self._variables = [
             (j, default if problem.stpd is None else problem.stpd[j], self.by_delta[:, j])
             for j in range(problem.m if problem.job.orthogonal else 0)
@@ -64,12 +67,10 @@ class Jacobians:
         if problem.job.user_derivatives:
             model.derivatives(point.beta)
         else:
-            by_beta = self._central_beta if problem.job.central else self._forward_beta
-            for k, relative, out in self._parameters:
-                by_beta(point, k, relative, out)
-            for j, relatives, out in self._variables:
-                self._difference_delta(point, j, relatives, out)
-        if not problem.job.orthogonal and self.by_delta.any():
+            (self._central_beta if problem.job.central else self._forward_beta)(point)
+            for j, relative, out in self._variables:
+                self._difference_delta(point, j, relative, out)
+        if not problem.job.orthogonal and has_nonzero(self.by_delta):
             reason = "fcn wrote to fjacd, which ordinary least squares does not allow"
             raise _info.Halt(_info.FJACD_IN_OLS, reason)
         self.prepare()
@@ -94,40 +95,42 @@ class Jacobians:
         beta[k] = value
         return self._model.values(beta, FOR_DIFFERENCES)
 
-    def _forward_beta(self, point: Point, k: int, relative: float, out: Array) -> None:
-        settings, beta, value = self._settings, point.beta.copy(), point.beta[k]
-        lower, upper = settings.lower[k], settings.upper[k]
-        step = relative * typical(value, settings.beta_scale[k])
-        ahead = value + step
-        if not lower <= ahead <= upper:
-            ahead = value - step
+    def _forward_beta(self, point: Point) -> None:
+        values, scale = self._model.values, self._settings.beta_scale
+        for k, relative, lower, upper, out in self._parameters:
+            beta = point.beta.copy()
+            value = beta[k]
+            step = relative * typical(value, scale[k])
+            ahead = value + step
             if not lower <= ahead <= upper:
-                ahead = upper if upper - value > value - lower else lower
-        beta[k] = ahead
-        np.subtract(self._model.values(beta, FOR_DIFFERENCES), point.fn, out)
-        out /= ahead - value
+                ahead = value - step
+                if not lower <= ahead <= upper:
+                    ahead = upper if upper - value > value - lower else lower
+            beta[k] = ahead
+            np.subtract(values(beta, FOR_DIFFERENCES), point.fn, out)
+            out /= ahead - value
 
-    def _central_beta(self, point: Point, k: int, relative: float, out: Array) -> None:
+    def _central_beta(self, point: Point) -> None:
         """Near a bound the pair of points slides inward and keeps its width."""
-        settings, value = self._settings, point.beta[k]
-        lower, upper = settings.lower[k], settings.upper[k]
-        width = 2 * ((value + relative * typical(value, settings.beta_scale[k])) - value)
-        ahead = min(max(value + width / 2, lower), upper)
-        behind = ahead - width
-        if not lower <= behind <= upper:
-            behind = min(max(behind, lower), upper)
-            ahead = min(max(behind + width, lower), upper)
-            width = ahead - behind
-        out[...] = point.fn if ahead == value else self._values(point, k, ahead)
-        out -= point.fn if behind == value else self._values(point, k, behind)
-        out /= width
+        scale = self._settings.beta_scale
+        for k, relative, lower, upper, out in self._parameters:
+            value = point.beta[k]
+            width = 2 * ((value + relative * typical(value, scale[k])) - value)
+            ahead = min(max(value + width / 2, lower), upper)
+            behind = ahead - width
+            if not lower <= behind <= upper:
+                behind = min(max(behind, lower), upper)
+                ahead = min(max(behind + width, lower), upper)
+                width = ahead - behind
+            out[...] = point.fn if ahead == value else self._values(point, k, ahead)
+            out -= point.fn if behind == value else self._values(point, k, behind)
+            out /= width
 
-    def _difference_delta(self, point: Point, j: int, relative: float | Array, out: Array) -> None:
+    def _difference_delta(self, point: Point, j: int, relative: Array, out: Array) -> None:
         """All observations move at once, because each affects only its own values."""
         model = self._model
-        seen = model.xplusd[j]
-        here = seen.copy()
-        size = here
+        seen = model.xplusd[j : j + 1]  # with the axes of `out`, which then divides faster
+        size = here = seen.copy()
         if has_zero(here):
             size = np.where(here == 0, 1 / self._settings.delta_scale[j], here)
         step = size * relative
@@ -135,10 +138,10 @@ class Jacobians:
         np.subtract(seen, here, step)  # what the arithmetic made of it
         if self._problem.job.central:
             out[...] = model.values(point.beta, FOR_DIFFERENCES)
-            np.subtract(here, step, out=seen)
+            np.subtract(here, step, seen)
             out -= model.values(point.beta, FOR_DIFFERENCES)
             step += step
         else:
-            np.subtract(model.values(point.beta, FOR_DIFFERENCES), point.fn, out=out)
+            np.subtract(model.values(point.beta, FOR_DIFFERENCES), point.fn, out)
         out /= step
         seen[...] = here

@@ -181,4 +181,5 @@ def _raise_penalty(search: Search) -> None:
     problem, state = search.problem, search.state
     problem.we = Weights.uniform(_PENALTY_GROWTH * problem.we.values.item(0), problem.q)
     search.settings.we_root = problem.we.root()
-    state.point = weigh(problem, search.settings.we_root, *state.point[:3])
+    point = state.point
+    state.point = weigh(problem, search.settings.we_root, point.beta, point.delta, point.fn)

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg.blas import ddot
 
 from vintagefit.odrpack import _blocks
-from vintagefit.odrpack._sums import dot, norm
+from vintagefit.odrpack._sums import norm, square
 from vintagefit.odrpack._triangle import triangulate
 from vintagefit.odrpack._types import Array
 from vintagefit.odrpack._weights import Weights
@@ -41,6 +41,8 @@ class Ordinary:
         self._system = columns.reshape(free + 1, -1).T
         self._a = columns[:-1].transpose(1, 0, 2)
         self._b = columns[-1]
+        # `dot` starts faster than `@`, but would copy a batch.
+        self._matrix = self._j[0] if q == 1 and self._j.flags.c_contiguous else None
 
     def reduce(self, f: Array, delta: Array, alpha: float) -> Array:
         """[R | c] of the least-squares problem for s, without its damping and scale."""
@@ -54,14 +56,14 @@ class Ordinary:
 
     def complete(self, s: Array, t: Array) -> tuple[float, float]:
         """Fill the t that goes with s, under the last alpha; return |Tt| and the `change`."""
-        js = s @ self._j
+        js = self._times_j(s)
         self._step_delta(js, t)
         return norm(self._delta_scale * t), self._change(js, t)
 
     def change(self, s: Array, t: Array | None) -> float:
         """|Js + Vt|^2 + t'Dt."""
-        js = s @ self._j
-        return dot(js, js) if t is None else self._change(js, t)
+        js = self._times_j(s)
+        return square(js) if t is None else self._change(js, t)
 
     def gradient(self, f: Array, delta: Array) -> tuple[Array, Array]:
         """Half the gradient of the sum of squares, by beta and by delta."""
@@ -77,7 +79,11 @@ class Ordinary:
 
     def _change(self, js: Array, t: Array) -> float:
         js += self._times_v(t)
-        return dot(js, js) + self._wd.square(t)
+        return square(js) + self._wd.square(t)
+
+    def _times_j(self, s: Array) -> Array:
+        product: Array = s @ self._j if self._matrix is None else s.dot(self._matrix)[None]
+        return product
 
     def _times_v(self, t: Array) -> Array:
         product: Array = np.einsum("ljn,jn->ln", self._v, t)
@@ -97,16 +103,21 @@ def _products(left: Iterable[Array], right: list[Array]) -> list[float]:
 class Scalars(Ordinary):
     """One variable and one response: every matrix is a number."""
 
+    def __init__(self, observations: Observations) -> None:
+        super().__init__(observations)
+        self._slope = self._v[0]
+        self._one = np.array(1.0)  # NumPy takes longer to convert a float than to add it
+
     def _eliminate(self, f: Array, delta: Array, alpha: float) -> tuple[Array, Array]:
         """Omega and c."""
-        v, wd, z = self._v[0], self._wd, delta
+        v, wd, z = self._slope, self._wd, delta
         if alpha:
             e = self._damped_diagonal(alpha)
             g, z = v / e, wd.times(z) / e
         else:
             g = v if wd.unit else v / wd.values
         omega = v * g
-        omega += 1.0
+        omega += self._one
         c = v * z
         c -= f
         self._kept = g, z, omega, c
@@ -131,7 +142,7 @@ class Scalars(Ordinary):
         t -= z
 
     def _times_v(self, t: Array) -> Array:
-        product: Array = self._v[0] * t
+        product: Array = self._slope * t
         return product
 
 

@@ -34,24 +34,24 @@ def estimated_noise(
     """
     columns = [[value] * len(_OFFSETS) for value in start.beta]
     for k in problem.free:
-        points = _abscissae(start.beta[k], drift=drift)
-        columns[k] = _slide_inside(k, points, settings.lower[k], settings.upper[k])
+        columns[k] = _abscissae(start.beta[k], drift=drift)
+        if settings.bounded:
+            columns[k] = _slide_inside(k, columns[k], settings.lower[k], settings.upper[k])
     samples = []
-    for j, beta in zip(_OFFSETS, map(list, zip(*columns, strict=True)), strict=True):
+    for j, *beta in zip(_OFFSETS, *columns, strict=True):
         known = beta == start.beta and not (drift and j)
         values = start.fn if known else model.values(beta, FOR_OTHER)
         samples.append(values[:, settings.row].tolist())
-    eta = max(EPSILON, *map(_scatter, zip(*samples, strict=True)))
+    eta = max(EPSILON, *map(_scatter, *samples))
     return eta, -int(max(2.0, 0.5 - math.log10(eta)))
 
 
 def _abscissae(value: float, *, drift: bool) -> list[float]:
-    points, base = [], value
-    for j in _OFFSETS:
-        points.append(base + j * _SPACING * base if j else value)
-        if drift and j:
-            base = points[-1]
-    return points
+    first = value - 2 * _SPACING * value
+    second = (base := first if drift else value) - _SPACING * base
+    fourth = (base := second if drift else value) + _SPACING * base
+    fifth = (base := fourth if drift else value) + 2 * _SPACING * base
+    return [first, second, value, fourth, fifth]
 
 
 def _slide_inside(k: int, points: list[float], lower: float, upper: float) -> list[float]:
@@ -65,13 +65,10 @@ def _slide_inside(k: int, points: list[float], lower: float, upper: float) -> li
     return [min(max(point + shift, lower), upper) for point in points]
 
 
-def _scatter(values: tuple[float, ...]) -> float:
-    level = slope = 0.0
-    for j, value in zip(_OFFSETS, values, strict=True):
-        level += value  # not sum(), whose rounding differs between Python versions
-        slope += j * value
-    level, slope = 0.2 * level, 0.1 * slope
-    relative = values[2] != 0 and abs(values[1] + values[3]) > _SPACING
-    factor = 1 / abs(values[2]) if relative else 1.0
-    worst = max(abs(v - (level + j * slope)) for j, v in zip(_OFFSETS, values, strict=True))
-    return worst * factor if math.isfinite(worst * factor) else 0.0
+def _scatter(a: float, b: float, c: float, d: float, e: float) -> float:
+    """The worst residual of the least-squares line; relative, unless the values are near zero."""
+    level, slope = 0.2 * (a + b + c + d + e), 0.1 * (-2 * a - b + d + 2 * e)
+    worst = max([abs(v - (level + j * slope)) for j, v in enumerate((a, b, c, d, e), -2)])
+    if c != 0 and abs(b + d) > _SPACING:
+        worst *= 1 / abs(c)
+    return worst if math.isfinite(worst) else 0.0

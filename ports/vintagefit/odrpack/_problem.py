@@ -6,7 +6,7 @@ from operator import mul
 from typing import NamedTuple
 
 from vintagefit.odrpack._job import Job
-from vintagefit.odrpack._sums import dot, norm
+from vintagefit.odrpack._sums import norm, square
 from vintagefit.odrpack._types import Array, Integers, Mask
 from vintagefit.odrpack._weights import Weights
 
@@ -42,7 +42,8 @@ class Problem:
         return values if len(self.free) == self.p else [values[k] for k in self.free]
 
 
-class Point(NamedTuple):
+@dataclass(slots=True)
+class Point:
     """The unknowns with the model's values there."""
 
     beta: list[float]
@@ -65,7 +66,8 @@ class Contact(NamedTuple):
     work: float  # the pull against each bound, times the way to it
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)
+class Step:
     """A change of the free parameters and of delta, with its scaled length."""
 
     s: list[float]
@@ -153,6 +155,6 @@ class State:
 def weigh(problem: Problem, we_root: Weights, beta: list[float], delta: Array, fn: Array) -> Point:
     """Form the weighted residual and the sums of squares."""
     residual = we_root.times(fn if problem.y is None else fn - problem.y)
-    wss_eps = dot(residual, residual)
+    wss_eps = square(residual)
     wss_delta = problem.wd.square(delta) if problem.job.orthogonal else 0.0
     return Point(beta, delta, fn, residual, wss_eps, wss_delta, math.sqrt(abs(wss_eps + wss_delta)))

@@ -1,9 +1,13 @@
-"""The trust-region iteration (Boggs, Byrd and Schnabel, 1987), within the bounds."""
+"""The trust-region iteration (Boggs, Byrd and Schnabel, 1987), within the bounds.
+
+An iteration tries a step as long as the radius, stretches it while that pays (Dennis and
+Schnabel, 1983), and takes it if the sum fell. Otherwise it tries again with a smaller radius.
+"""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from operator import add
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,26 +19,34 @@ from vintagefit.odrpack._derivatives import Jacobians
 from vintagefit.odrpack._model import FOR_SUM, Model, Rejected
 from vintagefit.odrpack._problem import Point, Problem, Settings, State, Step, weigh
 from vintagefit.odrpack._triangle import Triangle
-from vintagefit.odrpack._trust_region import Linearisation
+from vintagefit.odrpack._trust_region import Linearisation, Scales
 from vintagefit.odrpack._types import EPSILON
 
 # Ratios of the actual to the predicted reduction.
 _ACCEPTABLE = 1e-4
 _POOR = 0.25
+_FAIR = 0.5
 _GOOD = 0.75
+_SUSPECT = 2.0
 
+_HARDEST_CUT = 0.1  # of the radius
+_DISASTER = 10.0  # a growth of the norm that says nothing about the sum's shape
 _MOST_TRIALS = 101  # in one iteration
 _MEASURABLE = math.sqrt(EPSILON)  # a relative reduction that rounding cannot fake
 
 
-class Outcome(NamedTuple):
-    """How a trial point fared; the reductions are relative."""
+@dataclass(slots=True)
+class Outcome:
+    """How a trial step fared. The reductions and the slope are relative to the sum."""
 
     point: Point | None  # None if FCN rejected it
     norm: float
+    length: float
     actual: float
     predicted: float
     ratio: float
+    slope: float  # half that at the start of the step
+    may_stretch: bool  # it went well, and only the radius kept it short
 
 
 class Search:
@@ -57,13 +69,14 @@ class Search:
         self.triangle: Triangle | None = None
         self._raw_first_step = raw_first_step
         self._elimination = choose_elimination(problem, settings, self.jacobians)
-        self._scale = np.array([*settings.free_scale, 1.0])
+        self._scales = Scales.of(settings.free_scale)
+        self._trials = 0
 
     def linearise(self) -> Linearisation:
         """Factor the Jacobians as they stand."""
         settings, point, orthogonal = self.settings, self.state.point, self.problem.job.orthogonal
         box = Box(self.problem, settings, point.beta) if settings.along_bounds else None
-        linear = Linearisation(self._elimination, settings, self._scale, point, orthogonal, box)
+        linear = Linearisation(self._elimination, settings, self._scales, point, orthogonal, box)
         self.triangle = linear.triangle
         self.state.dropped = linear.triangle.dropped
         return linear
@@ -118,27 +131,15 @@ class Search:
         state.saved_norm = state.point.norm
         if state.tau <= 0:
             state.tau = self.settings.taufac * linear.gauss_newton().length
-        good: Outcome | None = None  # held while a step of twice the length is tried
-        for _ in range(_MOST_TRIALS):
-            step, state.alpha, solves = linear.step_within(state.tau, state.alpha)
-            state.step_solves += solves
-            length, outcome, slope = self._try(step)
-            if good is not None and (outcome.ratio < _ACCEPTABLE or outcome.norm > good.norm):
-                outcome, state.trial = good._replace(ratio=0.5), good.point
-                state.istop, state.tau, state.alpha = 0, state.tau / 2, state.alpha * 2
-            good = None
+        self._trials = 0
+        while True:
+            outcome = self._try(linear)
+            if outcome.may_stretch:
+                outcome = self._stretch(linear, outcome)
             if outcome.ratio < _POOR:
-                self._shrink(outcome, length, slope)
+                self._shrink(outcome)
             elif state.alpha == 0:
-                state.tau = 2 * length
-            elif outcome.ratio >= _GOOD and solves < GAVE_UP:
-                state.tau, state.alpha = 2 * length, state.alpha / 2
-                state.saved, state.saved_norm = outcome.point, outcome.norm
-                state.saved_reductions = outcome.actual, outcome.predicted
-                if state.tau > 0:
-                    good = outcome
-                    state.doublings += 1
-                    continue
+                state.tau = 2 * outcome.length
             accepted = outcome.ratio >= _ACCEPTABLE
             if accepted and outcome.point is not None:
                 state.point = outcome.point
@@ -146,14 +147,26 @@ class Search:
             info = self._convergence(outcome)
             if info or accepted:
                 return info, outcome
-        reason = f"none of {_MOST_TRIALS} steps in a row was acceptable"
-        raise _info.Halt(_info.NUMERICAL_ERROR, reason)
+
+    def _stretch(self, linear: Linearisation, best: Outcome) -> Outcome:
+        """Double the step while the sum keeps falling, which costs no new Jacobians."""
+        state = self.state
+        while best.may_stretch:
+            state.doublings += 1
+            state.saved, state.saved_norm = best.point, best.norm
+            state.saved_reductions = best.actual, best.predicted
+            state.tau, state.alpha = 2 * best.length, state.alpha / 2
+            longer = self._try(linear)
+            if longer.ratio < _ACCEPTABLE or longer.norm > best.norm:
+                state.trial, state.istop = best.point, 0
+                state.tau, state.alpha = best.length, 2 * state.alpha
+                return replace(best, ratio=_FAIR, length=longer.length)
+            best = longer
+        return best
 
     def _land(self, step: Step) -> tuple[list[float], Step]:
         """The parameters after a step, and the step as the bounds leave it."""
         settings, free, old = self.settings, self.problem.free, self.state.point.beta
-        if not settings.bounded and len(free) == len(old):
-            return list(map(add, old, step.s)), step
         beta, s = old.copy(), step.s.copy()
         for c, k in enumerate(free):
             beta[k] += s[c]
@@ -168,28 +181,38 @@ class Search:
             step = Step(s, step.t, settings.length(s, step.t), change)
         return beta, step
 
-    def _try(self, step: Step) -> tuple[float, Outcome, float]:
-        """The step's length, its outcome, and the slope of the relative sum along it."""
+    def _try(self, linear: Linearisation) -> Outcome:
+        """Evaluate the step that the radius allows."""
         state, here = self.state, self.state.point
-        beta, step = self._land(step)
+        self._trials += 1
+        if self._trials > _MOST_TRIALS:
+            reason = f"none of {_MOST_TRIALS} steps in a row was acceptable"
+            raise _info.Halt(_info.NUMERICAL_ERROR, reason)
+        step, state.alpha, solves = linear.step_within(state.tau, state.alpha)
+        state.step_solves += solves
+        if self.settings.bounded or len(step.s) < len(here.beta):
+            beta, step = self._land(step)
+        else:
+            beta = list(map(add, here.beta, step.s))
         state.step = step
-        linear = step.change / here.norm / here.norm
-        damping = step.length / here.norm
-        damping *= state.alpha * damping
+
+        change, length = step.change / here.norm / here.norm, step.length / here.norm
+        restraint = state.alpha * length * length
         if step.contact is not None:
-            damping += step.contact.work / here.norm / here.norm  # a bound acts like damping
-        predicted = linear + 2 * damping
+            restraint += step.contact.work / here.norm / here.norm
+        predicted, slope = change + 2 * restraint, -(change + restraint)
 
         point = self._evaluate(beta, step)
         norm = math.inf if point is None else point.norm
-        quotient = norm / here.norm
-        actual = 1 - quotient * quotient if quotient < 10 else -1.0
+        growth = norm / here.norm
+        actual = 1 - growth * growth if growth < _DISASTER else -1.0
         ratio = actual / predicted if predicted > 0 else 0.0
         if point is not None and not math.isfinite(norm):
             state.hemmed_in = True
         elif state.alpha == 0 or (ratio < _POOR and predicted > _MEASURABLE):
             state.hemmed_in = False
-        return step.length, Outcome(point, norm, actual, predicted, ratio), -(linear + damping)
+        may_stretch = ratio >= _GOOD and state.alpha != 0 and solves < GAVE_UP
+        return Outcome(point, norm, step.length, actual, predicted, ratio, slope, may_stretch)
 
     def _evaluate(self, beta: list[float], step: Step) -> Point | None:
         state, delta = self.state, self.state.point.delta
@@ -207,23 +230,26 @@ class Search:
         state.trial = weigh(self.problem, self.settings.we_root, beta, delta, fn)
         return state.trial
 
-    def _shrink(self, outcome: Outcome, length: float, slope: float) -> None:
-        """Cut the radius to where a parabola along the step has its minimum."""
-        state = self.state
-        factor = 0.5 if outcome.actual >= 0 else 0.5 * slope / (slope + 0.5 * outcome.actual)
-        if 0.1 * outcome.norm >= state.point.norm or not factor >= 0.1:
-            factor = 0.1
-        state.tau = factor * min(state.tau, length / 0.1)
+    def _shrink(self, outcome: Outcome) -> None:
+        state, factor = self.state, _HARDEST_CUT
+        if outcome.norm < _DISASTER * state.point.norm:
+            factor = max(factor, _lowest_along(outcome))
+        state.tau = factor * min(state.tau, outcome.length / _HARDEST_CUT)
         state.alpha /= factor
 
     def _convergence(self, outcome: Outcome) -> int:
         state, settings = self.state, self.settings
         small = abs(outcome.actual) <= settings.sstol and outcome.predicted <= settings.sstol
-        by_sum = state.point.norm == 0 or (small and outcome.ratio <= 2)
+        by_sum = state.point.norm == 0 or (small and outcome.ratio <= _SUSPECT)
         by_size = state.tau <= settings.partol * state.pnorm and not self.problem.job.implicit
         if state.tau == 0 and not (by_sum or by_size):
             raise _info.Halt(_info.NUMERICAL_ERROR, "the trust region shrank to nothing")
         return by_sum * _info.SUM_CONVERGED + by_size * _info.PARAMETERS_CONVERGED
+
+
+def _lowest_along(outcome: Outcome) -> float:
+    """The part of a poor step, half at most, at which a parabola through it is lowest."""
+    return outcome.slope / (2 * outcome.slope + outcome.actual) if outcome.actual < 0 else 0.5
 
 
 def scaled_size(problem: Problem, settings: Settings, point: Point) -> float:

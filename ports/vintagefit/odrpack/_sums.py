@@ -10,6 +10,7 @@ from vintagefit.odrpack._types import Array
 # Up to this length a vector fits the cache, and BLAS keeps it on one thread. Waking threads
 # for so little work costs more than it gains, and far more on a busy machine.
 BATCH = 8192
+_FEW = 2000  # counting starts faster than `all` and `any`, but runs slower
 
 
 def dot(a: Array, b: Array) -> float:
@@ -19,12 +20,22 @@ def dot(a: Array, b: Array) -> float:
     return float(np.einsum("ij,ij->", a, b))
 
 
+def square(values: Array) -> float:
+    if values.size <= BATCH:
+        total: float = ddot(flat := values.ravel(), flat)
+        return total
+    return dot(values, values)
+
+
 def norm(values: Array) -> float:
     """The Euclidean norm, also where the squares overflow or vanish."""
-    square = dot(values, values)
-    return math.sqrt(square) if 1e-290 < square < 1e290 else float(dnrm2(values.ravel()))
+    total = square(values)
+    return math.sqrt(total) if 1e-290 < total < 1e290 else float(dnrm2(values.ravel()))
 
 
 def has_zero(values: Array) -> bool:
-    # The first way starts faster, the second runs faster.
-    return not (np.count_nonzero(values) == values.size if values.size < 2000 else values.all())
+    return not (np.count_nonzero(values) == values.size if values.size < _FEW else values.all())
+
+
+def has_nonzero(values: Array) -> bool:
+    return bool(np.count_nonzero(values) if values.size < _FEW else values.any())

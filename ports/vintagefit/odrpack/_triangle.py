@@ -1,12 +1,13 @@
-"""The small least-squares problem that is left of a step, its rank and its condition."""
+"""The small least-squares problem that is left of a step, and its rank."""
 
 import math
 from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot
-from scipy.linalg.lapack import dgeqp3, dgeqrf, dpotrf, dtrtri, dtrtrs
+from scipy.linalg.lapack import dgeqp3, dgeqrf, dlange, dpotrf, dtrtri, dtrtrs
 
+from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._info import NotFinite
 from vintagefit.odrpack._sums import BATCH, norm
 from vintagefit.odrpack._types import Array
@@ -27,8 +28,9 @@ def triangulate(system: Array) -> Array:
     p = system.shape[1] - 1
     if system.size > BATCH and len(system) >= _TALL * p:
         return _gram_schmidt(system)
-    factors: Array = dgeqrf(system, overwrite_a=True)[0]
-    return factors[:p] * _upper(p)
+    factors: Array = dgeqrf(system, 3 * (p + 1), True)[0][:p].copy("F")  # keywords are slower
+    factors *= _upper(p)
+    return factors
 
 
 def _gram_schmidt(system: Array) -> Array:
@@ -67,50 +69,6 @@ def from_normal_equations(normal: Array) -> Array | None:
     return np.column_stack([r, dtrtrs(r, normal[:, -1], trans=1)[0]])
 
 
-def estimate_condition(r: Array) -> tuple[float, list[float]]:
-    """The reciprocal condition of a triangle, and a vector that it nearly annihilates.
-
-    This is the estimate of Cline, Moler, Stewart and Wilkinson (1979), which LINPACK
-    uses. LAPACK's estimate is another, and would change RCOND and the parameter dropped.
-    """
-    rows: list[list[float]] = r.tolist()
-    sums = [sum(map(abs, column)) for column in zip(*rows, strict=True)]
-    size, one_norm = len(rows), max(sums)
-    if not 0 < sum(sums) < math.inf:
-        return 0.0, [0.0] * (size - 1) + [1.0]
-    if not 1e-50 < one_norm < 1e50:  # what follows could overflow or vanish
-        return estimate_condition(r / one_norm)
-    # A zero pivot counts as a tiny one, which leads to the same null vector.
-    floor = 1e-100 * one_norm
-    pivots = [row[k] if abs(row[k]) > floor else floor for k, row in enumerate(rows)]
-
-    # Solve R'y = e, choosing each sign of e for the most growth in y.
-    y, e = [0.0] * size, 1.0
-    for k, row in enumerate(rows):
-        if y[k]:
-            e = math.copysign(e, -y[k])
-        best = -1.0
-        for candidate in (e - y[k], -e - y[k]):
-            w = candidate / pivots[k]
-            rest = [y[j] + w * row[j] for j in range(k + 1, size)]
-            growth = abs(candidate) + sum(map(abs, rest))
-            if growth > best:
-                best, chosen = growth, [w, *rest]
-        y[k:] = chosen
-        if (largest := abs(y[k])) > 1e100:
-            y, e = [value / largest for value in y], e / largest
-
-    total = sum(map(abs, y))
-    z, shrink = [value / total for value in y], 1.0
-    for k in reversed(range(size)):
-        row = rows[k]
-        z[k] = (z[k] - sum([row[j] * z[j] for j in range(k + 1, size)])) / pivots[k]
-        if (largest := abs(z[k])) > 1e100:
-            z, shrink = [value / largest for value in z], shrink / largest
-    singular = any(row[k] == 0 for k, row in enumerate(rows))
-    return 0.0 if singular else shrink / sum(map(abs, z)) / one_norm, z
-
-
 class Triangle:
     """[R | c] for the scaled free parameters, less those that make it singular.
 
@@ -127,14 +85,14 @@ class Triangle:
         r = system[:, :p]
         self.inverse, singular = dtrtri(r)
         # Frobenius norms bound the estimated condition, which spares most steps the estimate.
-        flat, flat_inverse = r.ravel("K"), self.inverse.ravel("K")
-        condition = math.sqrt(flat.dot(flat) * flat_inverse.dot(flat_inverse))
+        condition = dlange("F", r) * dlange("F", self.inverse)
         if singular or not condition * p * eta < 0.5:
             self._drop_dependent(eta)
 
     def _pivoted(self) -> tuple[Array, list[int]]:
+        """R, with LAPACK's leftovers below the diagonal, and the order of its columns."""
         factors, pivots, *_ = dgeqp3(self.system[:, :-1])
-        return factors * _upper(len(factors))[:, :-1], [k - 1 for k in pivots.tolist()]
+        return factors, [k - 1 for k in pivots.tolist()]
 
     def _drop_dependent(self, eta: float) -> None:
         if not np.isfinite(self.system).all():

@@ -1,6 +1,7 @@
 """The Levenberg-Marquardt step that ends on the edge of the trust region."""
 
 import math
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +15,18 @@ from vintagefit.odrpack._triangle import Triangle
 from vintagefit.odrpack._types import Array
 
 
+class Scales(NamedTuple):
+    """Those of the free parameters, also in the shape of [R | c], which divides faster."""
+
+    parameters: Array
+    system: Array
+
+    @classmethod
+    def of(cls, scale: list[float]) -> Self:
+        system = np.array([[*scale, 1.0]] * len(scale), order="F")
+        return cls(np.array(scale), system)
+
+
 class Linearisation:
     """The problem linearised at one point, from which steps of any length are cut."""
 
@@ -21,15 +34,14 @@ class Linearisation:
         self,
         elimination: Elimination,
         settings: Settings,
-        scale: Array,
+        scales: Scales,
         point: Point,
         orthogonal: bool,
         box: Box | None,
     ) -> None:
-        """`scale` is that of the free parameters, followed by 1 for the right-hand side."""
         self._elimination = elimination
         self._settings = settings
-        self._scale = scale
+        self._scale, self._system_scale = scales
         self._point = point
         self._orthogonal = orthogonal
         self._box = box
@@ -39,7 +51,7 @@ class Linearisation:
 
     def _reduce(self, alpha: float) -> Array:
         system = self._elimination.reduce(self._point.residual, self._point.delta, alpha)
-        system /= self._scale
+        system /= self._system_scale
         return system
 
     def _complete(self, scaled: Array, system: Array, alpha: float) -> Step:
@@ -47,7 +59,7 @@ class Linearisation:
         contact = None
         if self._box is not None:
             scaled, contact = self._box.confine(scaled, system, alpha)
-        s, t, t_length = scaled / self._scale[:-1], None, 0.0
+        s, t, t_length = scaled / self._scale, None, 0.0
         if self._orthogonal:
             t = np.empty(self._point.delta.shape)
             t_length, change = self._elimination.complete(s, t)
@@ -71,7 +83,7 @@ class Linearisation:
         if self._slope is None:
             by_beta, by_delta = self._elimination.gradient(self._point.residual, self._point.delta)
             rest = norm(by_delta / self._settings.delta_scale) if self._orthogonal else 0.0
-            self._slope = math.hypot(*(by_beta / self._scale[:-1]).tolist(), rest)
+            self._slope = math.hypot(*(by_beta / self._scale).tolist(), rest)
         return self._slope
 
     def step_within(self, tau: float, alpha: float) -> tuple[Step, float, int]:

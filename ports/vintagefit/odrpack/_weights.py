@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from vintagefit.odrpack import _blocks
-from vintagefit.odrpack._sums import dot
+from vintagefit.odrpack._sums import dot, square
 from vintagefit.odrpack._types import Array
 
 
@@ -28,7 +28,9 @@ class Weights:
 
     @classmethod
     def uniform(cls, weight: float, k: int, leading: tuple[int, int] = (1, 1)) -> Self:
-        return cls(np.array([[weight]] * k), weight, leading)
+        values = np.empty((k, 1))
+        values.fill(weight)
+        return cls(values, weight, leading)
 
     def of(self, observations: slice) -> "Weights":
         return self if self.values.shape[-1] == 1 else Weights(self.values[..., observations])
@@ -51,7 +53,7 @@ class Weights:
 
     def square(self, vectors: Array) -> float:
         """The sum of v'Wv over the observations."""
-        return dot(vectors, self.times(vectors))
+        return square(vectors) if self.unit else dot(vectors, self.times(vectors))
 
     def diagonal(self) -> Array:
         return np.diagonal(self.values).T if self.full else self.values
@@ -81,6 +83,8 @@ class Weights:
 
     def count_nonzero(self, n: int) -> int:
         """The number of observations that have some weight."""
+        if self.scalar:
+            return n
         diagonal = self.diagonal()
         count = int(np.count_nonzero(diagonal if len(diagonal) == 1 else diagonal.any(axis=0)))
         return count * n if diagonal.shape[1] == 1 else count
