@@ -28,7 +28,7 @@ def triangulate(system: Array) -> Array:
     p = system.shape[1] - 1
     if system.size > BATCH and len(system) >= _TALL * p:
         return _gram_schmidt(system)
-    factors: Array = dgeqrf(system, 3 * (p + 1), True)[0][:p].copy("F")  # keywords are slower
+    factors: Array = dgeqrf(system, overwrite_a=True)[0][:p].copy("F")
     factors *= _upper(p)
     return factors
 
