@@ -24,7 +24,7 @@ def fit(model, beta, x, **options):
 @pytest.mark.parametrize("beta", [[1, 1], [0, 0]])
 @pytest.mark.parametrize("n", [8, 100])
 def test_unix_time_is_named_whether_or_not_a_parameter_is_dropped(n, beta, job):
-    with pytest.warns(RuntimeWarning, match="too far from zero.*offset, such as 1700000000"):
+    with pytest.warns(RuntimeWarning, match="too far from zero.*origin, such as 1700000000"):
         fit(line, beta, EPOCH + np.linspace(0, 7, n), job=job)
 
 

@@ -73,7 +73,7 @@ def _distant_x(search: Search) -> str:
             name = "x" if len(x) == 1 else f"variable {j} of x"
             return (
                 f"Most likely {name} is too far from zero for its range of {high - low:.3g}, "
-                f"as Unix times are: subtract an offset, such as {low:.10g}."
+                f"as Unix times are: subtract an origin, such as {low:.10g}."
             )
     return ""
 

@@ -1,6 +1,6 @@
 """The derivative checking report."""
 
-from vintagefit.odrpack._checker import Code
+from vintagefit.odrpack._checker._claims import Code
 from vintagefit.odrpack._model import Model
 from vintagefit.odrpack._problem import Check, Problem, Settings
 from vintagefit.odrpack._report._text import es, lines, noise_origin, title
