@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot
-from scipy.linalg.lapack import dgeqp3, dgeqrf, dlange, dpotrf, dtrtri, dtrtrs
+from scipy.linalg.lapack import dgeqp3, dgeqrf, dpotrf, dtrtri, dtrtrs
 
 from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._info import NotFinite
@@ -85,7 +85,8 @@ class Triangle:
         r = system[:, :p]
         self.inverse, singular = dtrtri(r)
         # Frobenius norms bound the estimated condition, which spares most steps the estimate.
-        condition = dlange("F", r) * dlange("F", self.inverse)
+        flat, flat_inverse = r.ravel("K"), self.inverse.ravel("K")
+        condition = math.sqrt(ddot(flat, flat) * ddot(flat_inverse, flat_inverse))
         if singular or not condition * p * eta < 0.5:
             self._drop_dependent(eta)
 
