@@ -11,6 +11,7 @@ from types import ModuleType
 from vintagefit_legacy.text import read_text
 
 _CODING = re.compile(rb"^[ \t\f]*#.*?coding[:=][ \t]*([-\w.]+)", re.MULTILINE)
+_HEAD = 1000  # bytes of a line in which to look for it; a device may have no line end
 
 
 @contextmanager
@@ -33,7 +34,7 @@ def blame_model(path: str) -> Iterator[None]:
 def _source(path: str) -> str:
     """The text in the encoding that it declares, or else in whichever an editor chose."""
     with open(path, "rb") as file:
-        declared = _CODING.search(file.readline() + file.readline())
+        declared = _CODING.search(file.readline(_HEAD) + file.readline(_HEAD))
     try:
         return read_text(path, declared[1].decode() if declared else None)
     except ValueError as error:

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from vintagefit.simplex._numbers import parse_integer, parse_real, positive, vector
+from vintagefit.simplex._numbers import parse_integer, parse_real, positive, row_words, vector
 from vintagefit.simplex._stored import FileName, entries, header, read_stored
 from vintagefit_legacy.arguments import whole_number
 from vintagefit_legacy.files import write_file
@@ -122,7 +122,7 @@ def load_algorithm_data(path: FileName) -> AlgorithmData:
     name = os.fspath(path)
     found: dict[str, tuple[int, str]] = {}
     for number, line in entries(path, read_stored(path, _KIND)):
-        code = line.split()[0].upper()
+        code = line.split(maxsplit=1)[0].upper()
         if code not in CODES:
             known = ", ".join(CODES)
             raise ValueError(f"{name}, line {number}: {quoted(code)} is none of {known}")
@@ -142,7 +142,7 @@ def load_algorithm_data(path: FileName) -> AlgorithmData:
 
 
 def _fields(code: str, text: str) -> dict[str, Any]:
-    words = text.split()
+    words = row_words(text)
     if code == "IP":
         return {"point": [parse_real(word) for word in words], "step": None}
     if code == "IS":

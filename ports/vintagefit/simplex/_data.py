@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,13 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.simplex._numbers import Array, parse_integer, parse_real, within
-from vintagefit.simplex._read_format import Field, locate_fields
+from vintagefit.simplex._read_format import Field, Record, locate_records
 from vintagefit.simplex._stored import FileName
 from vintagefit_legacy.arguments import real_array
 from vintagefit_legacy.messages import quoted
 from vintagefit_legacy.text import read_text
 
 _MOST_VARIABLES = 100_000
+_SURPLUS = 100  # values too many that are still counted, for the message
+_MOST_REPEATED = 20_000_000  # in a file, since a few bytes can ask for any number of them
 _SEPARATOR = re.compile(r"\s*,\s*|\s+")
 _REPEAT = re.compile(r"([1-9][0-9]{0,4})\*(.+)")
 _PART_OF_NUMBER = frozenset("0123456789.+-")
@@ -47,7 +50,7 @@ class Data:
             )
         bad = np.flatnonzero(~(np.isfinite(variables).all(axis=0) & np.isfinite(responses)))
         if bad.size:
-            raise ValueError(f"data point {bad[0] + 1} is not finite")
+            raise ValueError(f"data point {bad[0] + 1} is masked or not finite; leave it out")
         self.__dict__.update(x=variables, yobs=responses)
 
     @property
@@ -70,14 +73,16 @@ def read_data(path: FileName) -> Data:
     """
     name = os.fspath(path)
     lines = read_text(path).replace("\N{NO-BREAK SPACE}", " ").split("\n")
+    table = array("d")
     try:
-        count, fields = _heading(lines)
-        rows = list(_formatted(lines, fields, name) if fields else _free(lines, count))
+        count, records = _heading(lines)
+        for row in _formatted(lines, records, name) if records else _free(lines, count):
+            table.extend(row)
     except _BadLine as error:
         raise ValueError(f"{name}, line {error.args[0]}: {error.args[1]}") from None
-    if not rows:
+    if not table:
         raise ValueError(f"{name}: there are no data after the first two lines")
-    columns = np.array(rows).T
+    columns = np.frombuffer(table).reshape(-1, count).T
     return Data(columns[:-1], columns[-1])
 
 
@@ -86,7 +91,7 @@ def _blank(line: str) -> bool:
     return not line.replace(",", "").strip()
 
 
-def _heading(lines: list[str]) -> tuple[int, list[Field] | None]:
+def _heading(lines: list[str]) -> tuple[int, dict[int, Record] | None]:
     try:
         nvar = within("it", parse_integer(lines[0].strip(", \t")), 1, _MOST_VARIABLES)
     except ValueError as error:
@@ -98,63 +103,72 @@ def _heading(lines: list[str]) -> tuple[int, list[Field] | None]:
         wanted = "a FORTRAN format in parentheses, or a blank line for free format, belongs here"
         raise _BadLine(2, f"{wanted}, not {quoted(format_)}")
     try:
-        return nvar + 1, locate_fields(format_, nvar + 1)
+        return nvar + 1, locate_records(format_, nvar + 1)
     except ValueError as error:
         raise _BadLine(2, error) from None
 
 
-def _free(lines: list[str], count: int) -> Iterator[list[float]]:
+def _free(lines: list[str], count: int) -> Iterator[Sequence[float]]:
+    repeated, most = 0, count + _SURPLUS
     for number, line in enumerate(lines[2:], 3):
         if _blank(line):
             continue
-        row = []
-        for word in _SEPARATOR.split(line.strip().rstrip(", \t")):
-            repeat = _REPEAT.fullmatch(word)
+        row, more = array("d"), ""
+        for word in _SEPARATOR.split(line.strip().rstrip(", \t"), maxsplit=most + 1):
+            if len(row) > most:
+                more = " or more"
+                break
             try:
-                row += [parse_real(repeat[2])] * int(repeat[1]) if repeat else [parse_real(word)]
+                if repeat := _REPEAT.fullmatch(word):
+                    row += array("d", [parse_real(repeat[2])]) * int(repeat[1])
+                    repeated += int(repeat[1])
+                else:
+                    row.append(parse_real(word))
             except ValueError as error:
                 raise _BadLine(number, error if word else "a value is empty") from None
         if len(row) != count:
             hint = " (a decimal mark must be a point)" if len(row) > count and "," in line else ""
-            found = f"{len(row)} value(s), but NVAR = {count - 1} calls for {count}"
+            found = f"{len(row)} value(s){more}, but NVAR = {count - 1} calls for {count}"
             raise _BadLine(number, found + hint)
+        if repeated > _MOST_REPEATED:
+            remedy = "leave out the variables that never change"
+            raise _BadLine(number, f"repeats stand for over {_MOST_REPEATED:,} values; {remedy}")
         yield row
 
 
-def _formatted(lines: list[str], fields: list[Field], name: str) -> Iterator[list[float]]:
-    groups: dict[int, list[Field]] = {}
-    for field in fields:
-        groups.setdefault(field.line, []).append(field)
+def _formatted(
+    lines: list[str], records: dict[int, Record], name: str
+) -> Iterator[Sequence[float]]:
     while _blank(lines[-1]):
         lines.pop()
-    first, warned = 2, False
+    first, length, warned = 2, max(records) + 1, False
     while first < len(lines):
-        if 0 in groups and _blank(lines[first]):
+        if 0 in records and _blank(lines[first]):
             first += 1
             continue
         row = []
-        for offset, group in groups.items():
+        for offset, record in records.items():
             number = first + offset + 1
             if number > len(lines):
                 raise _BadLine(len(lines), "the file ends in the middle of a data point")
-            values, cut = _record(lines[number - 1], group, number)
+            values, cut = _record(lines[number - 1], record, number)
             row += values
             if cut and not warned:
                 warnings.warn(f"{name}, line {number}: {cut}", stacklevel=3)
                 warned = True
         yield row
-        first += fields[-1].line + 1
+        first += length
 
 
-def _record(line: str, fields: Sequence[Field], number: int) -> tuple[list[float], str]:
+def _record(line: str, record: Record, number: int) -> tuple[list[float], str]:
     """The numbers of one line, and a warning if the format cuts one of them."""
-    words = line.split()
+    fields, words = record.fields, line.split()
     # A tab has no certain width, and the VAX let a comma end a field early.
     if "," in line and not any(" " in part.strip() for part in line.split(",")):
         words = line.strip().rstrip(",").split(",")
     by_words = ("\t" in line or "," in line) and len(words) == len(fields)
     card = line.expandtabs()
-    cut = _cut_number(card, fields)
+    cut = _cut_number(card, record)
     try:
         values = _by_columns(card, fields, number)
         if not (cut and by_words):
@@ -179,15 +193,10 @@ def _by_columns(card: str, fields: Sequence[Field], number: int) -> list[float]:
     return values
 
 
-def _cut_number(card: str, fields: Sequence[Field]) -> str:
+def _cut_number(card: str, record: Record) -> str:
     """A warning if a number runs on into a column that no field reads."""
-    for field in fields:
-        for edge, outside in ((field.start, field.start - 1), (field.stop, field.stop)):
-            if (
-                0 < edge < len(card)
-                and _PART_OF_NUMBER.issuperset(card[edge - 1 : edge + 1])
-                and not any(other.start <= outside < other.stop for other in fields)
-            ):
-                text = quoted(card[field.start : field.stop])
-                return f"the format reads {text} and skips the adjoining column {outside + 1}"
+    for field, edge, outside in record.edges:
+        if edge < len(card) and _PART_OF_NUMBER.issuperset(card[edge - 1 : edge + 1]):
+            text = quoted(card[field.start : field.stop])
+            return f"the format reads {text} and skips the adjoining column {outside + 1}"
     return ""

@@ -9,6 +9,7 @@ import numpy as np
 
 from vintagefit.simplex._numbers import Array
 from vintagefit.simplex.original._iteration import ALPHA, BETA, GAMMA, iteration
+from vintagefit_legacy.arguments import real_array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,8 @@ class Variant:
     multipoint: bool = False
 
     def __post_init__(self) -> None:
+        for name in ("alpha", "beta", "gamma"):
+            real_array(name, getattr(self, name))  # for its refusal of dates
         if not 0 < self.alpha < math.inf:
             raise ValueError(f"alpha must be positive, not {self.alpha}")
         if not 0 < self.beta < 1:

@@ -34,7 +34,7 @@ def _parameter_count(given: int | None, returned: Any, routine: str) -> int:
 
 
 def _parameters(pars: ArrayLike, n: int) -> Array:
-    array = np.asarray(pars, dtype=float)
+    array = real_array("the point", pars)
     if array.ndim != 1 or (n and array.size != n):
         raise ValueError(f"the model has {n} parameter(s), but the point has {array.size}")
     return array
@@ -116,7 +116,7 @@ class Template:
         if len(answer) != 2:
             raise ValueError("the model's initm must return n, (n, naux) or (n, aux)")
         if np.ndim(answer[1]):
-            self.aux = np.array(answer[1], dtype=float)
+            self.aux = real_array("the AUX that initm returns", answer[1]).copy()
             self.naux = len(self.aux)
         else:
             name = "the NAUX that initm returns"
@@ -201,7 +201,7 @@ class Template:
 
     def predict(self, pars: ArrayLike, x: ArrayLike | None = None) -> Array:
         """PRED at the data, or at the columns of another `x` of shape (NVAR, points)."""
-        at = self.data.x if x is None else np.array(x, dtype=float, ndmin=2)
+        at = self.data.x if x is None else np.array(real_array("x", x), ndmin=2)
         if at.ndim != 2 or len(at) != self.data.nvar:
             raise ValueError(f"x must have {self.data.nvar} row(s), one for each variable")
         point, cases = vector(pars, "the point", self.n or None), np.arange(1, at.shape[1] + 1)

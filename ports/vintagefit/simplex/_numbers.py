@@ -17,7 +17,10 @@ Function: TypeAlias = Callable[[Array], float]
 # MINSUM stops summing here, and this is then the function's value.
 GUARD = 1e30
 
-_REAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[EDed][-+]?[0-9]+)?")
+_LONGEST_ROW = 200_000  # a simplex of so many parameters would fill 320 GB
+
+# Possessive, or a long run of digits that ends in a letter is tried at every split.
+_REAL = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[EDed][-+]?[0-9]+)?")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}\.?")
 
 
@@ -38,6 +41,14 @@ def parse_integer(text: str) -> int:
     return int(text.strip().rstrip("."))
 
 
+def row_words(line: str) -> list[str]:
+    """The words of a stored row, refused before any is parsed if they are too many."""
+    words = line.split(maxsplit=_LONGEST_ROW)
+    if len(words) > _LONGEST_ROW:
+        raise ValueError(f"a line may hold at most {_LONGEST_ROW:,} numbers")
+    return words
+
+
 def single(value: float) -> float:
     """The value in single precision, or unchanged if it lies outside that range."""
     return float(np.float32(value)) if 1e-37 < abs(value) < 1e38 else value
@@ -51,7 +62,7 @@ def vector(values: ArrayLike, name: str, size: int | None = None) -> Array:
     if size is not None and array.size != size:
         raise ValueError(f"{name} has {array.size} value(s), but needs {size}")
     if not np.isfinite(array).all():
-        raise ValueError(f"{name} must hold finite numbers only")
+        raise ValueError(f"{name} must hold finite numbers only, none of them masked")
     return array
 
 
@@ -63,6 +74,7 @@ def within(name: str, value: int, least: int, most: int) -> int:
 
 
 def positive(value: float, name: str) -> float:
+    real_array(name, value)  # for its refusal of dates
     if not 0 < value < math.inf:
         raise ValueError(f"{name} must be a positive number, not {value}")
     return float(value)
@@ -76,7 +88,12 @@ def returned_number(value: Any, routine: str) -> float:
         raise ValueError(f"{routine} returns nothing; it must return its value")
     if np.size(value) != 1:
         raise ValueError(f"{routine} must return one number, not {np.size(value)}")
-    number = complex(np.asarray(value).item())
+    if np.ma.is_masked(value):
+        return math.nan
+    array = np.asarray(value)
+    if array.dtype.kind in "mM":
+        real_array(f"what {routine} returns", array)  # for its refusal of dates
+    number = complex(array.item())
     # Python gives a complex power of a negative number, where NumPy gives NaN.
     return math.nan if number.imag else number.real
 

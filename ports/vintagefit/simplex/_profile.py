@@ -1,8 +1,10 @@
 """Profiles and sections (section 7)."""
 
 import os
+from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,12 +17,13 @@ from vintagefit.simplex._numbers import (
     Function,
     parse_integer,
     parse_real,
+    row_words,
     value_at,
     vector,
     within,
 )
 from vintagefit.simplex._search import SearchResult
-from vintagefit.simplex._stored import FileName, entries, header, read_stored
+from vintagefit.simplex._stored import FileName, entries, filled_lines, header, read_stored
 from vintagefit_legacy.arguments import whole_number
 from vintagefit_legacy.files import write_file
 from vintagefit_legacy.units import Unit, emit
@@ -62,21 +65,21 @@ class Profile:
 
 def load_profile(path: FileName) -> Profile:
     """Read a file written by `Profile.save` or by the profiler's option 6."""
-    name, table = os.fspath(path), list[list[float]]()
-    lines = read_stored(path, _KIND)
-    for number, line in entries(path, lines):
+    name, table, width = os.fspath(path), array("d"), 0
+    text = read_stored(path, _KIND)
+    for number, line in entries(path, text):
         try:
-            table.append(
-                [float(w) if w in ("inf", "-inf") else parse_real(w) for w in line.split()]
-            )
-            if len(table[-1]) != max(3, len(table[0])):
-                raise ValueError(f"{max(3, len(table[0]))} numbers belong here")
+            words = row_words(line)
+            width = width or max(3, len(words))
+            table.extend(float(w) if w in ("inf", "-inf") else parse_real(w) for w in words)
+            if len(words) != width:
+                raise ValueError(f"{width} numbers belong here")
         except ValueError as error:
             raise ValueError(f"{name}, line {number}: {error}") from None
     if not table:
         raise ValueError(f"{name}: the profile has no points")
-    values = np.array(table)
-    number, line = lines[0]
+    values = np.array(table).reshape(-1, width)
+    _, (number, line) = islice(filled_lines(text), 2)
     try:
         written = parse_integer(" ".join(line.upper().split()).removeprefix(_PARAMETER))
         parameter = within("the profile parameter", written, 1, values.shape[1] - 2)

@@ -5,9 +5,10 @@ field's place lets the data reader name the line instead.
 """
 
 import re
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 
 from vintagefit.simplex._numbers import parse_real
 from vintagefit_legacy.messages import quoted
@@ -16,9 +17,11 @@ _TOKEN = re.compile(
     r"\d*\(|\)|,|:|\d*/|\d*X|T[LR]?\d+|[-+]?\d+P|B[NZ]|\d*(?:E[SN]|[FEDGI])\d+(?:\.\d+(?:E\d+)?)?"
 )
 _NUMERIC = re.compile(r"(\d*)([A-Z]+)(\d+)(?:\.(\d+))?(?:E\d+)?")
-_WRITTEN = re.compile(r"([-+]?[0-9]*\.?[0-9]*)(?:[ED]([-+]?[0-9]{1,4})|([-+][0-9]{1,4}))?")
+_WRITTEN = re.compile(r"([-+]?[0-9]*+\.?[0-9]*+)(?:[ED]([-+]?[0-9]{1,4})|([-+][0-9]{1,4}))?")
 _MOST_DESCRIPTORS = 1_000_000
 _MOST_COLUMNS = 1_000_000
+_MOST_DIGITS = 18
+_MOST_READINGS = 21  # of one column; the original read no more numbers for a data point
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,41 @@ class Field:
         return parse_real(f"{match[1]}E{exponent - (0 if '.' in match[1] else self.decimals)}")
 
 
-def locate_fields(format_: str, count: int) -> list[Field]:
-    """The first `count` fields of a format."""
+class Record:
+    """The fields of one line.
+
+    Attributes
+    ----------
+    edges
+        Each field's ends that adjoin a column which no field reads: the field, the position of
+        its end, and that column.
+    """
+
+    def __init__(self, fields: Sequence[Field]) -> None:
+        starts, stops = sorted(f.start for f in fields), sorted(f.stop for f in fields)
+
+        def readings(column: int) -> int:
+            return bisect_right(starts, column) - bisect_right(stops, column)
+
+        # Tabbing back could otherwise make each short line a long row.
+        if readings(busiest := max(starts, key=readings)) > _MOST_READINGS:
+            raise ValueError(f"the format reads column {busiest + 1} over {_MOST_READINGS} times")
+        self.fields = fields
+        self.edges = [
+            (field, edge, outside)
+            for field in fields
+            for edge, outside in ((field.start, field.start - 1), (field.stop, field.stop))
+            if edge and not readings(outside)
+        ]
+
+
+def locate_records(format_: str, count: int) -> dict[int, Record]:
+    """The first `count` fields of a format, by their line within the data point."""
+    lines = groupby(_locate_fields(format_, count), key=lambda field: field.line)
+    return {line: Record(list(fields)) for line, fields in lines}
+
+
+def _locate_fields(format_: str, count: int) -> list[Field]:
     fields: list[Field] = []
     line = column = scale = 0
     zeros = False
@@ -78,32 +114,63 @@ def locate_fields(format_: str, count: int) -> list[Field]:
     raise ValueError(f"the format has no room for {count} numbers")
 
 
-def _descriptors(format_: str) -> Iterator[str]:
-    """The descriptors in their order of use; FORTRAN reverts to the last group, on a new line."""
+def _tokens(format_: str) -> list[str]:
     plain = "".join(format_.upper().split())
-    tokens = _TOKEN.findall(plain)
-    if "".join(tokens) != plain:
-        rest = _TOKEN.sub(" ", plain).split()[0]
-        raise ValueError(f"the format holds {quoted(rest)}; it may have F, E, D, G, I, X, T and /")
-    groups: list[list[str]] = [[]]
-    repeats: list[int] = []
-    revert = 0
+    if len(plain) > _MOST_DESCRIPTORS:
+        raise ValueError(f"the format is over {_MOST_DESCRIPTORS:,} characters; use repeats")
+    if long := re.search(rf"(?<!\d)\d{{{_MOST_DIGITS + 1},}}", plain):
+        raise ValueError(f"the format holds {quoted(long[0])}, which is too large")
+    tokens, position = [], 0
+    while position < len(plain):
+        if not (token := _TOKEN.match(plain, position)):
+            following = _TOKEN.search(plain, position, position + 100)
+            rest = quoted(plain[position : following.start() if following else None])
+            raise ValueError(f"the format holds {rest}; it may have F, E, D, G, I, X, T and /")
+        tokens.append(token[0])
+        position = token.end()
+    return tokens
+
+
+def _closers(tokens: list[str]) -> dict[int, int]:
+    """Where each group ends, by where it begins; in the order in which they end."""
+    closers, opened = {}, []
     for position, token in enumerate(tokens):
         if token.endswith("("):
-            revert = len(groups[-1]) if len(groups) == 2 else revert
-            groups.append([])
-            repeats.append(int(token[:-1] or 1))
-        elif token != ")":
-            groups[-1].append(token)
-        elif len(groups) > 2 or (repeats and position == len(tokens) - 1):
-            inner = groups.pop()
-            groups[-1] += inner * min(repeats.pop(), _MOST_DESCRIPTORS // (len(inner) or 1))
-            del groups[-1][_MOST_DESCRIPTORS:]
-        else:
-            break
-    if repeats:
+            opened.append(position)
+        elif token == ")":
+            closers[opened.pop()] = position
+            if not opened:
+                break
+    if closers.get(0) != len(tokens) - 1:
         raise ValueError("the format's parentheses do not match")
-    yield from groups[0]
-    while any(map(_NUMERIC.fullmatch, groups[0][revert:])):
-        yield "/"
-        yield from groups[0][revert:]
+    return closers
+
+
+def _descriptors(format_: str) -> Iterator[str]:
+    """The tokens in their order of use; FORTRAN reverts to the last group, on a new line.
+
+    Groups are run and not expanded, so nested repeats take no memory.
+    """
+    tokens = _tokens(format_)
+    closers = _closers(tokens)
+    revert = [1, *closers][-2]
+    goes_on = any(token[0] != "T" and _NUMERIC.fullmatch(token) for token in tokens[revert:])
+    groups: list[tuple[int, int]] = []  # the beginning of each open group, and its runs to come
+    position = 1
+    while True:
+        yield (token := tokens[position])
+        if token.endswith("("):
+            if repeats := int(token[:-1] or 1):
+                groups.append((position, repeats - 1))
+            else:
+                position = closers[position]
+        elif token == ")" and groups:
+            beginning, repeats = groups.pop()
+            if repeats:
+                groups.append((position := beginning, repeats - 1))
+        elif token == ")":
+            if not goes_on:
+                return
+            yield "/"
+            position = revert - 1
+        position += 1

@@ -2,24 +2,29 @@
 
 import os
 import re
+from collections.abc import Iterator
 from typing import TypeAlias
 
-from vintagefit_legacy.text import read_text
+from vintagefit_legacy.text import LONGEST_LINE, read_text
 
 FileName: TypeAlias = str | os.PathLike[str]
 
 VERSION = 1
+
+_FILLED = re.compile(r"(\S.*)")
+_ENTRY = re.compile(r"^[^\S\n]*+(?!#|END[^\S\n]*+$)(.+)", re.IGNORECASE | re.MULTILINE)
+_END = re.compile(r"^[^\S\n]*+[# ]*+END[^\S\n]*+$", re.IGNORECASE | re.MULTILINE)
 
 
 def header(kind: str) -> str:
     return f"# SIMPLEX {kind}, VERSION {VERSION}\n"
 
 
-def read_stored(path: FileName, kind: str) -> list[tuple[int, str]]:
-    """The lines after the header that are not blank, with their numbers."""
-    numbered = enumerate(read_text(path).split("\n"), 1)
-    lines = [(number, line.strip()) for number, line in numbered if line.strip()]
-    first = " ".join(lines[0][1].upper().split()) if lines else ""
+def read_stored(path: FileName, kind: str, longest_line: int = LONGEST_LINE) -> str:
+    """The text of a file that begins with this kind's header."""
+    text = read_text(path, longest_line=longest_line)
+    _, line = next(filled_lines(text), (1, ""))
+    first = " ".join(line.upper().split(maxsplit=len(header(kind))))
     match = re.fullmatch(rf"# SIMPLEX {kind}, VERSION ([0-9]{{1,9}})", first)
     if match is None:
         raise ValueError(
@@ -31,11 +36,20 @@ def read_stored(path: FileName, kind: str) -> list[tuple[int, str]]:
             f"{os.fspath(path)}: the file has format version {match[1]}, and this release "
             f"reads version {VERSION}; upgrade vintagefit"
         )
-    return lines[1:]
+    return text
 
 
-def entries(path: FileName, lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+def filled_lines(text: str, pattern: re.Pattern[str] = _FILLED) -> Iterator[tuple[int, str]]:
+    """The lines with their numbers; one at a time, so that the first bad one ends the work."""
+    number, position = 1, 0
+    for line in pattern.finditer(text):
+        number += text.count("\n", position, line.start())
+        position = line.end()
+        yield number, line[1].rstrip()
+
+
+def entries(path: FileName, text: str) -> Iterator[tuple[int, str]]:
     """Those lines without comments, for a file whose closing line shows that it is whole."""
-    if not any(line.lstrip("# ").upper() == "END" for _, line in lines):
+    if not _END.search(text):
         raise ValueError(f"{os.fspath(path)}: the file is cut short; its END line is missing")
-    return [(number, line) for number, line in lines if line[0] != "#" and line.upper() != "END"]
+    return filled_lines(text, _ENTRY)

@@ -66,7 +66,8 @@ class Style:
         check_code(self.line, LINES, "the line type")
         check_code(self.pattern, PATTERNS, "the panel pattern")
         character = self.character
-        if len(character) != 1 or character.isspace() or not character.isprintable():
+        single = isinstance(character, str) and len(character) == 1
+        if not single or character.isspace() or not character.isprintable():
             raise ValueError(f"the plot character must be one visible character, not {character!r}")
 
 
@@ -106,7 +107,7 @@ class Frame:
             raise ValueError("the title and the labels must be text")
         for name in ("xrange", "yrange"):
             if (span := getattr(self, name)) is not None:
-                low, high = map(float, span)
+                low, high = real_array(name, span).ravel().tolist()
                 if not 0 < high - low < math.inf:
                     raise ValueError(f"an axis must rise, but runs from {low} to {high}")
                 object.__setattr__(self, name, (low, high))

@@ -15,6 +15,7 @@ from vintagefit.simplex._plots._drawing import draw_figure
 from vintagefit.simplex._stored import FileName, header, read_stored
 from vintagefit_legacy.files import write_file
 from vintagefit_legacy.plotter import save_figure
+from vintagefit_legacy.text import MOST_BYTES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,9 +84,10 @@ def load_picture(path: FileName) -> Picture:
     name = os.fspath(path)
     if Path(path).suffix.lower() in _IMAGES:
         raise ValueError(f"{name}: an image cannot be recalled; save under a name like fit.plt")
-    lines = read_stored(path, _KIND)
+    # All points stand in the last line, so it may be as long as the file.
+    text = read_stored(path, _KIND, longest_line=MOST_BYTES)
     try:
-        content = json.loads(lines[-1][1])
+        content = json.loads(text.rstrip().rpartition("\n")[2].lstrip())
         layers = [Layer(e["x"], e["y"], Style(**e["style"])) for e in content["layers"]]
         return Picture(layers, Frame(**content["frame"]))
     except (ValueError, TypeError, LookupError, RecursionError, OverflowError) as error:

@@ -1,5 +1,6 @@
 """Questions and answers, at a terminal or from a stream."""
 
+import io
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TextIO, TypeVar
@@ -9,6 +10,8 @@ from vintagefit_legacy.files import check_writable
 from vintagefit_legacy.messages import complaint, quoted
 
 T = TypeVar("T")
+
+_LONGEST_ANSWER = 100_000
 
 
 class Console:
@@ -39,7 +42,12 @@ class Console:
 
     def read(self) -> str:
         self.out.flush()
-        typed = self._answers.readline()
+        # Only a file or a pipe can go on for ever; a caller's own stream may take no size.
+        limit = [_LONGEST_ANSWER + 1] if type(self._answers) is io.TextIOWrapper else []
+        typed = self._answers.readline(*limit)
+        if len(typed.removesuffix("\n")) > _LONGEST_ANSWER:
+            self.failure = f"an answer is over {_LONGEST_ANSWER:,} characters; give one to a line"
+            raise EOFError
         if not typed:
             raise EOFError
         answer = typed.rstrip("\r\n").lstrip("\ufeff")
@@ -56,22 +64,22 @@ class Console:
         vital: bool = False,
     ) -> T:
         """Ask until `parse` accepts the answer. An empty one is the default, if there is one."""
-        refusals: list[str] = []
+        refusal = ""
         while True:
             try:
                 answer = self.line(prompt).strip()
             except EOFError:
-                if vital and refusals:
+                if vital and refusal:
                     question = prompt.partition("\n")[0]
-                    self.failure = f'no usable answer to "{question}": {refusals[0]}'
+                    self.failure = f'no usable answer to "{question}": {refusal}'
                 raise
             if not answer and default is not None:
                 return default
             try:
                 return parse(answer)
             except (ValueError, OSError) as error:
-                refusals.append(complaint(error) if answer else "an answer is needed here")
-                self.complain(refusals[-1])
+                self.complain(text := complaint(error) if answer else "an answer is needed here")
+                refusal = refusal or text
 
     def choose(
         self,
