@@ -87,11 +87,7 @@ def counts(solver, runs):
 
 
 def main():
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared/reference/nist"
-    problems = [nist.read(path) for path in sorted(folder.glob("*.dat"))]
-    if not problems:
-        sys.exit(f"{folder} holds none of NIST's .dat files; name their folder")
-    runs = [Run(problem, start) for problem in problems for start in problem.starts]
+    runs = [Run(problem, start) for problem in nist.from_command_line() for start in problem.starts]
     warnings.simplefilter("ignore")
     timed = [
         best_times({name: partial(digits, solver, run) for name, solver in SOLVERS.items()}, 0, 2)

@@ -1,7 +1,9 @@
 """NIST's reference problems for nonlinear regression, read from the shared folder."""
 
 import re
+import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +16,7 @@ class Reference:
     starts: np.ndarray
     certified: np.ndarray
     certified_sd: np.ndarray
+    rss: float
 
     @property
     def parameters(self):
@@ -24,6 +27,11 @@ class Reference:
         error = np.max(np.abs(np.asarray(estimates) / self.certified - 1))
         return -np.log10(max(error, 1e-16)) if np.isfinite(error) else 0.0
 
+    def is_minimum(self, result, unit=1.0):
+        """Whether a fit has the certified sum. That of Lanczos1 is little more than rounding."""
+        tolerance = 0.05 if self.name == "Lanczos1" else 1e-7
+        return result.converged and abs(result.rss / unit**2 / self.rss - 1) < tolerance
+
 
 def read(path):
     text = path.read_text()
@@ -33,8 +41,17 @@ def read(path):
     header, *lines = text.rpartition("Data:")[2].strip().splitlines()
     columns = dict(zip(header.split(), np.loadtxt(lines).T, strict=True))
     formula = " ".join(model[1].split())
-    return Reference(path.stem, formula, columns, np.array([first, second]), certified, sd)
+    rss = float(re.search(r"Sum of Squares: +(\S+)", text)[1])
+    return Reference(path.stem, formula, columns, np.array([first, second]), certified, sd, rss)
 
 
 def references(shared):
     return [read(path) for path in sorted((shared / "reference" / "nist").glob("*.dat"))]
+
+
+def from_command_line():
+    """For a benchmark, whose argument may name the folder."""
+    default = Path(__file__).resolve().parents[2] / "shared/reference/nist"
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else default
+    problems = [read(path) for path in sorted(folder.glob("*.dat"))]
+    return problems or sys.exit(f"{folder} holds none of NIST's .dat files; name their folder")

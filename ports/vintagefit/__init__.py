@@ -3,10 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__all__ = ["Estimate", "FitComparison", "FitResult", "fit"]
+__all__ = ["Estimate", "FitComparison", "FitGroups", "FitResult", "fit"]
 
 if TYPE_CHECKING:
     from vintagefit.fitting._fit import fit
+    from vintagefit.fitting._groups import FitGroups
     from vintagefit.fitting._result import Estimate, FitComparison, FitResult
 else:
     # Loaded on first use, so that the command's --help need not wait for NumPy.
@@ -14,7 +15,7 @@ else:
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module 'vintagefit' has no attribute {name!r}")
-        module = "_fit" if name == "fit" else "_result"
+        module = {"fit": "_fit", "FitGroups": "_groups"}.get(name, "_result")
         return getattr(importlib.import_module(f"vintagefit.fitting.{module}"), name)
 
     def __dir__():

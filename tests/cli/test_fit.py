@@ -39,7 +39,7 @@ def test_the_summary_is_that_of_the_library(run):
             ["--fix", "t0=-1D-1", "--fix", "k = pi/20"],
             {"fixed": {"t0": -0.1, "k": 0.15707963267948966}},
         ),
-        (["--bounds", "k=0.2:,t0=-inf:0.1"], {"bounds": {"k": (0.2, None), "t0": (None, 0.1)}}),
+        (["--bounds", "k=0.163:,t0=-inf:0.1"], {"bounds": {"k": (0.163, None), "t0": (None, 0.1)}}),
         (["--y-error", "0.5", "--absolute-errors"], {"y_error": 0.5, "absolute_errors": True}),
         (["--method=odr", "--x-error", "min(age, 2)"], {"method": "odr", "x_error": "min(age, 2)"}),
         (["--method=odr", "--x-error", "'Age'=max(1,1)/4"], {"method": "odr", "x_error": 0.25}),
@@ -98,8 +98,19 @@ def test_the_readers_options(run):
 
 
 @pytest.mark.parametrize("cell", ["", "n/a"])
-def test_a_bad_cell_is_located(run, cell):
+def test_a_gap_is_left_out_and_counted_or_refused(run, cell):
     Path("bad.csv").write_text(CLEAN.replace("27.61", cell))
+    run("fit", "bad.csv", *OPTIONS, "--missing", "refuse").assert_refused(
+        "bad.csv, line 5, column 2"
+    )
+    status, out, err = run("fit", "bad.csv", *OPTIONS)
+    assert (status, "15 rows of bad.csv (1 row with a gap left out)" in out) == (0, True)
+    assert "1 row with a gap is left out: bad.csv, line 5, column 2" in err
+    assert strict(run("fit", "bad.csv", *OPTIONS, "--json").out)["omitted"] == 1
+
+
+def test_a_typo_is_located(run):
+    Path("bad.csv").write_text(CLEAN.replace("27.61", "27.6l"))
     run("fit", "bad.csv", *OPTIONS).assert_refused("bad.csv, line 5, column 2")
 
 

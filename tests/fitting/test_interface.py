@@ -165,7 +165,7 @@ def test_the_package_loads_lazily():
 
 MISTAKES = [
     ({"model": "y = a*exp(-k*t) + c"}, "'t'.*columns are x, y, s; the parameters are a, k, c"),
-    ({"start": None}, "unknown names 'a', 'k' and 'c'.*no parameter has a start value"),
+    ({"model": "z = a*exp(-k*x) + c"}, "unknown name 'z' on the left.*columns are x, y, s"),
     ({"start": START | {"b": 1}}, "'b' is given a value, but is not in the model"),
     ({"start": START | {"a": np.nan}}, "start value of a must be a finite number"),
     ({"start": START | {"k": -1e4}}, "row 1: the model gives inf at the start values, x = 0.25"),
@@ -194,9 +194,8 @@ MISTAKES = [
     ({"model": "y = a", "start": {"a": 1}, "method": "odr"}, "needs a model with an explanatory"),
     ({"method": "odr", "region": True}, "odr has no Beale's region"),
     ({"method": "all", "x_error": 1, "region": True}, "no method can honour"),
-    ({"method": "lm"}, "ols, odr, newton, simplex or all"),
+    ({"method": "lm"}, "ols, odr, newton, simplex, peide or all"),
     ({"absolute_errors": True}, "need the errors in y"),
-    ({"absolute_errors": True, "y_error": 1, "region": True}, "not for absolute errors"),
     ({"level": 95}, "between 0 and 1"),
     ({"max_iterations": 0}, "whole number"),
     ({"x": "x"}, "are for a function"),

@@ -19,7 +19,8 @@ from tests.fitting.support import (
 )
 from vintagefit import fit
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Bounds that cut the minimum off leave a poor fit, which test_doubts.py is about.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the residuals run|a constant fits")
 
 Y = DECAY["y"]
 close = np.testing.assert_allclose
@@ -93,7 +94,7 @@ def orthogonal(sx, **options):
     return solve(residuals, np.r_[2.0, 0.5, 0.3, 0 * X], **options)
 
 
-@pytest.mark.parametrize("model", [MODEL, "y = a*exp(-k*(x + X)/2) + c", decay])
+@pytest.mark.parametrize("model", [MODEL, "y = a*exp(-k*(x + ' x')/2) + c", decay])
 def test_odr_against_the_full_problem(model):
     sx = np.where(np.arange(len(X)) % 4, 0.03 + 0.01 * X, 0.0)
     result = fit(DECAY, model, START, method="odr", y_error="s", x_error=sx)

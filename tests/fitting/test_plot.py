@@ -21,7 +21,7 @@ def test_data_curve_residuals_and_error_bars():
     figure = result.plot()
     top, bottom = figure.axes
     np.testing.assert_array_equal(line(top, "data"), [X, DECAY["y"]])
-    x, y = line(top, "ols")
+    x, y = line(top, "fit")
     assert len(x) > 10 * len(X)
     np.testing.assert_allclose(y, decay(x, **result.values))
     np.testing.assert_array_equal(bottom.lines[1].get_ydata(), result.residuals)
@@ -40,13 +40,13 @@ def test_each_method_has_a_curve_and_the_region_its_panels():
 def test_several_columns_have_a_panel_each():
     result = fit(DECAY, f"{MODEL}*s", START)
     top, *panels = result.plot().axes
-    np.testing.assert_array_equal(line(top, "ols"), [result.fitted, result.y])
+    np.testing.assert_array_equal(line(top, "fit"), [result.fitted, result.y])
     assert [axes.get_xlabel() for axes in panels] == ["x", "s"]
 
 
 def test_without_its_function_the_curve_joins_the_fitted_values():
     result = pickle.loads(pickle.dumps(fit(DECAY, decay)))
-    np.testing.assert_array_equal(line(result.plot().axes[0], "ols"), [X, result.fitted])
+    np.testing.assert_array_equal(line(result.plot().axes[0], "fit"), [X, result.fitted])
 
 
 def test_many_rows_keep_a_vector_file_small():

@@ -37,7 +37,7 @@ def test_mussels(capsys, method):
 
 
 def test_the_example_holds_the_manuals_data():
-    result = fit(MUSSELS, "length = a*age", {"a": 1})
+    result = fit(MUSSELS, GROWTH)
     assert tuple(result.y) == _simplex_mussels.LENGTHS
 
 
@@ -78,6 +78,7 @@ def runs(shared):
     return found
 
 
+@pytest.mark.filterwarnings("ignore:the residuals run")
 def test_nist_with_formulas(shared):
     for problem, start in runs(shared):
         named = dict(zip(problem.parameters, start, strict=True))
@@ -89,6 +90,7 @@ def test_nist_with_formulas(shared):
         np.testing.assert_allclose(list(result.sd.values()), problem.certified_sd, tolerance)
 
 
+@pytest.mark.filterwarnings("ignore:the residuals run")
 def test_nist_with_functions(shared):
     for problem, start in runs(shared):
         formula, x = parse(problem.formula), [name for name in problem.columns if name != "y"]

@@ -62,7 +62,8 @@ def test_a_parameter_without_influence():
 def test_a_saddle_point_is_left(method):
     table = {"x": X, "y": np.exp(-2 * (X - 1) ** 2) + np.exp(-2 * (X - 4) ** 2)}
     options = {"x_error": 0.01} if method == "odr" else {}
-    result = fit(table, "y = a*exp(-2*(x - m)^2)", {"a": 1, "m": 2.5}, method=method, **options)
+    with pytest.warns(RuntimeWarning, match="a constant fits better"):
+        result = fit(table, "y = a*exp(-2*(x - m)^2)", {"a": 1, "m": 2.5}, method=method, **options)
     assert abs(result.values["m"] - 2.5) == pytest.approx(1.5, abs=0.01)
 
 

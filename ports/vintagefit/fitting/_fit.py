@@ -1,43 +1,65 @@
 """`fit`: a table and a model, through the old programs."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vintagefit.fitting._groups import FitGroups
 from vintagefit.fitting._result import FitComparison, FitResult
-from vintagefit.fitting._solver import Settings, compare, run
-from vintagefit.fitting.posing._binding import Signature, bind_formula
-from vintagefit.fitting.posing._parameters import Bounds, Fixed, gather, held_values
-from vintagefit.fitting.posing._problem import Errors, pose
+from vintagefit.fitting._settings import Settings
+from vintagefit.fitting._solver import fit_by_all, fit_groups, fit_one
+from vintagefit.fitting.posing._binding import bind_statements
+from vintagefit.fitting.posing._errors import Errors, by_name
+from vintagefit.fitting.posing._observations import pose
+from vintagefit.fitting.posing._parameters import Bounds, Fixed, gather, given_values, held_values
+from vintagefit.fitting.posing._selection import group, select
+from vintagefit.fitting.posing._signature import Signature
+from vintagefit.fitting.reporting._derived import Derive, parse_derived
 from vintagefit.fitting.searching._methods import METHODS
-from vintagefit.formulas._parser import parse
-from vintagefit.tables._table import Table, read_table, wrap_table
+from vintagefit.formulas._statements import parse_statements
+from vintagefit.formulas._tokens import tokenize
+from vintagefit.tables._load import TableOptions, load_table
 
 Model: TypeAlias = str | Callable[..., Any]
 Start: TypeAlias = Mapping[str, float] | ArrayLike | None
 
 
-class _Options(TypedDict, total=False):
+class _Options(TableOptions, total=False):
     """The keywords of `fit`, for its overloads."""
 
     x: str | Sequence[str] | None
     y: str | None
-    y_error: Errors | None
+    y_error: Errors | Mapping[str, Errors] | None
     x_error: Errors | Mapping[str, Errors] | None
     absolute_errors: bool
     fixed: Fixed | None
     bounds: Bounds | None
+    where: str | None
+    missing: str
+    derive: Derive | None
     level: float
     region: bool
     listing: bool
     max_iterations: int | None
     progress: Callable[[str], object] | None
-    delimiter: str | None
-    decimal: str | None
-    encoding: str | None
+
+
+@overload
+def fit(
+    data: object,
+    model: Model,
+    start: Start = None,
+    *,
+    by: str,
+    shared: str | Iterable[str] | None = None,
+    method: str = "ols",
+    **options: Unpack[_Options],
+) -> FitGroups: ...
 
 
 @overload
@@ -70,11 +92,16 @@ def fit(
     method: str = "ols",
     x: str | Sequence[str] | None = None,
     y: str | None = None,
-    y_error: Errors | None = None,
+    y_error: Errors | Mapping[str, Errors] | None = None,
     x_error: Errors | Mapping[str, Errors] | None = None,
     absolute_errors: bool = False,
     fixed: Fixed | None = None,
     bounds: Bounds | None = None,
+    where: str | None = None,
+    missing: str = "omit",
+    by: str | None = None,
+    shared: str | Iterable[str] | None = None,
+    derive: Derive | None = None,
     level: float = 0.95,
     region: bool = False,
     listing: bool = False,
@@ -83,7 +110,12 @@ def fit(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> FitResult | FitComparison:
+    header: int | str | None = None,
+    skip: int | None = None,
+    sheet: int | str | None = None,
+    origin: object = None,
+    dates: str | None = None,
+) -> FitResult | FitComparison | FitGroups:
     """Fit a model to a table by least squares, with one of the old programs.
 
     Parameters
@@ -91,19 +123,21 @@ def fit(
     data : path, mapping of names to columns, structured array or DataFrame
         The table. Only the columns that are used need hold numbers.
     model : str or callable
-        A formula such as ``"y = a*exp(-k*t)"``, or a function ``f(x, a, k)`` of whole columns,
-        as for `curve_fit` and lmfit.
+        A formula such as ``"y = a*exp(-k*t)"``; several statements, which may be differential
+        equations, as in ``"dy/dt = -k*y; y(0) = a"``; or a function ``f(x, a, k)`` of whole
+        columns, as for `curve_fit` and lmfit.
     start : mapping of str to float
-        The parameters' start values. For a function it may be a sequence in the order of the
-        arguments, or be left out for their defaults (1 where there is none).
-    method : {"ols", "odr", "newton", "simplex", "all"}
-        ODRPACK95 without or with errors in x, MODNEU, SIMPLEX, or all side by side.
+        The parameters' start values. In a formula, any other name that is no column is a
+        parameter too, and its start value is sought. For a function it may be a sequence in the
+        order of the arguments, or be left out for their defaults (1 where there is none).
+    method : {"ols", "odr", "newton", "simplex", "peide", "all"}
+        ODRPACK95 without or with errors in x, MODNEU, SIMPLEX, PEIDE, or all side by side.
     x, y : str
         For a function only: the explanatory column or columns, and the response. By default
         the columns named like its arguments, and the column y or the only one left.
-    y_error : str, float or array_like
+    y_error : str, float or array_like, or a mapping from responses to such
         The standard errors of the response: a column, a formula over columns, or numbers.
-    x_error : as `y_error`, or a mapping from explanatory columns to such
+    x_error : the same, or a mapping from explanatory columns to such
         For "odr". Zero marks an exact value, and a column that the mapping omits is exact.
         Without it, every x has the error 1.
     absolute_errors : bool
@@ -112,6 +146,16 @@ def fit(
         Parameters to hold at these values, or at their start values.
     bounds : mapping of str to (lower, upper)
         For "ols" and "odr". None leaves a side open.
+    where : str
+        A condition that selects rows, such as ``"kind == 'wild type' and x > 2"``.
+    missing : {"omit", "refuse"}
+        What becomes of a row with a gap in a column that is used.
+    by : str
+        A column. Each group of rows with one label in it is fitted by itself.
+    shared : names
+        With `by`, the parameters that are common to all groups.
+    derive : str, several of them, or a mapping from names to formulas
+        Values to compute from the parameters, such as ``"half = ln(2)/k"``.
     level : float
         The confidence level of the intervals and of the region.
     region : bool
@@ -122,13 +166,16 @@ def fit(
         By default 1000 for each varied parameter, and 10,000 for "simplex".
     progress : callable
         Called often with a short line on the state of the work.
-    delimiter, decimal, encoding : str
-        For a file only, to overrule what the reader concludes.
+    delimiter, decimal, encoding, header, skip, sheet
+        For a file only, to overrule what the reader concludes. `header` is a line or "none".
+    origin, dates
+        The date or time from which such columns count, and the order of a date, such as "dmy".
 
     Returns
     -------
-    FitResult, or FitComparison for "all"
-        If a fit does not converge, `converged` is false and there is a RuntimeWarning.
+    FitResult, or FitComparison for "all", or FitGroups with `by`
+        If a fit does not converge, `converged` is false. That, and a doubt about a minimum,
+        gives a RuntimeWarning.
 
     Raises
     ------
@@ -139,42 +186,79 @@ def fit(
     Examples
     --------
     >>> table = {"t": [0, 1, 2, 3], "y": [8.1, 3.9, 2.1, 0.9]}
-    >>> round(fit(table, "y = a*exp(-k*t)", {"a": 5, "k": 1}).values["k"], 2)
+    >>> round(fit(table, "y = a*exp(-k*t)").values["k"], 2)
     0.71
     """
     if method != "all" and method not in METHODS:
         raise ValueError(f"the method is {', '.join(METHODS)} or all, not {method!r}")
     if callable(data) or not (isinstance(model, str) or callable(model)):
         raise TypeError("fit takes the table first, and then a formula or a function")
-    report = progress or (lambda _: None)
-    settings = Settings(absolute_errors, level, region, listing, max_iterations, report)
-    formula = parse(model) if isinstance(model, str) else None
-    held = held_values(fixed)
-    table = _table(data, report, delimiter=delimiter, decimal=decimal, encoding=encoding)
-    if formula is not None:
-        if x is not None or y is not None:
-            raise ValueError("x and y are for a function; a formula names its columns itself")
-        parameters = gather(_named(start), held, bounds)
-        binding = bind_formula(formula, table, parameters.names)
-    elif callable(model):
-        signature = Signature(model, table, [x] if isinstance(x, str) else _names(x))
-        parameters = gather(signature.name_start(start, held), held, bounds)
-        errors = [y_error, *(x_error.values() if isinstance(x_error, Mapping) else [x_error])]
-        names = [each for each in errors if isinstance(each, str)]
-        binding = signature.bind(parameters.names, y if y is None else _names([y])[0], names)
+    if missing not in ("omit", "refuse"):
+        raise ValueError(f"missing is omit or refuse, not {missing!r}")
+    if by is None and shared:
+        raise ValueError("shared parameters need groups; name the column of their labels with --by")
+    if by is not None and method == "all":
+        raise ValueError("groups are fitted by one method, not by all")
+    if isinstance(model, str) and (x is not None or y is not None):
+        raise ValueError("x and y are for a function; a formula names its columns itself")
+    settings = Settings(
+        absolute_errors, level, region, listing, max_iterations, progress or (lambda _: None)
+    )
+    statements = parse_statements(model) if isinstance(model, str) else []
+    held, x_names = held_values(fixed), [x] if isinstance(x, str) else _names(x)
+    if isinstance(data, str | os.PathLike):
+        settings.progress(f"reading {os.fspath(data)}")
+    table = load_table(
+        data,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        skip=skip,
+        sheet=sheet,
+        origin=origin,
+        dates=dates,
+    )
+    y_error, x_error = by_name(table, y_error), by_name(table, x_error)
+    spoken_for = _words(y_error, x_error, where, by)
+    in_model = [name for each in statements for name in (*each.left.names, *each.right.names)]
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):
-        problem = pose(table, binding, parameters, x_error, y_error)
-        return compare(problem, settings) if method == "all" else run(problem, method, settings)
+        selection = select(table.named_for([*in_model, *spoken_for, *_words(y, *x_names)]), where)
+        if callable(model):
+            signature = Signature(model, selection.table, x_names)
+            given = given_values(signature.name_start(start, held), held)
+            binding = signature.bind(list(given), y if y is None else _names([y])[0], spoken_for)
+        else:
+            given = given_values(_named(start), held)
+            binding = bind_statements(statements, selection.table, list(given), spoken_for)
+        parameters = gather(binding.parameters, given, held, bounds)
+        settings = replace(settings, derived=parse_derived(derive, parameters.names))
+        groups = None if by is None else group(selection.table, by)
+        problem = pose(
+            selection, binding, parameters, x_error, y_error, groups and groups.column, missing
+        )
+        if groups:
+            common = (
+                shared.replace(",", " ").split() if isinstance(shared, str) else list(shared or ())
+            )
+            return fit_groups(problem, groups, common, method, settings)
+        return (
+            fit_by_all(problem, settings) if method == "all" else fit_one(problem, method, settings)
+        )
 
 
-def _table(data: object, report: Callable[[str], object], **options: str | None) -> Table:
-    if isinstance(data, str | os.PathLike):
-        report(f"reading {os.fspath(data)}")
-        return read_table(data, **options)
-    if given := [name for name, value in options.items() if value is not None]:
-        raise ValueError(f"{given[0]} is for a file, not for a table in memory")
-    return wrap_table(data)
+def _words(*options: object) -> list[str]:
+    """What in these options may name a column."""
+    words: list[str] = []
+    for option in options:
+        if isinstance(option, Mapping):
+            words += _words(*option.values())
+        elif isinstance(option, str):
+            words.append(option)
+            with suppress(ValueError):  # a header that stands alone need be no formula
+                words += [token.name for token in tokenize(option) if token.kind == "name"]
+    return words
 
 
 def _named(start: Any) -> dict[str, Any]:

@@ -1,11 +1,14 @@
 """What `fit` returns."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
+from vintagefit.fitting.posing._errors import Errors
+from vintagefit.fitting.reporting._json import record_of
+from vintagefit.fitting.reporting._migration import current_fields
 from vintagefit.fitting.reporting._plot import draw
+from vintagefit.fitting.reporting._prediction import predict
 from vintagefit.fitting.reporting._record import Estimate as Estimate
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._summary import side_by_side, summary
@@ -22,16 +25,29 @@ class FitResult(Record):
     ----------
     parameters : dict of str to Estimate
         In the order of the start values. `values` and `sd` give two of the fields alone.
+    derived : dict of str to Estimate
+        The values that `derive` asked for.
     converged : bool
         Whether the end point passed the check that is common to all methods.
     message : str
         Why the search stopped, and what is wrong with the end point if anything is.
+    warnings : tuple of str
+        The doubts about a minimum: signs of a poor fit, and other minima.
+    found_starts : dict of str to float
+        The start values that were not given, as the search found them.
     covariance : ndarray
         In the order of `parameters`; zero for fixed ones. See also `correlation`.
     rss : float
         The weighted residual sum of squares; for "odr", that of the errors in y and x.
     dof : int
-        The number of rows less that of the varied parameters.
+        The number of observations less that of the varied parameters.
+    r_squared, aic : float
+        1 - rss over the weighted sum of squares about the mean; and n ln(rss/n) + 2p, or
+        rss + 2p with absolute errors.
+    reduced_chi_squared, p_value : float or None
+        With stated errors, rss/dof and the chance of a larger one.
+    omitted : int
+        The rows that were left out for a gap.
     level : float
         The confidence level of the intervals and of the region.
     region : vintagefit.crunch.ConfidenceRegion or None
@@ -49,47 +65,51 @@ class FitResult(Record):
     y, y_error, fitted : ndarray
         The response, its stated errors or None, and the model's values at `x + delta`.
         `residuals` is `y - fitted`.
+    responses : ndarray of str, or None
+        If there are several, their observations follow each other, and this names each one's.
     """
 
-    def plot(self) -> "Figure":
-        """A matplotlib figure of data, curve and residuals, and of the region if there is one."""
-        return draw([self])
+    def predict(
+        self,
+        data: object,
+        *,
+        interval: Literal["confidence", "prediction"] | None = None,
+        level: float | None = None,
+        y_error: Errors | Mapping[str, Errors] | None = None,
+    ) -> Any:
+        """The model's values for a mapping or a data frame with the explanatory columns.
+
+        A function is not pickled with its result. Call it yourself then, with `values`.
+
+        Parameters
+        ----------
+        interval : {"confidence", "prediction"}
+            Adds the limits for the curve, or for one new observation.
+        level : float
+            By default that of the fit.
+        y_error : as in `fit`
+            The stated errors of the new observations, if those of the fit are not all equal.
+
+        Returns
+        -------
+        ndarray, or with `interval` a named tuple of `value`, `lower` and `upper`
+            With several responses, a dict of these by response.
+        """
+        return predict(self, data, interval, self.level if level is None else level, y_error)
+
+    def plot(self, *, log_x: bool = False, log_y: bool = False) -> "Figure":
+        """A matplotlib figure of data, curve, band and residuals, and of any region."""
+        return draw([self], log_x, log_y)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: plain values, with None for NaN and infinity."""
-        parameters = {name: asdict(estimate) for name, estimate in self.parameters.items()}
-        record: dict[str, Any] = {"parameters": parameters}
-        for name in _PLAIN_FIELDS:
-            record[name] = getattr(self, name)
-        record |= {"rows": len(self.y), "covariance": self.covariance.tolist()}
-        if region := self.region:
-            record["region_threshold"] = region.threshold
-            for name, lower, upper in zip(region.names, region.lower, region.upper, strict=True):
-                parameters[name] |= {"region_lower": float(lower), "region_upper": float(upper)}
-        if self.listing is not None:
-            record["listing"] = self.listing
-        return {key: _strict(value) for key, value in record.items()}
+        return record_of(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        # A lambda does not pickle, and a named function may be gone when the pickle is opened.
-        return vars(self) | {"_function": None}
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(current_fields(state))
 
     def __repr__(self) -> str:
         return summary(self)
-
-
-_PLAIN_FIELDS = (
-    *("converged", "message", "method", "model", "rss", "dof", "level", "absolute_errors"),
-    *("iterations", "evaluations"),
-)
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _strict(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_strict(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,9 +136,9 @@ class FitComparison(Mapping[str, FitResult]):
         """Whether every method that ran converged."""
         return all(result.converged for result in self.values())
 
-    def plot(self) -> "Figure":
+    def plot(self, *, log_x: bool = False, log_y: bool = False) -> "Figure":
         """As `FitResult.plot`, with a curve for each method."""
-        return draw(list(self.values()))
+        return draw(list(self.values()), log_x, log_y)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. The `parameters` are those of the first method."""

@@ -1,151 +1,149 @@
-"""A posed problem through one method or all of them, and into its result."""
+"""A posed problem through one method, all of them or group by group, and into its result."""
 
-import io
-import numbers
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vintagefit.fitting._groups import FitGroups
 from vintagefit.fitting._result import FitComparison, FitResult
-from vintagefit.fitting._types import Array
-from vintagefit.fitting.posing._model import FunctionModel
+from vintagefit.fitting._settings import Settings
+from vintagefit.fitting._types import Indices
+from vintagefit.fitting._warnings import warn
+from vintagefit.fitting.groups._each import EachGroup
+from vintagefit.fitting.groups._shared import SharedFit
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.posing._checks import check_data
+from vintagefit.fitting.posing._parameters import known
 from vintagefit.fitting.posing._problem import Problem
+from vintagefit.fitting.posing._selection import Groups
 from vintagefit.fitting.reporting._beale import beale_region
-from vintagefit.fitting.reporting._estimates import covariance, estimates
+from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.searching._methods import METHODS
-from vintagefit.fitting.searching._search import End, Search
+from vintagefit.fitting.searching._outcomes import Extras, Outcomes
+from vintagefit.fitting.searching._strategy import Finding, Start, complete, solve
+
+if TYPE_CHECKING:
+    from vintagefit.crunch import ConfidenceRegion
 
 
-@dataclass(frozen=True)
-class Settings:
-    absolute_errors: bool
-    level: float
-    region: bool
-    listing: bool
-    max_iterations: int | None
-    progress: Callable[[str], object]
-
-    def __post_init__(self) -> None:
-        if not 0 < self.level < 1:
-            raise ValueError(f"the level must lie between 0 and 1, such as 0.95, not {self.level}")
-        limit = self.max_iterations
-        if limit is not None and (not isinstance(limit, numbers.Integral) or limit < 1):
-            raise ValueError(f"the iteration limit must be a whole number from 1, not {limit!r}")
-        if self.listing not in (True, False):
-            raise TypeError("listing is True or False; the report is in the result's `listing`")
-        if self.region and self.absolute_errors:
-            raise ValueError(
-                "Beale's region is scaled by the residuals, so not for absolute errors"
-            )
+def fit_one(problem: Problem, method: str, settings: Settings) -> FitResult:
+    check_data(problem)
+    problem = _accepted(problem, method, settings)
+    return _result(complete(problem, settings.progress), method, settings)
 
 
-def _check_options(problem: Problem, settings: Settings) -> None:
-    if settings.absolute_errors and problem.y_error is None:
-        raise ValueError("absolute errors need the errors in y to be stated")
-    if settings.region and not problem.freedom:
-        raise ValueError("Beale's region needs more rows than parameters")
-
-
-def _refusal(problem: Problem, name: str, settings: Settings) -> str | None:
-    method = METHODS[name]
-    if problem.x_error is not None and not method.orthogonal:
-        return f"{name} takes x as exact; errors in x need the method odr"
-    if problem.parameters.bounded and not method.bounds:
-        return f"{name} cannot keep to bounds; they need the method ols or odr"
-    if not method.orthogonal:
-        return None
-    if settings.region:
-        return "odr has no Beale's region, which is defined for exact x"
-    if not problem.x_names:
-        return "odr needs a model with an explanatory column"
-    if problem.on_both_sides:
-        return f"odr cannot let {problem.on_both_sides[0]} err, as it is on both sides of the model"
-    if settings.absolute_errors and problem.x_error is None:
-        return "odr with absolute errors needs the errors in x to be stated"
-    return None
-
-
-def run(problem: Problem, name: str, settings: Settings) -> FitResult:
-    _check_options(problem, settings)
-    if reason := _refusal(problem, name, settings):
-        raise ValueError(reason)
-    return _solve(problem, name, settings)
-
-
-def compare(problem: Problem, settings: Settings) -> FitComparison:
-    _check_options(problem, settings)
+def fit_by_all(problem: Problem, settings: Settings) -> FitComparison:
+    check_data(problem)
+    settings.check(problem)
     plain = replace(settings, region=False)
+    methods = [m for m in METHODS if m != "peide" or isinstance(problem.model, DifferentialModel)]
     # The region belongs to the sum of squares with exact x, not to a method: one serves all.
-    refusals = {
-        name: _refusal(problem, name, settings if problem.x_error is not None else plain)
-        for name in METHODS
-    }
-    refused = {name: reason for name, reason in refusals.items() if reason}
-    if len(refused) == len(METHODS):
+    strict = settings if problem.x_error is not None else plain
+    refused = {name: why for name in methods if (why := strict.refusal(problem, name))}
+    if len(refused) == len(methods):
         raise ValueError(f"no method can honour these options: {refused['odr']}")
+    start = complete(problem, settings.progress)
     results: dict[str, FitResult] = {}
-    for name in METHODS:
+    for name in methods:
         if name not in refused:
-            found = any(result.region for result in results.values())
-            results[name] = _solve(problem, name, plain if found or name == "odr" else settings)
+            own = (
+                plain
+                if name == "odr" or any(each.region for each in results.values())
+                else settings
+            )
+            posed = _accepted(start.problem, name, own)
+            results[name] = _result(replace(start, problem=posed), name, own)
     return FitComparison(results, refused)
 
 
-def _solve(posed: Problem, name: str, settings: Settings) -> FitResult:
-    method, problem = METHODS[name], replace(posed, calls=0)
-    if method.orthogonal and problem.x_error is None:
-        problem.x_error = np.ones(problem.x.shape)
-    limit = settings.max_iterations or method.iterations * int(problem.parameters.varied.sum())
-    listing = io.StringIO() if settings.listing else None
-
-    def tick() -> None:
-        settings.progress(f"{name}: {problem.calls} evaluations")
-
-    tick()
-    search = Search(problem, method, min(int(limit), 10**9), listing, tick)
-    result = _result(name, search, end := search.run(), settings)
-    if not result.converged:
-        lost = ", so it has no region" * settings.region
-        message = f"the fit by {name} did not converge{lost}: {result.message}"
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
-    elif settings.region:
-        return replace(result, region=beale_region(end.point, settings.level, settings.progress))
-    return result
-
-
-def _result(name: str, search: Search, end: End, settings: Settings) -> FitResult:
-    point, problem, absolute = end.point, search.problem, settings.absolute_errors
-    matrix = covariance(point, absolute=absolute)
-    function = problem.model if isinstance(problem.model, FunctionModel) else None
-
-    def by_column(rows: Array | None) -> dict[str, Array]:
-        return {} if rows is None else dict(zip(problem.x_names, rows, strict=True))
-
-    return FitResult(
-        parameters=estimates(point, matrix, settings.level, absolute=absolute),
-        converged=end.verdict.fault is None,
-        message=search.explain(end),
-        covariance=matrix,
-        rss=point.total,
-        dof=problem.freedom,
-        level=float(settings.level),
-        region=None,
-        listing=search.listing.getvalue() if search.listing else None,
-        method=name,
-        model=problem.text,
-        source=problem.source,
-        response=problem.y_name,
-        iterations=search.iterations,
-        evaluations=problem.calls,
-        absolute_errors=bool(absolute),
-        x=by_column(problem.x),
-        x_error=by_column(problem.x_error),
-        delta=by_column(point.delta),
-        y=problem.y,
-        y_error=problem.y_error,
-        fitted=point.fitted,
-        _formula=None if function else problem.text,
-        _function=function,
+def fit_groups(
+    problem: Problem, groups: Groups, shared: Sequence[str], method: str, settings: Settings
+) -> FitGroups:
+    problem, names, count = (
+        _accepted(problem, method, settings),
+        problem.parameters.names,
+        len(groups.labels),
     )
+    for name in shared:
+        if name not in names:
+            raise ValueError(f"{name!r} is to be shared, but is no parameter; {known(names)}")
+    codes = groups.codes[problem.rows]
+    order = np.argsort(codes, kind="stable")
+    outcomes = Outcomes(problem.take(order), codes[order].searchsorted(np.arange(count + 1)))
+
+    def add_region(k: int, finding: Finding) -> None:
+        outcomes.extras[k].region = _region(finding, settings)
+
+    plan = settings.plan(method)
+    if common := [k for k in problem.parameters.wanted if names[k] in shared]:
+        if finding := SharedFit(outcomes, groups.labels, common, plan, settings.region).run():
+            region = _region(finding, settings)
+            for k in np.flatnonzero(np.isfinite(outcomes.rss)).tolist():
+                extras = outcomes.extras.setdefault(k, Extras())
+                extras.region, extras.listing = region, finding.listing
+    else:
+        each = EachGroup(outcomes, plan, add_region if settings.region else None)
+        each.run(np.arange(count), np.tile(problem.parameters.start, (count, 1)))
+    if np.isnan(outcomes.beta).all():
+        raise ValueError(
+            f"no group can be fitted; {groups.column.heading} {groups.labels[0]}: "
+            f"{outcomes.messages[0]}"
+        )
+    _warn_of_groups(outcomes, groups)
+    lost = groups.codes[problem.about.omitted]
+    report = _report(outcomes, np.bincount(lost[lost >= 0], minlength=count), method, settings)
+    return FitGroups(report, groups.column.heading, groups.labels, [names[k] for k in common])
+
+
+def _accepted(problem: Problem, method: str, settings: Settings) -> Problem:
+    settings.check(problem)
+    if reason := settings.refusal(problem, method):
+        raise ValueError(reason)
+    if METHODS[method].orthogonal and problem.x_error is None:
+        return replace(problem, x_error=np.ones(problem.x.shape))
+    return problem
+
+
+def _result(start: Start, method: str, settings: Settings) -> FitResult:
+    problem, finding = start.problem, solve(start, settings.plan(method))
+    outcomes = Outcomes(problem, np.array([0, len(problem.y)]))
+    outcomes.put(0, finding)
+    if not finding.converged:
+        lost = ", so it has no region" * bool(settings.region)
+        causes = "; ".join([finding.message, *finding.doubts])
+        warn(f"the fit by {method} did not converge{lost}: {causes}", RuntimeWarning)
+    for doubt in finding.doubts if finding.converged else ():
+        warn(doubt, RuntimeWarning)
+    outcomes.extras[0].region = _region(finding, settings)
+    report = _report(outcomes, np.array([len(problem.about.omitted)]), method, settings)
+    return FitResult(**report.fields(0))
+
+
+def _region(finding: Finding, settings: Settings) -> "ConfidenceRegion | None":
+    point, absolute = finding.end.point, settings.absolute_errors
+    if not (settings.region and finding.converged and (absolute or point.problem.freedom)):
+        return None
+    return beale_region(point, settings.level, settings.progress, absolute=absolute)
+
+
+def _report(outcomes: Outcomes, omitted: Indices, method: str, settings: Settings) -> Report:
+    level, absolute = settings.level, settings.absolute_errors
+    return Report(
+        outcomes, omitted, settings.derived, method=method, level=level, absolute=absolute
+    )
+
+
+def _warn_of_groups(outcomes: Outcomes, groups: Groups) -> None:
+    failed = {k: outcomes.messages[k] for k in np.flatnonzero(~outcomes.converged).tolist()}
+    doubted = {
+        k: each.doubts[0] for k, each in outcomes.extras.items() if each.doubts and k not in failed
+    }
+    for causes, state in ((failed, "did not converge"), (doubted, "may fit poorly")):
+        if causes:
+            first = f"{groups.column.heading} {groups.labels[min(causes)]}: {causes[min(causes)]}"
+            warn(
+                f"{len(causes)} of {len(groups.labels)} groups {state}; the first is {first}",
+                RuntimeWarning,
+            )

@@ -132,6 +132,11 @@ class Expression:
             )
         return Expression.of(steps, self.text)
 
+    def with_numbers(self, numbers: Mapping[str, float]) -> "Expression":
+        return self.substitute(
+            {name: Expression.of([np.float64(v)]) for name, v in numbers.items()}
+        )
+
 
 def combine(operation: str, *operands: Expression | str | float) -> Expression:
     """An operation on expressions, names and numbers."""

@@ -1,61 +1,90 @@
-"""Fit a formula to a table with one of the old programs, and print a short summary.
+"""Fit a formula or differential equations to a table, and print a short summary.
 
-DATA is a text table with a header, as a spreadsheet saves it. In the formula, a name with a
-start value is a parameter and any other is a column. It may use + - * / ^ ** ( ) pi exp log
-log10 sqrt sin cos tan atan abs min max erf and more.
+DATA is a table with a header, as a spreadsheet or an instrument saves it. A name in the model
+that is no column is a parameter. A formula may use + - * / ^ ( ) pi exp log log10 sqrt sin cos
+tan atan abs min max erf if mod and more. Differential equations are written like
+"dy/dt = -k*y; y(0) = a".
 
-The exit status is 1 if the fit did not converge, and 2 after an error.
+The exit status is 1 if a fit did not converge, and 2 after an error.
 """
 
 import argparse
 import json
-import os
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from vintagefit.cli._assignments import assignments, interval, number
+from vintagefit.cli._outputs import check_outputs, deliver
 from vintagefit.cli._progress import progress_line
 from vintagefit.cli._table_options import add_table_options, table_options
 
-EXAMPLE = (
-    'vintagefit fit mussels.csv --model "length = linf*(1-exp(-k*(age-t0)))" '
-    "--start linf=50,k=0.3,t0=0"
+if TYPE_CHECKING:
+    from vintagefit import FitComparison, FitGroups, FitResult
+
+EXAMPLE = 'vintagefit fit mussels.csv --model "length = linf*(1-exp(-k*(age-t0)))"'
+
+_AS_GIVEN = (
+    *("method", "absolute_errors", "level", "region", "listing", "max_iterations"),
+    *("where", "missing", "by", "derive"),
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     listed: dict[str, Any] = {"action": "append", "default": []}
     add = parser.add_argument
-    add("data", metavar="DATA", help="the table")
-    add("--model", required=True, metavar="FORMULA", help='such as "y = a*exp(-k*t)"')
-    add("--start", **listed, metavar="NAME=VALUE,...", help="the parameters' start values")
+    add("data", metavar="DATA", help="the table; - reads standard input")
+    model = parser.add_mutually_exclusive_group(required=True).add_argument
+    model("--model", metavar="FORMULA", help='such as "y = a*exp(-k*t)"; ; parts statements')
+    model("--model-file", metavar="FILE", help="the same, from a file")
+    add("--start", **listed, metavar="NAME=VALUE,...", help="start values; the others are sought")
     add(
         "--method",
-        choices=["ols", "odr", "newton", "simplex", "all"],
+        choices=["ols", "odr", "newton", "simplex", "peide", "all"],
         default="ols",
-        help="ODRPACK95 with exact x (default) or errors in x, MODNEU, SIMPLEX, or side by side",
+        help="ODRPACK95 with exact x (default) or errors in x, MODNEU, SIMPLEX, PEIDE, or all",
     )
     add("--fix", **listed, metavar="NAME[=VALUE],...", help="parameters to hold fixed")
     add("--bounds", **listed, metavar="NAME=LOW:HIGH,...", help="either may be empty (ols, odr)")
     add("--max-iterations", type=int, metavar="N", help="give up after N iterations")
 
+    add = parser.add_argument_group("rows and groups").add_argument
+    add("--where", metavar="CONDITION", help="""such as "kind == 'wild type' and x > 2" """)
+    add(
+        "--missing",
+        choices=["omit", "refuse"],
+        default="omit",
+        help="rows with gaps (default: omit)",
+    )
+    add("--by", metavar="COLUMN", help="fit each group of rows with one label in this column")
+    add("--shared", **listed, metavar="NAME,...", help="parameters that are common to all groups")
+
     add = parser.add_argument_group(
         "errors: a column, a number, or a formula like 0.05*y"
     ).add_argument
-    add("--y-error", metavar="ERROR", help="the standard errors of the formula's left side")
+    add("--y-error", **listed, metavar="[RESPONSE=]ERROR,...", help="those of what is measured")
     add("--x-error", **listed, metavar="[COLUMN=]ERROR,...", help="those of x; 0 is exact (odr)")
     add("--absolute-errors", action="store_true", help="do not rescale them to the residuals")
 
     add = parser.add_argument_group("output").add_argument
+    add(
+        "--derive",
+        **listed,
+        metavar="NAME=FORMULA",
+        help='such as "half = ln(2)/k", with its error',
+    )
     add("--level", type=float, default=0.95, metavar="P", help="of confidence (default: 0.95)")
     add("--region", action="store_true", help="add the limits of Beale's confidence region")
     add("--listing", action="store_true", help="print the original program's report too")
     add("--json", action="store_true", help="print JSON in place of the summary")
-    add("--plot", metavar="FILE", help="draw data, curve and residuals (.png, .svg or .pdf)")
-    add("--overwrite", action="store_true", help="let --plot replace an existing file")
+    add("--csv", metavar="FILE", help="save the table of groups")
+    add("--plot", metavar="FILE", help="draw data, curve, band and residuals (.png, .svg or .pdf)")
+    add("--log-x", action="store_true", help="make the plot's x axis logarithmic")
+    add("--log-y", action="store_true", help="the same for y")
+    add("--overwrite", action="store_true", help="let --plot and --csv replace an existing file")
     add_table_options(parser)
 
 
-def _parameters(args: argparse.Namespace) -> dict[str, Any]:
+def _options(args: argparse.Namespace) -> dict[str, Any]:
     def read(flag: str, texts: list[str], example: str, convert: Any) -> dict[str, Any]:
         found = assignments(flag, texts, example, bare=flag == "--fix")
         return {
@@ -63,53 +92,80 @@ def _parameters(args: argparse.Namespace) -> dict[str, Any]:
             for name, text in found.items()
         }
 
-    return {
+    x_error, y_error = args.x_error, args.y_error
+    if len(x_error) != 1 or "=" in x_error[0]:
+        x_error = [assignments("--x-error", x_error, "t=dt,p=0.1") or None]
+    if not all("=" in each for each in y_error):
+        y_error = y_error[-1:]
+    return {name: getattr(args, name) for name in _AS_GIVEN} | {
         "start": read("--start", args.start, "a=1,k=0.3", number),
         "fixed": read("--fix", args.fix, "a=1.5", number),
         "bounds": read("--bounds", args.bounds, "a=0:,k=0.1:1", interval),
+        "shared": list(assignments("--shared", args.shared, "a,k", bare=True)),
+        "x_error": x_error[0],
+        "y_error": ",".join(y_error) if y_error else None,
+        **table_options(args),
     }
 
 
-def _x_error(texts: list[str]) -> Any:
-    if len(texts) == 1 and "=" not in texts[0]:
-        return texts[0]
-    return assignments("--x-error", texts, "t=dt,p=0.1") if texts else None
+def _check_flags(args: argparse.Namespace) -> None:
+    for flag, is_given, needed, is_met in (
+        ("--overwrite", args.overwrite, "--plot or --csv", (args.plot, args.csv) != (None, None)),
+        ("--log-x", args.log_x, "--plot", args.plot is not None),
+        ("--log-y", args.log_y, "--plot", args.plot is not None),
+        ("--csv", args.csv is not None, "--by", args.by is not None),
+    ):
+        if is_given and not is_met:
+            raise ValueError(f"{flag} goes with {needed}")
 
 
-def _check_plot(args: argparse.Namespace) -> None:
-    from vintagefit_legacy.plotter import check_target
+def _printed(
+    result: "FitResult | FitComparison | FitGroups", args: argparse.Namespace
+) -> Iterator[str]:
+    from vintagefit import FitResult
 
-    if args.plot is None:
-        if args.overwrite:
-            raise ValueError("--overwrite goes with --plot")
+    if args.json:
+        yield json.dumps(result.to_dict(), indent=2, allow_nan=False)
         return
-    try:
-        check_target(args.plot, overwrite=args.overwrite)
-    except FileExistsError:
-        raise ValueError(f"{args.plot} exists; give another name, or --overwrite") from None
-    if os.path.exists(args.plot) and os.path.samefile(args.plot, args.data):
-        raise ValueError(f"{args.plot} is the data file; give the plot another name")
+    if args.listing:
+        results = [result] if isinstance(result, FitResult) else result.values()
+        yield from (
+            f"{text.rstrip()}\n" for text in dict.fromkeys(r.listing for r in results) if text
+        )
+    yield str(result)
 
 
 def run(args: argparse.Namespace) -> int:
-    from vintagefit import FitComparison, fit
+    from vintagefit import fit
+    from vintagefit.fitting._settings import DRAWN
+    from vintagefit.fitting.reporting._group_table import to_csv
+    from vintagefit_legacy.files import write_file
     from vintagefit_legacy.plotter import save_figure
+    from vintagefit_legacy.text import read_text
 
-    names = ("method", "y_error", "absolute_errors", "level", "region", "listing", "max_iterations")
-    options = {name: getattr(args, name) for name in names}
-    options |= _parameters(args) | table_options(args) | {"x_error": _x_error(args.x_error)}
-    _check_plot(args)
+    options = _options(args)
+    _check_flags(args)
+    check_outputs([args.data, args.model_file], args.plot, args.csv, overwrite=args.overwrite)
+    model = args.model if args.model_file is None else read_text(args.model_file)
+    if args.region and args.plot is not None and args.by is None:
+        options["region"] = DRAWN
     with progress_line() as show:
-        result = fit(args.data, args.model, **options, progress=show)
-    if args.json:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False), flush=True)
-    else:
-        for each in result.values() if isinstance(result, FitComparison) else [result]:
-            if each.listing:
-                print(each.listing.rstrip(), end="\n\n")
-        print(result, flush=True)
-    if args.plot is not None:
+        result = fit(args.data, model, **options, progress=show)
+
+    def show_summary() -> None:
+        for text in _printed(result, args):
+            print(text, flush=True)
+
+    def save_table() -> None:
+        write_file(args.csv, to_csv(result.to_columns()), overwrite=args.overwrite)
+
+    def save_plot() -> None:
         with progress_line() as show:
             show(f"drawing {args.plot}")
-            save_figure(result.plot(), args.plot, overwrite=args.overwrite)
+            figure = result.plot(log_x=args.log_x, log_y=args.log_y)
+            save_figure(figure, args.plot, overwrite=args.overwrite)
+
+    deliver(
+        show_summary, *[save_table] * (args.csv is not None), *[save_plot] * (args.plot is not None)
+    )
     return 0 if result.converged else 1

@@ -1,188 +1,240 @@
-"""Which name of a formula or a function is a parameter, and which is a column."""
+"""The text of a model bound to a table: its parameters, its columns and its responses."""
 
-import inspect
-import numbers
-import warnings
-from collections.abc import Callable, Collection, Mapping, Sequence
-from itertools import dropwhile
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
-
-from vintagefit.fitting._types import Array
-from vintagefit.fitting.posing._model import FormulaModel, FunctionModel, Model, Source
+from vintagefit.fitting._warnings import warn
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._formula import FormulaModel
+from vintagefit.fitting.models._integration import Integrator
+from vintagefit.fitting.models._model import Model
+from vintagefit.fitting.models._system import System
+from vintagefit.fitting.posing._columns import Column, Quantity, resolve_texts
+from vintagefit.fitting.posing._equations import Equations, defined_names, write_out
+from vintagefit.fitting.posing._names import column_names, doubt_parameters, refuse_powers_of_e
 from vintagefit.fitting.posing._parameters import in_words, known
+from vintagefit.fitting.posing._responses import Response, long_responses
 from vintagefit.formulas._expression import Expression
-from vintagefit.formulas._parser import Formula, parse_expression
+from vintagefit.formulas._parser import parse
+from vintagefit.formulas._statements import Statement
 from vintagefit.tables._table import Table
-
-_Argument = inspect.Parameter
-_POSITIONAL = (_Argument.POSITIONAL_ONLY, _Argument.POSITIONAL_OR_KEYWORD)
-_STARRED = (_Argument.VAR_POSITIONAL, _Argument.VAR_KEYWORD)
 
 
 class Binding(NamedTuple):
     text: str
     model: Model
-    columns: list[int]
-    """The explanatory columns of the table."""
-    response: Expression | int
-    """A formula over the columns, or one column."""
+    parameters: tuple[str, ...]
+    columns: list[Column]
+    """The explanatory ones. For differential equations the time is first."""
+    responses: list[Response]
 
 
-def column_or_formula(table: Table, text: str) -> Expression | int:
-    """A header needs no quotes where it stands alone."""
-    return table.index(text) if text in table else parse_expression(text)
+def bind_statements(
+    statements: Sequence[Statement], table: Table, given: Sequence[str], spoken_for: Collection[str]
+) -> Binding:
+    """`given` are the names with start values. Options use the columns `spoken_for`."""
+    statements = [_as_ratio(statements[0], table)] if len(statements) == 1 else statements
+    is_formula = len(statements) == 1 and statements[0].kind == "definition"
+    defined = {} if is_formula else defined_names(statements)
+    for name in defined.keys() & given:
+        raise defined[name].error(f"{name} is defined here, so it takes no start value")
+    found: dict[str, Column] = {}
+    resolved = []
+    for each in statements:
+        right, texts = resolve_texts(each.right, table, [*given, *defined])
+        resolved.append(replace(each, right=right))
+        found |= texts
+    lefts = [name for each in resolved if each.kind == "definition" for name in each.left.names]
+    names = [name for each in resolved for name in (*each.left.names, *each.right.names)]
+    in_table = column_names(table, [*lefts, *defined, *(n for n in names if n not in given)])
 
+    times: list[str] = []
+    equations = Equations(None, resolved)
+    if not is_formula:
+        free = [name for name in names if name not in given and name not in defined]
+        time, times = _time(resolved, table, free)
+        found = ({times[0]: time} if time else {}) | found
+        equations = write_out(resolved, times)
+    system = equations.system
+    states = system.states if system else ()
+    taken = [table.index(n) for n in (*in_table, *spoken_for) if n in table and n not in defined]
+    taken += [column.index for column in found.values()]
+    responses, outputs = _responses(equations, table, in_table, given, taken, is_formula=is_formula)
+    if not is_formula:
+        _doubt_unused(resolved, responses)
 
-def columns_of(table: Table, source: Expression | int) -> list[int]:
-    return [source] if isinstance(source, int) else [table.index(name) for name in source.names]
-
-
-def evaluate(table: Table, source: Expression | int) -> Array:
-    if isinstance(source, int):
-        return table.column(source)
-    values = source.evaluate({name: table.column(name) for name in source.names})
-    return values + np.zeros(len(table))
-
-
-def bind_formula(formula: Formula, table: Table, parameters: Sequence[str]) -> Binding:
-    others = [name for name in formula.right.names if name not in parameters]
-    for name in formula.left.names:
-        if name in parameters and name not in table.names:
-            raise ValueError(f"the parameter {name} may not stand on the formula's left side")
-    unknown = [
-        repr(name) for name in dict.fromkeys([*formula.left.names, *others]) if name not in table
-    ]
-    if unknown:
-        hint = "; for a power of e write exp(...)" if "'e'" in unknown else ""
-        raise ValueError(
-            f"unknown name{'s' * (len(unknown) > 1)} {in_words(unknown)} in the formula: a name "
-            f"needs a start value, or a column in {table.source}; {table.describe_columns()}; "
-            f"{known(parameters)}{hint}"
+    needed = [*times[:1], *(system.constants if system else ())]
+    needed += [name for output in outputs for name in output.names if name not in states]
+    in_order = [name for name in dict.fromkeys(names) if name in needed]
+    for name in in_order:
+        if name not in found and name not in given and name in in_table:
+            found[name] = Column.find(table, name)
+    found = {name: column for name, column in found.items() if name in needed}
+    parameters = _parameters(
+        [name for name in in_order if name not in found], in_order, given, table
+    )
+    if missing := [name for name in parameters if name not in given]:
+        used = [*found.values(), *(c for each in responses for c in each.observed.columns.values())]
+        _check_missing(
+            missing, parameters, [*outputs, *(system.rates if system else ())], found, table
         )
-    for name in parameters:
-        if name not in formula.right.names:
+        doubt_parameters(table, missing, used, states)
+
+    distinct = {(column.index, column.equals): column for column in reversed(found.values())}
+    keys = list(dict.fromkeys((column.index, column.equals) for column in found.values()))
+    rows = {name: keys.index((column.index, column.equals)) for name, column in found.items()}
+    model: Model = FormulaModel(tuple(outputs), parameters, rows)
+    if system:
+        _check_origin(system, parameters)
+        model = DifferentialModel(tuple(outputs), parameters, rows, Integrator(system))
+    text = "; ".join(each.text for each in statements)
+    return Binding(text, model, parameters, [distinct[key] for key in keys], responses)
+
+
+def _as_ratio(statement: Statement, table: Table) -> Statement:
+    """Alone, `dy/dx = ...` is a formula for the ratio of two columns, if the table has them."""
+    if statement.kind == "equation":
+        try:
+            formula = parse(statement.text)
+        except ValueError:
+            return statement
+        if all(name in table for name in formula.left.names):
+            return Statement(statement.text, "definition", None, formula.left, formula.right)
+    return statement
+
+
+def _time(
+    statements: Sequence[Statement], table: Table, free: Sequence[str]
+) -> tuple[Column | None, list[str]]:
+    """The column of the time, and the names that stand for it."""
+
+    def find(name: str) -> int | None:
+        if name == "t" and not table.spelt(name) and "time" in table:
+            return table.index("time")
+        return table.index(name) if name in table else None
+
+    index, spellings = None, []
+    for each in (each for each in statements if each.kind == "equation"):
+        (name,) = each.left.names
+        if name not in free:
+            raise each.error(f"{name} is the time, so it takes no start value and no definition")
+        if (own := find(name)) is None:
+            raise each.error(
+                f"{table.source} has no column {name!r} for the time; {table.describe_columns()}"
+            )
+        if index not in (None, own):
+            raise each.error(f"all equations are in one time, and the first is in {spellings[0]}")
+        index = own
+        spellings.append(name)
+    if index is None:
+        return None, []
+    for name in free:
+        # Beside t, a T is something else.
+        if (table.spelt(name) and find(name) == index) or (
+            name in ("t", "time") and find(name) in (None, index)
+        ):
+            spellings.append(name)
+    return replace(Column.find(table, index), spelling=spellings[0]), spellings
+
+
+def _responses(
+    equations: Equations,
+    table: Table,
+    in_table: Collection[str],
+    given: Sequence[str],
+    taken: Collection[int],
+    *,
+    is_formula: bool,
+) -> tuple[list[Response], list[Expression]]:
+    states = equations.system.states if equations.system else ()
+    pairs: list[tuple[Response, Expression]] = []
+    for each in equations.definitions:
+        if is_formula or each.name is None or each.name in in_table:
+            observed = _left_side(each, table, in_table, given)
+            pairs.append(
+                (Response(each.name or observed.title, observed.title, observed), each.right)
+            )
+    seen = {column.index for response, _ in pairs for column in response.observed.columns.values()}
+    outputs = {name: Expression.of([name]) for name in states}
+    for name in reversed(states):
+        if name in in_table and table.index(name) not in {*seen, *taken}:
+            observed = Quantity.of(Column.find(table, name))
+            pairs.insert(0, (Response(name, observed.title, observed), outputs[name]))
+    if pairs:
+        return [response for response, _ in pairs], [output for _, output in pairs]
+    outputs |= {each.name: each.right for each in equations.definitions if each.name}
+    if responses := long_responses(table, outputs, states, taken):
+        return responses, [outputs[response.name] for response in responses]
+    first = next(iter(outputs))
+    raise ValueError(
+        f"the model observes nothing: no column of {table.source} is named like "
+        f"{in_words(list(outputs)[:12], 'or')}, and none lists these names; add a statement "
+        f"such as COLUMN = {first}; {table.describe_columns()}"
+    )
+
+
+def _left_side(
+    each: Statement, table: Table, in_table: Collection[str], given: Sequence[str]
+) -> Quantity:
+    for name in each.left.names:
+        if name in given and name not in table.names:
+            raise ValueError(f"the parameter {name} may not stand on the formula's left side")
+    if unknown := [repr(name) for name in each.left.names if name not in in_table]:
+        raise ValueError(
+            f"unknown name{'s' * (len(unknown) > 1)} {in_words(unknown)} on the left of "
+            f"{each.text!r:.60}: it must be a column in {table.source}; {table.describe_columns()}"
+        )
+    return Quantity.over(table, each.left)
+
+
+def _doubt_unused(statements: Sequence[Statement], responses: Iterable[Response]) -> None:
+    used = {response.name for response in responses}
+    for each in statements:
+        used.update(each.right.names, each.left.names if each.kind != "definition" else ())
+    for each in statements:
+        if each.kind == "definition" and each.name is not None and each.name not in used:
+            message = each.error(f"{each.name} is neither a column nor used, so this has no effect")
+            warn(str(message))
+
+
+def _parameters(
+    names: list[str], in_model: Sequence[str], given: Sequence[str], table: Table
+) -> tuple[str, ...]:
+    for name in given:
+        if name not in names:
             raise ValueError(
                 f"{name!r} is given a value, but is not in the model, "
-                f"whose names are {', '.join(formula.right.names) or 'none'}"
+                f"whose names are {', '.join(in_model) or 'none'}"
             )
         if name in table.names:
             message = f"{name} is taken as a parameter, although a column has that name"
-            warnings.warn(message, stacklevel=3)
-    columns = list(dict.fromkeys(table.index(name) for name in others))
-    rows = {name: columns.index(table.index(name)) for name in others}
-    model = FormulaModel(formula.right, tuple(parameters), rows)
-    return Binding(" ".join(formula.text.split()), model, columns, formula.left)
+            warn(message)
+    return tuple(given if len(given) == len(names) else names)
 
 
-class Signature:
-    """A function's arguments, read as `curve_fit` and lmfit read them.
+def _check_missing(
+    missing: Sequence[str],
+    parameters: Sequence[str],
+    expressions: Iterable[Expression],
+    columns: Collection[str],
+    table: Table,
+) -> None:
+    if "e" in missing:
+        refuse_powers_of_e(expressions)
+    if not columns and len(parameters) > 1:
+        raise ValueError(
+            f"the model uses no column of {table.source}, so "
+            f"{in_words([repr(n) for n in missing], 'or')} "
+            f"must be misspelt; {table.describe_columns()}; "
+            f"{known([name for name in parameters if name not in missing])}"
+        )
 
-    The first is explanatory. So is any other that is not a parameter and has no default.
-    """
 
-    def __init__(self, function: Callable[..., Any], table: Table, x: Sequence[str]) -> None:
-        try:
-            arguments = list(inspect.signature(function).parameters.values())
-        except ValueError:
-            raise TypeError("the model's arguments cannot be read; wrap it in a def") from None
-        if not arguments or arguments[0].kind not in _POSITIONAL:
-            raise TypeError("the model's first argument must be for x, as in f(x, a, b)")
-        self.function, self.table, self.x = function, table, x
-        self.name = getattr(function, "__name__", "f").replace("<lambda>", "f")
-        self.arguments = [each for each in arguments if each.kind not in _STARRED]
-        self.starred = {each.kind for each in arguments if each.kind in _STARRED}
-
-    def name_start(self, start: Any, held: Mapping[str, float | None]) -> dict[str, Any]:
-        """The start values by name, from a mapping, a sequence or the function's defaults."""
-        if hasattr(start, "items"):
-            return dict(start.items())
-        rest = self.arguments[1:]
-        if start is None:
-            columns = [name for name in self.x or self.table.names if name not in held]
-            rest = list(dropwhile(lambda each: each.name in columns, rest))
-            defaults = {a.name: 1.0 if a.default is a.empty else a.default for a in rest}
-            return {name: value for name, value in defaults.items() if _is_number(value)}
-        values = np.ravel(start).tolist()
-        rest = [each for each in rest if each.kind in _POSITIONAL]
-        if len(values) < len(rest):
-            rest = [each for each in rest if held.get(each.name) is None]
-        # Where the values do not suffice, the first arguments must be explanatory.
-        surplus = sum(each.default is each.empty for each in rest) - len(values)
-        names = [each.name for each in rest[max(surplus, 0) :]]
-        if _Argument.VAR_POSITIONAL in self.starred:
-            names += [f"p{k + 1}" for k in range(len(names), len(values))]
-        if len(values) > len(names):
+def _check_origin(system: System, parameters: Collection[str]) -> None:
+    for name in system.origin.names:
+        if name in parameters:
             raise ValueError(
-                f"start has {len(values)} values, but {known(names)}; the function takes x "
-                "first and then each parameter by itself, as in f(x, a, b)"
+                f"in the statement {system.origin.text!r:.60}: the initial time may not be the "
+                f"parameter {name}; write a number or a column, or += for a dose at {name}"
             )
-        return dict(zip(names, values, strict=False))
-
-    def bind(self, parameters: Sequence[str], y: str | None, errors: Collection[str]) -> Binding:
-        first, *rest = self.arguments
-        if first.name in parameters:
-            raise ValueError(f"{first.name}, the model's first argument, is for x: no parameter")
-        needy = [a.name for a in rest if a.name not in parameters and a.default is a.empty]
-        explanatory = [first.name, *needy]
-        response = None if y is None else column_or_formula(self.table, y)
-        if response is None and "y" in self.table and "y" not in (self.x or explanatory):
-            response = self.table.index("y")
-        taken = [self.table.index(name) for name in errors if name in self.table]
-        taken += [] if response is None else columns_of(self.table, response)
-        columns = self._columns(explanatory, parameters, taken)
-        if response is None:
-            response = self._only_column([*taken, *columns], "y")
-
-        sources: dict[str, Source] = {name: ("beta", k) for k, name in enumerate(parameters)}
-        sources |= {name: ("x", j) for j, name in enumerate(explanatory)}
-        if len(columns) > len(explanatory):
-            sources[first.name] = ("x", slice(None))
-        shown = ", ".join([*(self.table.names[j] for j in columns), *parameters])
-        left = self.table.names[response] if isinstance(response, int) else response.text
-        return Binding(f"{left} = {self.name}({shown})", self._model(sources), columns, response)
-
-    def _columns(self, names: list[str], parameters: Sequence[str], taken: list[int]) -> list[int]:
-        table = self.table
-        leading = names == [argument.name for argument in self.arguments[: len(names)]]
-        if self.x and leading and len(names) in (1, len(self.x)):
-            return [table.index(name) for name in self.x]
-        if not self.x and len(names) == 1 and names[0] not in table:
-            return [self._only_column(taken, "x")]
-        for name in names[1:]:
-            if self.x or name not in table:
-                raise ValueError(
-                    f"the model's argument {name!r} needs a start value, or a column in "
-                    f"{table.source}; {table.describe_columns()}; {known(parameters)}"
-                )
-        return [table.index(name) for name in names]
-
-    def _only_column(self, taken: list[int], role: str) -> int:
-        left = [j for j in range(len(self.table.names)) if j not in taken]
-        if len(left) != 1:
-            raise ValueError(
-                f"say with {role}= which column of {self.table.source} is {role}; "
-                f"{self.table.describe_columns()}"
-            )
-        return left[0]
-
-    def _model(self, sources: Mapping[str, Source]) -> FunctionModel:
-        keywords, positional = dict(sources), []
-        for argument in self.arguments:
-            if argument.kind not in _POSITIONAL or argument.name not in keywords:
-                break
-            positional.append(keywords.pop(argument.name))
-        names = [argument.name for argument in self.arguments]
-        for name in [name for name in keywords if name not in names]:
-            if _Argument.VAR_POSITIONAL in self.starred:
-                positional.append(keywords.pop(name))
-            elif not self.starred:
-                raise ValueError(
-                    f"{name!r} is given a value, but the model's arguments are {', '.join(names)}"
-                )
-        return FunctionModel(self.function, tuple(positional), keywords)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)

@@ -1,16 +1,15 @@
 """The parameters as the user states them: start values, fixed ones and bounds."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vintagefit.fitting._types import Array
+from vintagefit.fitting._types import Array, Mask
 
-Mask: TypeAlias = NDArray[np.bool_]
 Fixed: TypeAlias = Mapping[str, float] | Iterable[str]
 Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
 
@@ -19,11 +18,17 @@ Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
 class Parameters:
     names: tuple[str, ...]
     start: Array
+    """NaN where a start value is still to be found."""
     varied: Mask
     lower: Array
     upper: Array
 
-    @property
+    @cached_property
+    def wanted(self) -> list[int]:
+        """The positions of the varied ones."""
+        return [k for k, varied in enumerate(self.varied.tolist()) if varied]
+
+    @cached_property
     def bounded(self) -> bool:
         return bool((np.isfinite(self.lower) | np.isfinite(self.upper))[self.varied].any())
 
@@ -42,15 +47,20 @@ def held_values(fixed: Fixed | None) -> dict[str, float | None]:
     return dict.fromkeys([fixed] if isinstance(fixed, str) else () if fixed is None else fixed)
 
 
-def gather(
-    start: Mapping[str, Any], held: Mapping[str, float | None], bounds: Bounds | None
-) -> Parameters:
+def given_values(start: Mapping[str, Any], held: Mapping[str, float | None]) -> dict[str, float]:
     values = {name: _number(value, f"the start value of {name}") for name, value in start.items()}
     for name, value in held.items():
         if value is not None:
             values[name] = _number(value, f"the fixed value of {name}")
         elif name not in values:
             raise ValueError(f"{name!r} is to be fixed, but has no value; {known(values)}")
+    return values
+
+
+def gather(
+    names: Sequence[str], given: Mapping[str, float], held: Collection[str], bounds: Bounds | None
+) -> Parameters:
+    values = {name: given.get(name, math.nan) for name in names}
     if bounds is not None and not isinstance(bounds, Mapping):
         raise TypeError("bounds maps names to pairs, as in {'k': (0, None)}")
     limits = dict.fromkeys(values, (-math.inf, math.inf))
@@ -60,9 +70,8 @@ def gather(
         limits[name] = _limits(name, pair, values[name])
     varied = [name not in held and low < high for name, (low, high) in limits.items()]
     lower, upper = np.array(list(limits.values())).reshape(-1, 2).T
-    return Parameters(
-        tuple(values), np.array(list(values.values())), np.array(varied, bool), lower, upper
-    )
+    start = np.where(lower == upper, lower, list(values.values()))
+    return Parameters(tuple(names), start, np.array(varied, bool), lower, upper)
 
 
 def known(names: Iterable[str]) -> str:
@@ -70,8 +79,8 @@ def known(names: Iterable[str]) -> str:
     return f"the parameters are {listed}" if listed else "no parameter has a start value"
 
 
-def in_words(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def in_words(names: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _number(value: Any, what: str, *, finite: bool = True) -> float:
@@ -93,6 +102,6 @@ def _limits(name: str, pair: Any, value: float) -> tuple[float, float]:
     high = math.inf if high is None else _number(high, f"the upper bound of {name}", finite=False)
     if low > high:
         raise ValueError(f"the lower bound of {name}, {low:g}, is above its upper bound, {high:g}")
-    if not low <= value <= high:
+    if value < low or value > high:
         raise ValueError(f"{name} starts at {value:g}, outside its bounds, {low:g} to {high:g}")
     return low, high

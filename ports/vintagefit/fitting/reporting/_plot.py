@@ -1,91 +1,123 @@
-"""The picture of a fit: data and curve, residuals, and the region if there is one."""
+"""The picture of a fit: data, curve and band, residuals, and the region if there is one."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vintagefit.fitting._types import Array
+from vintagefit.fitting.reporting import _panels as panels
+from vintagefit.fitting.reporting._panels import CURVE, DATA, Series, all_series, wrapped
 from vintagefit.fitting.reporting._record import Record
-from vintagefit_legacy.plotter import new_figure
+from vintagefit_legacy.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure, SubFigure
+    from matplotlib.gridspec import SubplotSpec
 
-_DATA = "#2b6a99"
-_COLOURS = ("#d1495b", "#e69f00", "#00876c", "0.15")
+_COLOURS = (CURVE, "#e69f00", "#00876c", "0.15")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = ("o", "s", "^", "x")
-
-_CURVE_POINTS = 1000
-_CROWD = 500  # beyond so many rows, points become faint dots without error bars
-_PANELS_ABREAST = 3
-_LONGEST_TITLE = 70
+_ABREAST = 3
+_LETTERS = 9.5  # of a title to the inch
 
 
-def draw(results: Sequence[Record]) -> "Figure":
-    first = results[0]
+def draw(results: Sequence[Record], log_x: bool, log_y: bool) -> "Figure":
+    first, responses = results[0], all_series(results[0])
     region = next((result.region for result in results if result.region), None)
-    rows = -(-len(first.x) // _PANELS_ABREAST)
-    width, height = 6.4, 4.8 if len(first.x) < 2 else 3.6 + 1.7 * rows
-    side = min(max(height, 1.3 * len(region.names)), 14.0) if region else 0.0
+    abreast = 2 if len(responses) == 4 else min(len(responses), _ABREAST)
+    rows = -(-len(responses) // abreast)
+    tiers = max(-(-len(each.varying) // _ABREAST) for each in responses)
+    width = 6.4 if abreast == 1 else 4.2 * abreast
+    height = 1.0 + rows * ((4.2 if abreast == 1 else 3.4) + 1.5 * max(tiers - 1, 0))
+    side = min(max(min(height, 6.0), 1.3 * len(region.names)), 14.0) if region else 0.0
     figure = new_figure(figsize=(width + side, max(height, side)), dpi=120, layout="constrained")
     part: Figure | SubFigure = figure
     if region:
-        grid = figure.add_gridspec(1, 2, width_ratios=[width, side])
-        part = figure.add_subfigure(grid[0])
-        region.plot(figure.add_subfigure(grid[1]))
+        halves = figure.add_gridspec(1, 2, width_ratios=[width, side])
+        part = figure.add_subfigure(halves[0])
+        region.plot(figure.add_subfigure(halves[1]))
+    grid = part.add_gridspec(rows, abreast)
     with np.errstate(all="ignore"):
-        top = _against_x(part, results) if len(first.x) < 2 else _against_fitted(part, results)
-    title = (
-        first.model if len(first.model) <= _LONGEST_TITLE else f"{first.model[:_LONGEST_TITLE]}..."
-    )
+        for place, series in enumerate(responses):
+            fits = [Series(result, series.k) for result in results]
+            panel = _against_x if len(series.varying) < 2 else _against_fitted
+            top = panel(part, grid[place], fits, log_x, log_y, with_legend=place == 0)
+            top.set_ylabel(wrapped(series.name, 34))
+    letters = int(_LETTERS * width)
+    title = wrapped(first.model, letters, 3)
     if failed := [result.method for result in results if not result.converged]:
-        title += f"\n(not converged: {', '.join(failed)})"
-    part.suptitle(_plain(title))
-    top.set_ylabel(_plain(first.response))
-    part.align_ylabels()
-    return figure
+        title += (
+            f"\n(not converged: {', '.join(failed)})" if len(results) > 1 else "\n(not converged)"
+        )
+    part.suptitle(title, fontsize="medium")
+    names = [*first.parameters, *first.derived]
+    part.supxlabel(panels.estimates_text(first, names, int(1.2 * letters)), fontsize="small")
+    return as_typed(figure)
 
 
-def _against_x(part: "Figure | SubFigure", results: Sequence[Record]) -> "Axes":
-    first = results[0]
-    name, x = next(iter(first.x.items()), ("row", np.arange(1.0, len(first.y) + 1)))
-    top, bottom = part.subplots(2, 1, sharex=True, height_ratios=[3, 1.2])
-    _points(top, x, first.y, color=_DATA, label="data")
-    _error_bars(top, x, first.y, _stated(first, name), first.y_error)
-    lowest, highest = top.get_ylim()
-    for k, result in enumerate(results):
-        style: dict[str, Any] = {"color": _COLOURS[k], "linestyle": _DASHES[k], "zorder": 3}
-        top.plot(*_curve(result, name, x), **style, label=result.method)
-    # A pole between two rows must not flatten the rest.
-    margin, (low, high) = (highest - lowest) / 2, top.get_ylim()
-    top.set_ylim(max(low, lowest - margin), min(high, highest + margin))
-    _legend(top, x, first.y)
-    _residuals(bottom, results, name, x)
+def _label(fits: Sequence[Series], series: Series) -> str:
+    return series.result.method if len(fits) > 1 else "fit"
+
+
+def _against_x(
+    part: "Figure | SubFigure",
+    place: "SubplotSpec",
+    fits: Sequence[Series],
+    log_x: bool,
+    log_y: bool,
+    *,
+    with_legend: bool,
+) -> "Axes":
+    first, grid = fits[0], place.subgridspec(2, 1, height_ratios=[3, 1.2])
+    top = part.add_subplot(grid[0])
+    bottom = part.add_subplot(grid[1], sharex=top)
+    top.tick_params(which="both", labelbottom=False)
+    panels.set_scales(top, first.x() if log_x else None, first.y if log_y else None)
+    panels.data(top, first, DATA, "data")
+    limits = top.get_ylim()
+    for k, series in enumerate(fits):
+        style = {"color": _COLOURS[k], "linestyle": _DASHES[k], "label": _label(fits, series)}
+        panels.curve(top, series, banded=k == 0, named=True, **style)
+    panels.keep_to_the_data(top, limits)
+    if with_legend:
+        panels.legend(top, first.x(), first.y)
+    _residuals(bottom, fits, first.x_name)
     bottom.set_ylabel("residual")
-    return top  # type: ignore[no-any-return]
+    return top
 
 
-def _against_fitted(part: "Figure | SubFigure", results: Sequence[Record]) -> "Axes":
+def _against_fitted(
+    part: "Figure | SubFigure",
+    place: "SubplotSpec",
+    fits: Sequence[Series],
+    log_x: bool,
+    log_y: bool,
+    *,
+    with_legend: bool,
+) -> "Axes":
     """No curve can show several columns: data against fit, and residuals against each column."""
-    first = results[0]
-    abreast = min(len(first.x), _PANELS_ABREAST)
-    rows = -(-len(first.x) // abreast)
-    grid = part.add_gridspec(1 + rows, abreast, height_ratios=[2.4] + [1] * rows)
+    first = fits[0]
+    abreast = min(len(first.varying), _ABREAST)
+    rows = -(-len(first.varying) // abreast)
+    grid = place.subgridspec(1 + rows, abreast, height_ratios=[2.4] + [1] * rows)
     top = part.add_subplot(grid[0, :])
-    for k, result in enumerate(results):
-        _points(top, result.fitted, result.y, **_style(k, len(results)), label=result.method)
-    _error_bars(top, first.fitted, first.y, None, first.y_error)
-    ends = [first.y.min(), first.y.max()]
-    top.plot(ends, ends, color=_COLOURS[0] if len(results) == 1 else "0.5", linewidth=1, zorder=3)
-    top.set_xlabel(_plain(f"fitted {first.response}"))
-    if len(results) > 1:
-        _legend(top, first.fitted, first.y)
-    for j, (name, x) in enumerate(first.x.items()):
+    if log_y:
+        panels.set_scales(top, first.fitted, first.y)
+    for k, series in enumerate(fits):
+        panels.points(
+            top, series.fitted, series.y, **_style(k, len(fits)), label=_label(fits, series)
+        )
+    panels.error_bars(top, first.fitted, first.y, None, first.y_error, DATA)
+    ends = np.linspace(first.y.min(), first.y.max())
+    top.plot(ends, ends, color=CURVE if len(fits) == 1 else "0.5", linewidth=1, zorder=3)
+    top.set_xlabel(wrapped(f"fitted {first.name}", 45))
+    if len(fits) > 1 and with_legend:
+        panels.legend(top, first.fitted, first.y)
+    for j, name in enumerate(first.varying):
         axes = part.add_subplot(grid[1 + j // abreast, j % abreast])
-        _residuals(axes, results, name, x)
+        panels.set_scales(axes, first.x(name) if log_x else None, None)
+        _residuals(axes, fits, name, 54 // abreast)
         if j % abreast:
             axes.tick_params(labelleft=False)
         else:
@@ -93,64 +125,16 @@ def _against_fitted(part: "Figure | SubFigure", results: Sequence[Record]) -> "A
     return top
 
 
-def _curve(result: Record, name: str, x: Array) -> tuple[Array, Array]:
-    reached = x + result.delta.get(name, 0.0)
-    if result.x:
-        # The data's own quantiles resolve a crowded end, as of a dilution series.
-        shares = np.linspace(0, 1, _CURVE_POINTS)
-        grid = np.union1d(reached.min() + shares * np.ptp(reached), np.quantile(reached, shares))
-        try:
-            return grid, result.predict({name: grid})
-        except Exception:  # a function may work only on its own rows, or be left behind by pickle
-            pass
-    order = np.argsort(reached)
-    return reached[order], result.fitted[order]
-
-
-def _residuals(axes: "Axes", results: Sequence[Record], name: str, x: Array) -> None:
+def _residuals(axes: "Axes", fits: Sequence[Series], name: str, width: int = 45) -> None:
+    first = fits[0]
     axes.axhline(0, color="0.4", linewidth=0.8, zorder=3)
-    for k, result in enumerate(results):
-        _points(axes, x, result.residuals, **_style(k, len(results)))
-    _error_bars(axes, x, results[0].residuals, None, results[0].y_error)
-    axes.set_xlabel(_plain(name))
+    for k, series in enumerate(fits):
+        panels.points(axes, first.x(name), series.y - series.fitted, **_style(k, len(fits)))
+    panels.error_bars(axes, first.x(name), first.y - first.fitted, None, first.y_error, DATA)
+    panels.label_x(axes, first.result, name, width)
 
 
 def _style(k: int, count: int) -> dict[str, Any]:
     if count == 1:
-        return {"color": _DATA}
+        return {"color": DATA}
     return {"color": _COLOURS[k], "marker": _MARKERS[k], "mfc": "none", "ms": 7 - k}
-
-
-def _points(axes: "Axes", x: Array, y: Array, **own: Any) -> None:
-    style: dict[str, Any] = {"marker": "o", "ms": 4, **own}
-    if len(x) > _CROWD:
-        faint = float(np.clip(30 / np.sqrt(len(x)), 0.04, 0.7))
-        style |= {"marker": "o", "ms": 2, "mew": 0, "mfc": style["color"], "alpha": faint}
-    axes.plot(x, y, linestyle="none", rasterized=len(x) > _CROWD, **style)
-
-
-def _stated(result: Record, name: str) -> Array | None:
-    """The errors of a column, unless they are the 1 that is taken for granted."""
-    errors = result.x_error.get(name)
-    return None if errors is None or (errors == 1).all() else errors
-
-
-def _error_bars(
-    axes: "Axes", x: Array, y: Array, x_error: Array | None, y_error: Array | None
-) -> None:
-    if len(x) <= _CROWD and (x_error is not None or y_error is not None):
-        axes.errorbar(x, y, y_error, x_error, fmt="none", ecolor=_DATA, elinewidth=0.8, alpha=0.7)
-
-
-def _legend(axes: "Axes", x: Array, y: Array) -> None:
-    # Matplotlib's search for the best place is slow on many points.
-    rising = np.mean((x - x.mean()) * (y - y.mean())) >= 0
-    place: Any = "best" if len(x) <= _CROWD else "upper left" if rising else "upper right"
-    for handle in axes.legend(loc=place, frameon=False).get_lines():
-        handle.set_alpha(1.0)
-        handle.set_markersize(5)
-
-
-def _plain(text: str) -> str:
-    """Matplotlib would take text between dollar signs for mathematics."""
-    return text.replace("$", r"\$")

@@ -1,22 +1,32 @@
 """The figures of a finished fit, from which its summary and its picture are made."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc, ndtri, stdtrit
 
 from vintagefit.fitting._types import Array
-from vintagefit.fitting.posing._model import FunctionModel
-from vintagefit.formulas._parser import parse
-from vintagefit.tables._table import wrap_table
+from vintagefit.fitting.groups._joint import own_name
+from vintagefit.fitting.reporting._curve import Curve
+from vintagefit.fitting.searching._outcomes import Whole
 
 if TYPE_CHECKING:
     from vintagefit.crunch import ConfidenceRegion
 
 
+def quantile(level: float, freedom: Any, absolute: bool) -> Any:
+    """The half-width of an interval, in standard errors."""
+    tail = (1 + level) / 2
+    return ndtri(tail) + 0.0 * freedom if absolute else stdtrit(freedom, tail)
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """One parameter of a fit.
+    """One parameter of a fit, or a value that is derived from them.
 
     Attributes
     ----------
@@ -65,8 +75,17 @@ class Record:
     y: Array
     y_error: Array | None
     fitted: Array
-    _formula: str | None
-    _function: FunctionModel | None = field(default=None)
+    responses: NDArray[np.str_] | None
+    r_squared: float
+    omitted: int
+    derived: dict[str, Estimate]
+    found_starts: dict[str, float]
+    warnings: tuple[str, ...]
+    _rows: int
+    _notes: tuple[str, ...]
+    _curve: Curve
+    _whole: Whole | None
+    _label: Hashable
 
     @property
     def values(self) -> dict[str, float]:
@@ -87,17 +106,44 @@ class Record:
         with np.errstate(all="ignore"):
             return self.covariance / sd / sd[:, np.newaxis]
 
-    def predict(self, data: object) -> Array:
-        """The model's values for a mapping or a data frame with the explanatory columns.
+    @property
+    def aic(self) -> float:
+        rss, count, freedom = self._totals
+        if self.absolute_errors:
+            return rss + 2 * (count - freedom)
+        return count * math.log(rss / count) + 2 * (count - freedom) if rss > 0 else math.nan
 
-        A function is not pickled with its result. Call it yourself then, with `values`.
-        """
-        table, values = wrap_table(data), self.values
-        if self._formula is not None:
-            right = parse(self._formula).right
-            columns = {name: table.column(name) for name in right.names if name not in values}
-            return right.evaluate(values | columns) + np.zeros(len(table))
-        if self._function is None:
-            raise ValueError("a function is not pickled with its result; call it with `values`")
-        x = np.array([table.column(name) for name in self.x])
-        return self._function.call(x, np.array(list(values.values())))
+    @property
+    def reduced_chi_squared(self) -> float | None:
+        return None if self.y_error is None else self._variance
+
+    @property
+    def p_value(self) -> float | None:
+        if self.y_error is None:
+            return None
+        return float(chdtrc(self.dof, self._totals.rss)) if self.dof else math.nan
+
+    @property
+    def _totals(self) -> Whole:
+        return self._whole or Whole(self.rss, len(self.y), self.dof)
+
+    @property
+    def _variance(self) -> float:
+        return self._totals.rss / self.dof if self.dof else math.nan
+
+    @property
+    def _beta(self) -> Array:
+        return np.array(list(self.values.values()))
+
+    @property
+    def _limits(self) -> dict[str, tuple[float, float]]:
+        """Beale's, by parameter."""
+        if (region := self.region) is None:
+            return {}
+        pairs = zip(region.lower.tolist(), region.upper.tolist(), strict=True)
+        known = dict(zip(region.names, pairs, strict=True))
+        found = {
+            name: known.get(name) or known.get(own_name(name, self._label))
+            for name in self.parameters
+        }
+        return {name: pair for name, pair in found.items() if pair}

@@ -1,10 +1,11 @@
 """The printed summary of one fit, and of several side by side."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 
-from vintagefit.fitting.reporting._record import Estimate, Record
+from vintagefit.fitting.reporting._record import Record
+from vintagefit.fitting.reporting._text import count, error, figure, percent, span, table
 from vintagefit.fitting.searching._methods import METHODS
 
 _STRONG_CORRELATION = 0.99
@@ -13,58 +14,85 @@ _MOST_CORRELATIONS = 3
 
 def summary(result: Record) -> str:
     heading = f"{_rows(result)}, by {METHODS[result.method].title}"
-    lines = [result.model, heading, "", *_estimates(result), ""]
+    lines = [result.model, heading, "", *estimates(result), "", *goodness(result)]
+    return "\n".join([*lines, *_remarks(result), _ending(result), *_warnings(result)])
+
+
+def goodness(result: Record) -> Iterator[str]:
     kind = "Residual" if result.y_error is None and not result.delta else "Weighted residual"
-    scatter = f" (residual sd {math.sqrt(result.rss / result.dof):.4g})" if result.dof else ""
-    freedom = _count(result.dof, "degree") + " of freedom"
-    lines.append(f"{kind} sum of squares: {result.rss:.7g} on {freedom}{scatter}")
-    return "\n".join([*lines, *_remarks(result), _ending(result)])
+    scatter = f" (residual sd {math.sqrt(result._variance):.4g})" if result.dof else ""
+    freedom = count(result.dof, "degree") + " of freedom"
+    yield f"{kind} sum of squares: {result._totals.rss:.7g} on {freedom}{scatter}"
+    figures = {"R-squared": (result.r_squared, 6), "AIC": (result.aic, 6)}
+    if result._whole:
+        del figures["R-squared"]
+    if result.reduced_chi_squared is not None and result.p_value is not None:
+        figures |= {
+            "reduced chi-squared": (result.reduced_chi_squared, 4),
+            "p-value": (result.p_value, 3),
+        }
+    if shown := [
+        f"{name} {v:.{digits}g}" for name, (v, digits) in figures.items() if math.isfinite(v)
+    ]:
+        yield ", ".join(shown)
 
 
 def side_by_side(fits: Mapping[str, Record], refused: Mapping[str, str]) -> str:
     results = list(fits.values())
     first = results[0]
     rows = [["", *fits]]
-    for name, estimate in first.parameters.items():
-        estimates = [result.parameters[name] for result in results]
-        rows.append([name, *(_figure(each.value, each.sd, 7) for each in estimates)])
+    for name, estimate in (first.parameters | first.derived).items():
+        abreast = [(result.parameters | result.derived)[name] for result in results]
+        rows.append([name, *(figure(each.value, each.sd, 7) for each in abreast)])
         rows.append(
-            ["  std. error", *(_error(each) + " (on bound)" * each.on_bound for each in estimates)]
+            ["  std. error", *(error(each) + " (on bound)" * each.on_bound for each in abreast)]
         )
         if not estimate.fixed:
             rows.append(
-                [f"  {_percent(first)} from", *(_figure(e.lower, e.sd, 5) for e in estimates)]
+                [f"  {percent(first.level)} from", *(figure(e.lower, e.sd, 5) for e in abreast)]
             )
             rows.append(
-                ["  to".rjust(len(rows[-1][0])), *(_figure(e.upper, e.sd, 5) for e in estimates)]
+                ["  to".rjust(len(rows[-1][0])), *(figure(e.upper, e.sd, 5) for e in abreast)]
             )
     rows.append(["sum of squares", *(f"{result.rss:.7g}" for result in results)])
     rows.append(["iterations", *(str(result.iterations) for result in results)])
     rows.append(["evaluations", *(str(result.evaluations) for result in results)])
     rows.append(["converged", *("yes" if result.converged else "NO" for result in results)])
-    lines = [first.model, _rows(first), "", *_table(rows), ""]
+    lines = [first.model, _rows(first), "", *table(rows), ""]
     if regional := next((result for result in results if result.region), None):
-        lines += ["Least squares with exact x:", *_estimates(regional), ""]
+        lines += ["Least squares with exact x:", *estimates(regional), ""]
     lines += [f"{name}: {_ending(result)}" for name, result in fits.items()]
     lines += [f"{name}: Not run: {reason}." for name, reason in refused.items()]
     if "odr" in fits and len(fits) > 1:
         lines.append("odr allows for errors in x too (taken as 1), so it minimizes another sum.")
-    return "\n".join([*lines, _convention(first)])
+    doubts = dict.fromkeys(line for result in results for line in _warnings(result))
+    return "\n".join([*lines, *_origins(first), convention(first), *doubts])
 
 
-def _estimates(result: Record) -> list[str]:
-    region, percent = result.region, _percent(result)
-    rows = [["parameter", "estimate", "std. error", f"{percent} interval"]]
-    rows[0] += [f"Beale's {percent} limits", ""] if region else [""]
-    for name, each in result.parameters.items():
-        row = [name, _figure(each.value, each.sd, 7), _error(each)]
-        row.append(_span(each.lower, each.upper, each.sd) if 0 <= each.sd < math.inf else "")
-        if region and not each.fixed:
-            k = region.names.index(name)
-            row.append(_span(region.lower[k], region.upper[k], each.sd))
+def estimates(result: Record, only: Collection[str] | None = None) -> list[str]:
+    limits, level = result._limits, percent(result.level)
+    rows = [["parameter", "estimate", "std. error", f"{level} interval"]]
+    rows[0] += [f"Beale's {level} limits", ""] if limits else [""]
+    for name, each in (result.parameters | result.derived).items():
+        if only is not None and name not in only:
+            continue
+        row = [name, figure(each.value, each.sd, 7), error(each)]
+        row.append(span(each.lower, each.upper, each.sd) if 0 <= each.sd < math.inf else "")
+        row += [span(*limits[name], each.sd) if name in limits else ""] * bool(limits)
         row = row[:3] if each.fixed else [*row, "on its bound" * each.on_bound]
         rows.append(row + [""] * (len(rows[0]) - len(row)))
-    return _table(rows)
+        rows[-1][-1] += "derived" * (name in result.derived)
+    return table(rows)
+
+
+def _origins(result: Record) -> Iterator[str]:
+    yield from result._notes
+    if found := result.found_starts:
+        yield "Start values found: " + ", ".join(f"{name}={v:.4g}" for name, v in found.items())
+
+
+def _warnings(result: Record) -> list[str]:
+    return [f"Warning: {doubt}." for doubt in result.warnings]
 
 
 def _remarks(result: Record) -> Iterator[str]:
@@ -79,10 +107,11 @@ def _remarks(result: Record) -> Iterator[str]:
         units = [name for name, errors in result.x_error.items() if (errors == 1).all()]
         if units := [result.response] * (result.y_error is None) + units:
             yield f"The errors of {', '.join(units)} are taken as 1."
-    yield _convention(result)
+    yield from _origins(result)
+    yield convention(result)
 
 
-def _convention(result: Record) -> str:
+def convention(result: Record) -> str:
     if result.absolute_errors:
         return "Standard errors are linearized, with the stated errors taken as absolute."
     if not result.dof:
@@ -92,43 +121,20 @@ def _convention(result: Record) -> str:
 
 def _ending(result: Record) -> str:
     state = "Converged" if result.converged else "DID NOT CONVERGE"
-    return f"{state} after {_count(result.iterations, 'iteration')}: {result.message}."
+    return f"{state} after {count(result.iterations, 'iteration')}: {result.message}."
 
 
 def _rows(result: Record) -> str:
-    return f"{_count(len(result.y), 'row')} of {result.source}"
+    text = rows_of(result._rows, result.source, result.omitted)
+    if result.responses is None:
+        return text
+    return f"{count(len(result.y), 'observation')} of {result.response} in {text}"
 
 
-def _percent(result: Record) -> str:
-    return f"{100 * result.level:g}%"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
-def _error(estimate: Estimate) -> str:
-    if estimate.fixed:
-        return "fixed"
-    return {"nan": "none", "inf": "undetermined"}.get(text := f"{estimate.sd:.4g}", text)
-
-
-def _span(lower: float, upper: float, sd: float) -> str:
-    return " to ".join("open" if math.isinf(v) else _figure(v, sd, 5) for v in (lower, upper))
-
-
-def _figure(value: float, sd: float, digits: int) -> str:
-    """With more digits where they are needed to show a change of a tenth of `sd`."""
-    if not math.isfinite(value):
-        return ""
-    if 0 < sd < abs(value):
-        digits = min(max(digits, 2 + math.ceil(math.log10(abs(value)) - math.log10(sd))), 12)
-    return f"{value:#.{digits}g}".rstrip(".") if sd and value else f"{value:.{digits}g}"
-
-
-def _table(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "   ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
-        for name, *cells in rows
-    ]
+def rows_of(rows: int, source: str, omitted: int) -> str:
+    gaps = (
+        f" ({count(omitted, 'row')} with gaps left out)"
+        if omitted > 1
+        else " (1 row with a gap left out)"
+    )
+    return f"{count(rows, 'row')} of {source}{gaps * bool(omitted)}"

@@ -7,13 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.fitting._types import Array
-from vintagefit.fitting.posing._differences import EPSILON
-from vintagefit.fitting.posing._parameters import Mask
+from vintagefit.fitting._types import EPSILON, Array, Mask
 from vintagefit.fitting.posing._problem import Problem
 
 # Singular values of the normalised Jacobian below these are taken for zero.
-_RANK_EXACT, _RANK_DIFFERENCES = 1e-11, 1e-8
+_RANK_EXACT, _RANK_DIFFERENCES, _RANK_INTEGRATED = 1e-11, 1e-8, 1e-6
 _SHARE = 1e-3  # a parameter with this share in a flat direction is not determined
 
 
@@ -58,22 +56,11 @@ class Linearization:
     def free(self) -> Mask:
         """The varied parameters, less those that press against a bound."""
         known, gradient = self.problem.parameters, self.gradient
+        if not known.bounded:
+            return known.varied
         pressing = np.where(gradient > 0, self.beta <= known.lower, self.beta >= known.upper)
         free: Mask = known.varied & ~(pressing & (gradient != 0))
         return free
-
-    @cached_property
-    def unhindered(self) -> Mask:
-        """The free parameters, less those that a Gauss-Newton step would push over a bound."""
-        known, moving = self.problem.parameters, self.free
-        while known.bounded and self.sound:
-            step = self.axes(moving).step
-            blocked = np.where(step < 0, self.beta <= known.lower, self.beta >= known.upper)
-            blocked &= step != 0
-            if not blocked.any() or (blocked == moving).all():
-                break
-            moving = moving & ~blocked
-        return moving
 
     @cached_property
     def sound(self) -> bool:
@@ -88,9 +75,32 @@ class Linearization:
 
     @cached_property
     def rounding(self) -> Array:
-        """Each residual's error from the rounding of the data and of the parameters."""
-        beta = self.beta[self.problem.parameters.varied]
-        return EPSILON * (np.abs(self.problem.y) * self.weights + abs(beta) @ abs(self.slopes))
+        """Each residual's error from the rounding of data and parameters, and from the model."""
+        beta, noise = self.beta[self.problem.parameters.varied], self.problem.model.noise
+        sizes = np.abs(self.problem.y) * self.weights
+        return np.asarray((EPSILON + noise) * sizes + EPSILON * (abs(beta) @ abs(self.slopes)))
+
+    @property
+    def variance(self) -> float:
+        return self.total / max(self.problem.freedom, 1)
+
+    @cached_property
+    def free_axes(self) -> Axes:
+        return self.axes(self.free)
+
+    @property
+    def inverse(self) -> Array:
+        """Of J'WJ. What the data do not determine has an infinite variance."""
+        varied = self.problem.parameters.varied
+        block = varied & varied[:, np.newaxis]
+        if not self.sound:
+            return np.where(block, math.nan, 0.0)
+        axes = self.free_axes if (self.free == varied).all() else self.axes(varied)
+        matrix: Array = axes.directions @ axes.directions.T
+        if (lost := axes.undetermined).any():
+            matrix[block & (lost | lost[:, np.newaxis])] = math.nan
+            matrix[lost, lost] = math.inf
+        return matrix
 
     @cached_property
     def _triangle(self) -> Array:
@@ -106,7 +116,10 @@ class Linearization:
         columns = self._triangle[:, :-1][:, moving[self.problem.parameters.varied]]
         lengths = np.sqrt((columns * columns).sum(axis=0))
         left, values, right = np.linalg.svd(columns / lengths, full_matrices=False)
-        kept = values > (_RANK_EXACT if self.problem.exact_slopes else _RANK_DIFFERENCES)
+        model = self.problem.model
+        kept = values > (
+            _RANK_EXACT if model.exact else _RANK_INTEGRATED if model.noise else _RANK_DIFFERENCES
+        )
         directions = np.zeros((len(moving), kept.sum()))
         directions[moving] = (right[kept] / values[kept, None] / lengths / self.influence[moving]).T
         inert[moving] = (np.abs(right[~kept]) > _SHARE).any(axis=0)
@@ -118,9 +131,8 @@ class Linearization:
 
 def linearize(problem: Problem, beta: Array, delta: Array | None) -> Linearization:
     x = problem.x if delta is None else problem.x + delta
-    fitted = problem.values(x, beta)
-    wanted = np.flatnonzero(problem.parameters.varied).tolist()
-    slopes = problem.slopes(x, beta, wanted, by_x=delta is not None)
+    fitted, slopes = problem.expand(x, beta, by_x=delta is not None)
+    wanted = problem.parameters.wanted
     residuals = problem.weigh(fitted - problem.y)
     total, weights = float(residuals @ residuals), problem.weigh(np.ones(1))
     if delta is None or problem.x_error is None:

@@ -1,4 +1,4 @@
-"""The four methods, and the calls of MODNEU and SIMPLEX, with settings chosen for accuracy."""
+"""The methods, and the calls of MODNEU and SIMPLEX, with settings chosen for accuracy."""
 
 import math
 import warnings
@@ -10,6 +10,7 @@ import numpy as np
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.searching._odrpack import call_odrpack
+from vintagefit.fitting.searching._peide import call_peide
 from vintagefit.fitting.searching._program_call import Call, Stop
 
 _LIMIT = "the iteration limit was reached"
@@ -35,7 +36,7 @@ def _modneu(call: Call) -> Stop:
 
     def fun(i: int, _z: Array, _n: int, beta: Array) -> Any:
         call.tick()
-        return problem.values(problem.x, beta) / unit if i else problem.text
+        return problem.values(problem.x, beta) / unit if i else problem.about.binding.text
 
     # It refuses a parameter without influence, such as the rate of a term that starts at zero.
     moving = point.free & (point.influence > 0)
@@ -112,4 +113,5 @@ METHODS = {
     ),
     "newton": Method("the modified Newton method (MODNEU)", _modneu, 1000, 3),
     "simplex": Method("the simplex search (SIMPLEX)", _simplex, 10_000, 2),
+    "peide": Method("Marquardt's method over Gear's (PEIDE)", call_peide, 4000, 3),
 }

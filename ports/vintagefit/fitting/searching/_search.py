@@ -1,24 +1,27 @@
 """Calls one program until the common check is satisfied, or nothing more is gained."""
 
 import io
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from vintagefit.fitting.posing._checks import offset_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
 from vintagefit.fitting.searching._methods import Method
 from vintagefit.fitting.searching._program_call import Call
-from vintagefit.fitting.searching._verdict import Verdict, hidden_gain, judge
+from vintagefit.fitting.searching._verdict import SHARP, Verdict, hidden_gain, judge
 
 _MOST_CALLS = 500
 _PATIENCE = 100  # iterations with errors in x, before another start is tried
 _MOST_POLISHES = 12
 _POLISHED = 1e-9  # the relative step that may remain
 _PROGRESS = 1e-9  # a relative fall of the sum that earns another call
-_TOUCHING = 1e-12  # a parameter that has come this close to a bound, relatively, is on it
+_MATERIAL = 2e-3  # an error of the integration that counts, in standard errors
+_UNSEEN = 1e-7  # one that does not, relative to the data, however well they are fitted
 
 
 class End(NamedTuple):
@@ -38,9 +41,31 @@ class Search:
     calls: int = 0
 
     def run(self) -> End:
+        """An integration's error is known only by a finer one. If it counts, the search goes on."""
+        end = self._polished()
+        while (finer := self.problem.model.finer()) and end.point.sound:
+            problem, point = self.problem, end.point
+            error = np.linalg.norm(
+                problem.weigh(finer.values(problem.x, point.beta) - point.fitted)
+            )
+            if error <= _MATERIAL * math.sqrt(point.variance):
+                break
+            if finer.finer() is None or not math.isfinite(error):
+                if end.verdict.fault or error <= _UNSEEN * np.linalg.norm(problem.weigh(problem.y)):
+                    break
+                fault = "a finer integration does not confirm the solution"
+                remedy = "smooth any switch on a state, or fit a shorter stretch of time"
+                return end._replace(verdict=Verdict(fault, remedy))
+            self.problem = replace(
+                problem.starting_at(point.beta), model=finer, calls=problem.calls
+            )
+            end = self._polished()
+        return end
+
+    def _polished(self) -> End:
         end = self._attempts()
         if end.verdict.fault is None and self.method.polishes:
-            return end._replace(point=self._polish(end.point))
+            return end._replace(point=_polish(end.point))
         return end
 
     def _attempts(self) -> End:
@@ -77,31 +102,8 @@ class Search:
             return "the last one allowed ended at the minimum" if at_limit else end.reason
         if at_limit:
             return f"the iteration limit was reached, and {fault}; raise it or start elsewhere"
-        return f"the search stopped, but {fault}; {end.verdict.remedy}"
-
-    def _polish(self, point: Linearization) -> Linearization:
-        """Win the last digits, which the rounding of a large sum hides from the program.
-
-        It is called on data from which the part that no parameter explains has been taken.
-        Their minimum is at the same place, to first order, but their sum is nearly zero.
-        """
-        axes = point.axes(point.free)
-        for _ in range(_MOST_POLISHES):
-            step = axes.step
-            if (np.abs(step) <= _POLISHED * np.abs(point.beta)).all():
-                break
-            change = step[self.problem.parameters.varied] @ point.slopes / point.weights
-            twin = replace(self.problem, y=point.fitted + change, calls=0)
-            stop = self.method.run(Call(twin, point, 1, 0, None, self.tick))
-            self.problem.calls += twin.calls
-            new = linearize(self.problem, stop.beta, None)
-            if not (new.sound and new.total <= point.total + hidden_gain(point, point.rounding)):
-                break
-            before, axes = axes.gradient, new.axes(new.free)
-            if axes.undetermined.any() or axes.gradient @ axes.gradient >= before @ before:
-                break
-            point = new
-        return point
+        remedy = offset_advice(self.problem) if self.problem.model.exact else None
+        return f"the search stopped, but {fault}; {remedy or end.verdict.remedy}"
 
     def _spent(self) -> bool:
         return self.iterations >= self.limit or self.calls >= _MOST_CALLS
@@ -112,10 +114,7 @@ class Search:
             end = self._call(point, attempt, last - self.iterations)
             if end.verdict.sharp or self._spent() or self.iterations >= last:
                 return end
-            fallen = end.point.total < (1 - _PROGRESS) * point.total
-            if not (
-                fallen or end.verdict.lower or (end.point.unhindered != point.unhindered).any()
-            ):
+            if not (end.point.total < (1 - _PROGRESS) * point.total or end.verdict.lower):
                 return end
             point = end.verdict.lower or end.point
 
@@ -130,13 +129,27 @@ class Search:
         call = Call(point.problem, point, most, attempt, self.listing, self.tick)
         stop = self.method.run(call)
         self.iterations += stop.iterations
-        known, beta = self.problem.parameters, stop.beta
-        if known.bounded:
-            for bound in (known.lower, known.upper):
-                touching = np.abs(beta - bound) < _TOUCHING * np.abs(point.beta - bound)
-                beta = np.where(touching & np.isfinite(bound), bound, beta)
-        if np.isfinite(beta).all():
-            reached = linearize(point.problem, beta, stop.delta)
+        if np.isfinite(stop.beta).all():
+            reached = linearize(point.problem, stop.beta, stop.delta)
             if reached.total <= point.total * (1 + _PROGRESS):
                 point = reached
         return End(point, judge(point), stop.reason)
+
+
+def _polish(point: Linearization) -> Linearization:
+    """Win the last digits by Gauss-Newton steps, whose gain the rounding of the sum hides."""
+    noisy = point.problem.model.noise
+    for _ in range(_MOST_POLISHES):
+        before, step = point.free_axes.gradient, point.free_axes.step
+        if (np.abs(step) <= _POLISHED * np.abs(point.beta)).all():
+            break
+        if noisy and before @ before <= (10 * SHARP) ** 2 * point.variance:
+            break
+        new = point.moved(step)
+        if not (new.sound and new.total <= point.total + hidden_gain(point, point.rounding)):
+            break
+        axes = new.free_axes
+        if axes.undetermined.any() or axes.gradient @ axes.gradient >= before @ before:
+            break
+        point = new
+    return point

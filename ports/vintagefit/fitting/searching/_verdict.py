@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.fitting._types import Array
-from vintagefit.fitting.posing._differences import EPSILON
+from vintagefit.fitting._types import EPSILON, Array, Mask
 from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.fitting.searching._linearization import Axes, Linearization
 
-_ACCEPTED = 1e-3  # the offset of a minimum
-_SHARP = 1e-5  # above this, another call of the program is worth trying
+ACCEPTED = 1e-3  # the offset of a minimum
+SHARP = 1e-5  # above this, another call of the program is worth trying
 _ROUNDINGS = 10.0
 _UNDERFLOW = 1e-300
 _CANCELLED = 1e-4  # what two slopes that balance may leave of the gain
 _JUMP = 1e-2  # relative to the steepest slope
 _NEARBY = 1e-6  # relative to a parameter
+_OVERLOOKED = 1e-3  # the share of a falling direction in the first probe that may go unseen
 
 
 class Verdict(NamedTuple):
@@ -30,20 +30,24 @@ class Verdict(NamedTuple):
     sharp: bool = False
     lower: Linearization | None = None
     """Beside a saddle, a point from which to go on."""
+    undetermined: Mask | None = None
 
 
 def judge(point: Linearization) -> Verdict:
     if not point.sound:
         return Verdict("the model or its derivatives are not finite there")
-    axes = point.axes(point.free)
-    variance = point.total / max(point.problem.freedom, 1)
+    axes, variance = point.free_axes, point.variance
     gain = float(axes.gradient @ axes.gradient) + point.slack
     hidden = hidden_gain(point, point.rounding)
-    allowed = max(_ACCEPTED**2 * variance, hidden)
-    if gain > allowed and not point.problem.exact_slopes:
+    allowed = max(ACCEPTED**2 * variance, hidden)
+    if gain > allowed and not point.problem.model.exact:
         allowed = max(allowed, hidden_gain(point, _noise(point)))
     if axes.undetermined.any():
-        return Verdict(_undetermined(point, axes), "fix a parameter, or try other start values")
+        return Verdict(
+            _undetermined(point, axes),
+            "fix a parameter, or try other start values",
+            undetermined=axes.undetermined,
+        )
     if gain <= allowed:
         if _on_plateau(point, axes):
             return Verdict("the model hardly responds to its parameters there")
@@ -51,7 +55,7 @@ def judge(point: Linearization) -> Verdict:
         return Verdict("the sum of squares still falls from there")
     if point.total > 1e3 * allowed and (lower := _beside_saddle(point, axes, variance, allowed)):
         return Verdict("that is a saddle point", lower=lower)
-    return Verdict(sharp=gain <= max(_SHARP**2 * variance, hidden))
+    return Verdict(sharp=gain <= max(SHARP**2 * variance, hidden))
 
 
 def hidden_gain(point: Linearization, noise: Array) -> float:
@@ -78,7 +82,7 @@ def _noise(point: Linearization) -> Array:
 def _on_plateau(point: Linearization, axes: Axes) -> bool:
     """Whether the remaining step, however little it promises, leads to quite other slopes."""
     step = axes.step
-    if (np.abs(step) <= _ACCEPTED * np.abs(point.beta)).all():
+    if (np.abs(step) <= ACCEPTED * np.abs(point.beta)).all():
         return False
     ratios = (point.moved(step).influence / point.influence)[point.free]
     return not (np.abs(ratios - 1) < 0.25).all()
@@ -89,7 +93,7 @@ def _gain_at_corner(point: Linearization, axes: Axes, variance: float) -> float:
     here = axes.gradient
     if not here.any():
         return math.inf
-    step = axes.step * (_ACCEPTED * math.sqrt(variance / (here @ here)))
+    step = axes.step * (ACCEPTED * math.sqrt(variance / (here @ here)))
     known = point.problem.parameters
     reach = _NEARBY * np.maximum(known.sizes(point.beta), np.abs(known.start))
     beyond = point.moved(step / max(1.0, np.abs(step / reach).max()))
@@ -106,26 +110,45 @@ def _beside_saddle(
     point: Linearization, axes: Axes, variance: float, allowed: float
 ) -> Linearization | None:
     """A clearly lower point in a direction in which the sum curves downwards, if there is one."""
-    if not axes.gradient.size:
+    deviation = math.sqrt(variance)
+    if (falling := _downward(point, axes, ACCEPTED * deviation)) is None:
         return None
-    known, deviation = point.problem.parameters, math.sqrt(variance)
-    curvature = []
-    for direction in axes.directions.T:
-        length = _ACCEPTED * deviation
-        if (known.clip(ahead := point.beta + length * direction) != ahead).any():
-            length = -length
-        change = point.moved(length * direction).gradient - point.gradient
-        curvature.append(change @ axes.directions / length)
-    if not np.isfinite(curvature).all():
-        return None
-    values, vectors = np.linalg.eigh(curvature + np.transpose(curvature))
-    if values[0] > 0:
-        return None
-    step = axes.directions @ vectors[:, 0] * deviation
+    step = axes.directions @ falling * deviation
     for length in (1.0, -1.0, 0.1, -0.1, 0.01, -0.01):
         other = point.moved(length * step)
         if other.sound and other.total - other.slack < point.total - point.slack - 10 * allowed:
             return other
+    return None
+
+
+def _downward(point: Linearization, axes: Axes, reach: float) -> Array | None:
+    """Lanczos's method on the curvature along the axes, which is 1 but for the residuals' part.
+
+    Each probe costs a linearization. The product of the ratios of remainder to curvature bounds
+    what the first probe can hold of a direction that is still unseen, so few are needed.
+    """
+    known, size = point.problem.parameters, len(axes.gradient)
+    probes, images = np.empty((0, size)), np.empty((0, size))
+    probe, remainders = np.cos(np.arange(size) ** 2.0 + 0.7) + 0.3, 1.0  # of no symmetry
+    for _ in range(size):
+        probe = probe / math.sqrt(probe @ probe)
+        direction, length = axes.directions @ probe, reach
+        if known.bounded and (known.clip(ahead := point.beta + reach * direction) != ahead).any():
+            length = -reach
+        image = (
+            (point.moved(length * direction).gradient - point.gradient) @ axes.directions / length
+        )
+        if not np.isfinite(image).all():
+            return None
+        probes, images = np.vstack([probes, probe]), np.vstack([images, image])
+        curvature = probes @ images.T
+        values, vectors = np.linalg.eigh(curvature + curvature.T)
+        if values[0] <= 0:
+            return np.asarray(vectors[:, 0] @ probes)
+        probe = image - curvature[:, -1] @ probes
+        remainders *= math.sqrt(probe @ probe)
+        if remainders < _OVERLOOKED * (values / 2).prod():
+            break
     return None
 
 

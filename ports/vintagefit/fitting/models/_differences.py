@@ -5,11 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vintagefit.fitting._types import Array
+from vintagefit.fitting._types import EPSILON, Array
 
-EPSILON = float(np.finfo(float).eps)
-
-_FIRST_STEP = EPSILON ** (1 / 3)
 _GOOD_ENOUGH = 1e-9
 _MEANINGFUL = 1e-2  # with a larger error, the step may be wrong by any factor
 _FACTOR = 30.0
@@ -22,21 +19,23 @@ def slope(
     at: Array,
     size: Array,
     bounds: tuple[float, float] = (-math.inf, math.inf),
+    noise: float = 0.0,
 ) -> Array:
     """The derivative of a function whose values at `at` are `centre`.
 
     A step in proportion to `size` is too long for a narrow peak far from zero, and too short
     for a noisy model or a value near zero. So it is changed for as long as the error falls.
     """
-    first = _FIRST_STEP * size
-    error, best = _difference(function, centre, at, first, bounds)
+    noise = max(noise, EPSILON)
+    first, good_enough = noise ** (1 / 3) * size, max(_GOOD_ENOUGH, 10 * noise ** (2 / 3))
+    error, best = _difference(function, centre, at, first, bounds, noise)
     for factor in (1 / _FACTOR, _FACTOR):
         step, before = first, error
         for _ in range(_MOST_CHANGES):
             step = step * factor
-            if error < _GOOD_ENOUGH or np.any(at + step == at):
+            if error < good_enough or np.any(at + step == at):
                 break
-            new_error, new = _difference(function, centre, at, step, bounds)
+            new_error, new = _difference(function, centre, at, step, bounds, noise)
             if new_error < min(error, _MEANINGFUL):
                 error, best = new_error, new
             elif error < _MEANINGFUL:
@@ -52,6 +51,7 @@ def _difference(
     at: Array,
     step: Array,
     bounds: tuple[float, float],
+    noise: float,
 ) -> tuple[float, Array]:
     """A rough relative error, and the slope of a parabola through three values."""
     lower, upper = bounds
@@ -68,4 +68,4 @@ def _difference(
     if not length:
         return math.inf, result
     bend = np.abs(to_a - to_b).max() / length
-    return float(bend * bend + EPSILON * np.abs(centre / step).max() / length), result
+    return float(bend * bend + noise * np.abs(centre / step).max() / length), result

@@ -1,0 +1,95 @@
+"""What `fit` returns for groups."""
+
+import copy
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from vintagefit.fitting._result import FitResult
+from vintagefit.fitting.reporting._group_plot import draw_groups
+from vintagefit.fitting.reporting._group_table import group_columns, group_summary, leading
+from vintagefit.fitting.reporting._json import record_of, strict
+from vintagefit.fitting.reporting._report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class FitGroups(Mapping[Hashable, FitResult]):
+    """The fits of `by=`, as a mapping from each group's label to its result.
+
+    Printing it gives a row for each group. The labels are in order of first appearance: the
+    text of the cells, or the numbers of a numeric column in memory. A label's text finds it too.
+
+    With shared parameters each result has them too, and its part of the covariance. Its `rss`
+    and `r_squared` are its own; `dof`, `aic` and chi-squared are those of the whole fit.
+
+    Attributes
+    ----------
+    by : str
+        The column of the labels.
+    shared : tuple of str
+        The parameters that are common to all groups.
+    converged : bool
+        Whether every group converged.
+    """
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(
+        self, report: Report, by: str, labels: Sequence[Hashable], shared: Sequence[str]
+    ) -> None:
+        self.by, self.shared = by, tuple(shared)
+        self.converged = bool(report.outcomes.converged.all())
+        self._report, self._labels = report, list(labels)
+        self._places: dict[Hashable, int] = {str(label): k for k, label in enumerate(labels)}
+        self._places |= {label: k for k, label in enumerate(labels)}
+        self._columns = group_columns(report, by, labels)
+        self._results: dict[int, FitResult] = {}  # made when they are first asked for
+
+    def to_columns(self) -> dict[str, Any]:
+        """A row for each group, as `--csv` saves it and `pandas.DataFrame` takes it.
+
+        The columns are the label, each value and its `NAME_sd`, `rss`, `dof`, `rows`,
+        `r_squared`, `converged`, `message` and `warnings`. A group that failed has NaN.
+        """
+        return {name: copy.copy(column) for name, column in self._columns.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. `parameters` are the shared ones."""
+        first = leading(self)
+        whole = record_of(first)
+        record = {"parameters": {name: whole["parameters"][name] for name in self.shared}}
+        record |= {name: whole[name] for name in ("method", "model")}
+        if self.shared:
+            record |= strict({"rss": first._totals.rss, "dof": first.dof, "aic": first.aic})
+        groups = {str(label): result.to_dict() for label, result in self.items()}
+        return {
+            **record,
+            "converged": self.converged,
+            "by": self.by,
+            "shared": list(self.shared),
+            "groups": groups,
+        }
+
+    def plot(self, *, log_x: bool = False, log_y: bool = False) -> "Figure":
+        """A matplotlib figure with a few groups in colours, or more in panels."""
+        return draw_groups(self, self.by, self.shared, log_x, log_y)
+
+    def __getitem__(self, label: Hashable) -> FitResult:
+        if (k := self._places.get(label, self._places.get(str(label)))) is None:
+            raise KeyError(label)
+        if k not in self._results:
+            self._results[k] = FitResult(**self._report.fields(k, self._labels[k]))
+        return self._results[k]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_results": dict(enumerate(self.values())), "_report": None}
+
+    def __repr__(self) -> str:
+        return group_summary(self, self.by, self.shared)

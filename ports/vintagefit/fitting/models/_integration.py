@@ -1,0 +1,223 @@
+"""States and sensitivities at given times, from switch to switch and from dose to dose.
+
+Each state's error is held relative to its own size, down to a floor far below the smallest
+amount that the system starts with. Where a switch at time T moves with a constant c, the
+sensitivity gains (rate before - rate after) dT/dc there.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vintagefit.fitting._types import Array
+from vintagefit.fitting.models._lsoda import Function, Lsoda
+from vintagefit.fitting.models._switches import Switch, locate, margin, time_switches
+from vintagefit.fitting.models._system import Program, System
+from vintagefit.formulas._expression import combine
+
+_SLOPES = 30.0  # how much less accurate than the states the sensitivities may be
+_PER_EVENT = 500  # calls that each restart adds to the budget
+
+
+class Accuracy(NamedTuple):
+    error: float
+    """Relative, for one step."""
+    floor: float
+    """Relative to a state's scale, the size below which its error is absolute."""
+    steps: int
+    """The fewest over the whole span, if the equations depend on the time."""
+    budget: int
+    """The most calls of the equations."""
+
+
+ROUGH = Accuracy(1e-5, 1e-3, 20, 5_000)
+USUAL = Accuracy(1e-8, 1e-4, 100, 200_000)
+FINE = Accuracy(1e-11, 1e-16, 2000, 2_000_000)
+FINEST = Accuracy(1e-13, 1e-40, 10_000, 4_000_000)
+
+
+class Restart(NamedTuple):
+    """States from which to go on, in place of the initial values."""
+
+    time: float
+    states: tuple[float, ...]
+
+
+@dataclass
+class _Event:
+    time: float
+    switches: list[Switch] = field(default_factory=list)
+    doses: list[int] = field(default_factory=list)
+
+
+class Integrator:
+    """Raises ArithmeticError, with the cause, where there is no solution."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._switches = time_switches(system)
+        self._dose_switches = [
+            Switch(combine("-", system.time, d.time), False) for d in system.doses
+        ]
+        gauges = [each.gauge for each in (*self._switches, *self._dose_switches)]
+        self._timing = [c for c in system.constants if any(c in gauge.names for gauge in gauges)]
+        self._driven = any(system.time in rate.names for rate in system.rates)
+        self._program = lru_cache(8)(lambda wanted: Program(system, wanted, self._timing))
+        self._events = lru_cache(64)(self._find_events)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Integrator, (self.system,)
+
+    def states(
+        self,
+        constants: list[float],
+        times: Array,
+        accuracy: Accuracy,
+        restart: Restart | None = None,
+    ) -> Array:
+        """A row for each of the increasing times."""
+        program = self._program(())
+        begin, y = self._begin(program, constants, restart)
+        amounts = [y, *(Function(dose, constants)(begin, y) for dose in set(program.doses))]
+        sizes = np.abs(np.concatenate(amounts))
+        scales = np.where(y != 0, np.abs(y), sizes[sizes > 0].min() if sizes.any() else 1.0)
+        rtol = np.full(len(y), accuracy.error)
+        for _ in range(4):
+            lsoda = Lsoda(
+                program, constants, rtol, _atol(rtol * accuracy.floor * scales), accuracy.budget
+            )
+            found = self._march(lsoda, begin, y, times, accuracy, restart is None)
+            peaks = np.abs(found).max(axis=0)
+            small = (peaks > 0) & (peaks < accuracy.floor * scales)
+            if not small.any():
+                break
+            scales = np.where(small, peaks, scales)
+        return found
+
+    def sensitivities(
+        self,
+        constants: list[float],
+        times: Array,
+        accuracy: Accuracy,
+        states: Array,
+        wanted: Sequence[str | int],
+        restart: Restart | None = None,
+    ) -> Array:
+        """By time, wanted constant and state. `states` gives the scales."""
+        program, n = self._program(tuple(wanted)), states.shape[1]
+        begin, y = self._begin(program, constants, restart)
+        peaks = np.maximum(np.abs(states).max(axis=0), np.abs(y[:n]))
+        peaks[peaks == 0] = peaks.max() or 1.0
+        least = np.abs(y[:n]).min(where=y[:n] != 0, initial=np.inf)
+        scales = np.where(y[:n] != 0, np.abs(y[:n]), np.minimum(peaks, least))
+        values = dict(zip(self.system.constants, constants, strict=True))
+        sizes = [abs(values[c]) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted]
+        rtol = np.full(len(y), _SLOPES * accuracy.error)
+        floors = np.concatenate([accuracy.floor * scales, *(0.1 * peaks / size for size in sizes)])
+        lsoda = Lsoda(program, constants, rtol, _atol(rtol * floors), 2 * accuracy.budget)
+        found = self._march(lsoda, begin, y, times, accuracy, restart is None)
+        return found[:, n:].reshape(len(times), len(wanted), n)
+
+    def _begin(
+        self, program: Program, constants: list[float], restart: Restart | None
+    ) -> tuple[float, Array]:
+        system = self.system
+        y = np.zeros((1 + len(program.wanted), len(system.states)))
+        if restart is not None:
+            y[0] = restart.states
+            for row, name in zip(y[1:], program.wanted, strict=True):
+                if isinstance(name, int):
+                    row[name] = 1.0
+            return restart.time, y.ravel()
+        begin = float(system.origin.evaluate(dict(zip(system.constants, constants, strict=True))))
+        vector = Function(program.initial, constants)(begin, y.ravel())
+        if not (sound := np.isfinite(vector)).all():
+            name = system.states[int(sound.argmin()) % len(system.states)]
+            raise ArithmeticError(f"the initial value of {name} is not finite")
+        return begin, vector
+
+    def _find_events(
+        self, timing: tuple[float, ...], begin: float, end: float, fresh: bool
+    ) -> list[_Event]:
+        """Those that rounding cannot tell apart are one. The last is the end."""
+        system, near = self.system, margin(begin, end)
+        values = dict(zip(self._timing, timing, strict=True))
+        found: list[tuple[float, Switch, list[int]]] = []
+        if end > begin:
+            found += [
+                (*each, []) for each in locate(self._switches, values, system.time, begin, end)
+            ]
+        for k, dose in enumerate(system.doses):
+            time = float(dose.time.evaluate(values))
+            if fresh and not time >= begin - near:
+                raise ArithmeticError(
+                    f"the dose {dose.text!r} comes before the initial time, {begin:g}"
+                )
+            if (fresh or time > begin + near) and time <= end + near:
+                found.append((min(max(time, begin), end), self._dose_switches[k], [k]))
+        events: list[_Event] = []
+        for time, switch, doses in sorted(found, key=lambda each: each[0]):
+            if not events or time > events[-1].time + 2 * near:
+                events.append(_Event(time))
+            events[-1].switches.append(switch)
+            events[-1].doses += doses
+        return [*events, _Event(np.inf)]
+
+    def _march(
+        self, lsoda: Lsoda, now: float, y: Array, times: Array, accuracy: Accuracy, fresh: bool
+    ) -> Array:
+        system, end = self.system, float(times[-1])
+        if times[0] < now:
+            raise ArithmeticError(
+                f"{system.time} = {times[0]:g} is before the initial time, {now:g}"
+            )
+        values = dict(zip(system.constants, lsoda.constants, strict=True))
+        events = self._events(tuple(values[name] for name in self._timing), now, end, fresh)
+        near, longest = margin(now, end), (end - now) / accuracy.steps if self._driven else 0.0
+        lsoda.budget += _PER_EVENT * len(events)
+        found, done = np.empty((len(times), len(y))), 0
+        for event in events:
+            # An observation at the time of a dose sees the dose.
+            stop, upto = min(event.time, end), int(times.searchsorted(event.time - 2 * near))
+            if stop - now > 2 * near:
+                reached = np.append(np.maximum(times[done:upto], now), stop)
+                path = lsoda.run(y, now, reached, near, longest)
+                found[done:upto], y = path[:-1], path[-1]
+            else:
+                found[done:upto] = y
+            now, done = stop, upto
+            if event.switches:
+                y = self._cross(lsoda, event, y, values, near)
+        return found
+
+    def _cross(
+        self, lsoda: Lsoda, event: _Event, y: Array, values: dict[str, float], near: float
+    ) -> Array:
+        program, n, time = lsoda.program, lsoda.n, self.system.time
+        at = values | {time: event.time}
+        moving = [s for s in event.switches if any(c in s.gauge.names for c in program.wanted)]
+        shifting = [k for k in event.doses if any(self._dose_switches[k] is s for s in moving)]
+
+        def dosed(y: Array, doses: list[int]) -> Array:
+            for k in doses:
+                y = y + Function(program.doses[k], lsoda.constants)(event.time, y)
+            if not np.isfinite(y).all():
+                raise ArithmeticError(f"the dose at {time} = {event.time:g} is not finite")
+            return y
+
+        before = dosed(y, [k for k in event.doses if k not in shifting])
+        after = dosed(before, shifting)
+        if not moving:
+            return after
+        jump = lsoda.rates(event.time - 3 * near, before) - lsoda.rates(
+            event.time + 3 * near, after
+        )
+        drift = moving[0].drift(at, time, program.wanted)
+        return np.concatenate([after[:n], after[n:] + np.outer(drift, jump[:n]).ravel()])
+
+
+def _atol(values: Array) -> Array:
+    return np.maximum(values, 1e-140)  # LSODA squares its reciprocal

@@ -1,0 +1,44 @@
+"""What the search asks of a model.
+
+`x` has one explanatory column to a row, and `beta` all the parameters. With several responses
+their observations follow each other, and the last row of `x` says whose each one is.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from vintagefit.fitting._types import Array
+
+
+class Model(ABC):
+    exact: ClassVar[bool] = False
+    """Whether values and slopes are right to rounding, and broadcast over many fits at once."""
+
+    @property
+    def noise(self) -> float:
+        """The known relative error of the values, beyond rounding."""
+        return 0.0
+
+    @abstractmethod
+    def values(self, x: Array, beta: Array) -> Array:
+        """NaN where the model is undefined."""
+
+    def expand(
+        self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
+    ) -> tuple[Array, Array]:
+        """The values, and rows of slopes by the wanted parameters and then by the rows of `x`.
+
+        A slope that is not finite is left to differences.
+        """
+        return self.values(x, beta), np.full((len(wanted) + by_x * len(x), x.shape[1]), np.nan)
+
+    def failure(self, x: Array, beta: Array) -> str | None:
+        """Why no value at all can be had, if that is so."""
+        return None
+
+    def finer(self) -> "Model | None":
+        """The same model with less noise, if there is one."""
+        return None

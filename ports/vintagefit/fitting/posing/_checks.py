@@ -1,0 +1,171 @@
+"""The faults of one fit's data and start values. Among groups, each spoils only its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vintagefit.fitting._types import Array, Mask
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._formula import FormulaModel
+from vintagefit.fitting.models._function import FunctionModel
+from vintagefit.fitting.posing._errors import Stated
+from vintagefit.fitting.posing._problem import Problem
+from vintagefit.formulas._analysis import undefined_step
+from vintagefit.formulas._tokens import spelling
+
+# Beyond these, squares leave the range of double precision.
+SMALLEST, LARGEST = 1e-130, 1e130
+_FAR = 100.0  # a column whose values are so many ranges from zero may need an offset
+
+
+def check_data(problem: Problem, needed: int | None = None) -> None:
+    """`needed` is the fewest observations, by default one for each varied parameter."""
+    about, y, whose = problem.about, problem.y, problem.whose
+    titles = [response.title for response in about.binding.responses]
+    needed = len(problem.parameters.wanted) if needed is None else needed
+    if max(needed, 1) > len(y):
+        unit = "rows" if len(titles) == 1 else "observations"
+        raise ValueError(f"{needed} parameters need at least {needed} {unit}, not {len(y)}")
+    _refuse(
+        problem,
+        ~np.isfinite(y),
+        lambda k: f"{titles[whose[k]]} is {y[k]}; {_leave_out(problem, k)}",
+    )
+    if problem.x_error is not None:
+        for errors, given, name in zip(
+            problem.x_error, about.x_errors, about.x_names, strict=False
+        ):
+            _check_errors(
+                problem, errors, sound_errors(errors) | (errors == 0), given, name, zero=True
+            )
+    if problem.y_error is not None:
+        sound = sound_errors(problem.y_error)
+        k = whose[sound.argmin()]
+        _check_errors(problem, problem.y_error, sound, about.y_errors[k], titles[k], zero=False)
+    size = np.abs(problem.weigh(y)).max()
+    if size and not SMALLEST < size < LARGEST:
+        raise ValueError(
+            f"{', '.join(titles)} is of size {size:g}, too extreme to square; rescale it"
+        )
+    if isinstance(problem.model, DifferentialModel):
+        _check_experiment(problem, problem.model)
+
+
+def sound_errors(errors: Array) -> Mask:
+    return (errors > SMALLEST) & (errors < LARGEST)
+
+
+def _refuse(problem: Problem, bad: Mask, cause: Callable[[int], str]) -> None:
+    if bad.any():
+        k = int(bad.argmax())
+        raise ValueError(f"{problem.about.table.locate(int(problem.rows[k]))}: {cause(k)}")
+
+
+def _leave_out(problem: Problem, k: int) -> str:
+    row = problem.about.table.column("row()")[problem.rows[k]]
+    return f'leave such rows out, as with --where "row() != {row:.0f}"'
+
+
+def _check_errors(
+    problem: Problem, errors: Array, sound: Mask, given: Stated, name: str, *, zero: bool
+) -> None:
+    if sound.all():
+        return
+    k, table = int(sound.argmin()), problem.about.table
+    row, column = int(problem.rows[k]), given.source and given.source.plain
+    place = table.place(row, column.index) if column else table.locate(row)
+    text = given.source.expression.text if given.source else ""
+    origin = f" ({text})" if text and not column else ""
+    rule = "positive, or 0 for an exact value" if zero else "positive"
+    if 0 < errors[k] < np.inf:
+        rule = f"between {SMALLEST:g} and {LARGEST:g}"
+    elif errors[k] == 0 and given.columns:
+        floor = 1 if "sqrt" in text.lower() else f"{errors.min(where=sound, initial=1e3):.2g}"
+        own = spelling(column.heading) if column else text
+        rule += (
+            f'; give it a floor, as in --y-error "max({own}, {floor})", or {_leave_out(problem, k)}'
+        )
+    raise ValueError(f"{place}: the error of {name}{origin} is {errors[k]:g}, but must be {rule}")
+
+
+def _check_experiment(problem: Problem, model: DifferentialModel) -> None:
+    system, x = model.system, problem.x
+    for name in system.constants:
+        if name in model.rows:
+            cause = (
+                f"the column {name} stands in the equations, so it may not change within an "
+                "experiment; part the experiments with --by and --shared, or write the change "
+                "as a formula of the time"
+            )
+            _refuse(problem, x[model.rows[name]] != x[model.rows[name], 0], lambda _: cause)  # noqa: B023
+    origin = float(system.origin.evaluate({name: x[j, 0] for name, j in model.rows.items()}))
+    times, source = x[model.rows[system.time]], system.origin.text
+    source = (
+        f"of the statement {source!r:.60}"
+        if source
+        else "as no statement X(T0) = ... gives another"
+    )
+    _refuse(
+        problem,
+        times < origin,
+        lambda k: (
+            f"{system.time} = {times[k]:g} is before the initial time, {origin:g} {source}; start "
+            f'earlier, or select with --where "{spelling(problem.about.x_names[0])} >= {origin:g}"'
+        ),
+    )
+
+
+def check_start(problem: Problem) -> None:
+    model, start = problem.model, problem.parameters.start
+    # Here, unlike at a trial point, a function's own exception must reach its author.
+    values = (model.call if isinstance(model, FunctionModel) else model.values)(problem.x, start)
+    bad = ~(np.abs(problem.weigh(values)) < LARGEST)
+    if bad.any() and (failure := model.failure(problem.x, start)):
+        raise ValueError(
+            f"the equations cannot be integrated at the start values: {failure}; "
+            "check the model, or try other start values"
+        )
+    _refuse(problem, bad, lambda k: _undefined(problem, k, values[k]))
+
+
+def _undefined(problem: Problem, k: int, value: float) -> str:
+    model, known, x = problem.model, problem.parameters, problem.x[:, k]
+    pairs = zip(problem.about.x_names, x, strict=False)
+    where = "".join(f", {name} = {number:g}" for name, number in pairs)
+    gives = "is undefined" if np.isnan(value) else f"gives {value:g}"
+    step = None
+    if isinstance(model, FormulaModel):
+        step = undefined_step(model.expression, model.bind(x, known.start))
+        generator = np.random.default_rng(0)
+        shape = len(known.start), 2000
+        others = generator.choice([-1, 1], shape) * 10 ** (generator.normal(size=shape) ** 3)
+        others = np.where(known.varied[:, np.newaxis], others, known.start[:, np.newaxis])
+        if step and not np.isfinite(model.values(x[:, np.newaxis], others)).any():
+            waves = any(model.expression.applications(["sin"]))
+            limit = (
+                "write sin(u)/u as sinc(u)"
+                if waves and step == "0/0"
+                else "give its value there with if()"
+            )
+            return (
+                f"the model meets {step}{where.replace(',', ' at', 1)}, whatever the start values; "
+                f"{limit}, or {_leave_out(problem, k)}"
+            )
+    remedy = offset_advice(problem) or "try other start values"
+    return f"the model {gives} at the start values{where}; {remedy}" + f" (it meets {step})" * bool(
+        step
+    )
+
+
+def offset_advice(problem: Problem) -> str | None:
+    """For a column, such as Unix time, whose changes are lost beside its size."""
+    for name, x in zip(problem.about.x_names, problem.x, strict=False):
+        low, spread = x.min(), np.ptp(x)
+        if 0 < _FAR * spread < abs(low):
+            offset = round(low, -int(np.floor(np.log10(spread))))
+            name = spelling(name)
+            return (
+                f"{name} is far from zero for its range, so subtract an offset: write "
+                f"({name} {'-' if offset > 0 else '+'} {abs(offset):.15g}) for {name} in the model"
+            )
+    return None

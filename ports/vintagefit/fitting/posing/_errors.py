@@ -1,0 +1,108 @@
+"""The stated standard errors: numbers, columns or formulas, for all or by name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vintagefit.fitting._types import Array
+from vintagefit.fitting.posing._columns import Column, Quantity
+from vintagefit.fitting.posing._parameters import in_words
+from vintagefit.fitting.posing._responses import Response
+from vintagefit.fitting.posing._selection import Selection
+from vintagefit.formulas._statements import named_expressions
+from vintagefit.tables._table import Table
+from vintagefit_legacy.arguments import real_array
+
+Errors: TypeAlias = str | ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Stated:
+    values: Array
+    """One for each row of the table."""
+    source: Quantity | None
+
+    @property
+    def columns(self) -> list[Column]:
+        return list(self.source.columns.values()) if self.source else []
+
+
+def stated(
+    selection: Selection, given: Errors, name: str, aliases: Mapping[str, Column] | None = None
+) -> Stated:
+    table = selection.table
+    if not isinstance(given, str):
+        values = real_array(f"the errors of {name}", given)
+        if values.shape not in ((), (selection.length,)):
+            raise ValueError(
+                f"the errors of {name} have shape {values.shape}, for {selection.length} rows"
+            )
+        return Stated(np.broadcast_to(values, selection.length)[selection.rows], None)
+    try:
+        source = Quantity.over(table, given, aliases)
+    except ValueError as error:
+        percentage = "write a percentage as a formula, such as 0.05*y for 5% of y"
+        cause = percentage if given.rstrip().endswith("%") else error
+        raise ValueError(f"the errors of {name}, {given!r:.40}: {cause}") from None
+    return Stated(source.read(table), source)
+
+
+def by_name(table: Table, given: Any) -> Any:
+    """A text such as `A=sd_A,B=0.05*B` as a mapping; anything else as it is."""
+    is_text = isinstance(given, str) and given not in table
+    return (is_text and named_expressions(given)) or given
+
+
+def y_errors(selection: Selection, responses: Sequence[Response], given: Any) -> list[Stated]:
+    table, names = selection.table, [response.name for response in responses]
+    own = [given] * len(responses)
+    if isinstance(given, Mapping):
+        own = [None] * len(responses)
+        for name, each in given.items():
+            own[_whose(table, responses, name)] = each
+        if lacking := [name for name, each in zip(names, own, strict=True) if each is None]:
+            raise ValueError(
+                f"the errors of {in_words(lacking)} are not given; state them for every "
+                f"response, as in {lacking[0]}=1"
+            )
+    return [
+        # In a long table a response's name stands for its values.
+        stated(selection, each, r.title, {r.name: c} if (c := r.observed.plain) else None)
+        for r, each in zip(responses, own, strict=True)
+    ]
+
+
+def _whose(table: Table, responses: Sequence[Response], name: str) -> int:
+    for k, response in enumerate(responses):
+        if name in (response.name, response.title):
+            return k
+    for k, response in enumerate(responses):
+        indices = [column.index for column in response.observed.columns.values()]
+        if response.rows is None and name in table and [table.index(name)] == indices:
+            return k
+    names = ", ".join(response.name for response in responses)
+    raise ValueError(f"errors are given for {name!r}, but the responses are {names}")
+
+
+def x_errors(selection: Selection, columns: Sequence[Column], given: Any) -> list[Stated]:
+    names, indices = [column.title for column in columns], [column.index for column in columns]
+    if not columns:
+        raise ValueError("errors in x are given, but the model has no explanatory column")
+    if not isinstance(given, Mapping):
+        if len(columns) > 1:
+            raise ValueError(
+                f"the model has the explanatory columns {', '.join(names)}: say whose errors "
+                f"these are, as in {names[0]}=0.1"
+            )
+        return [stated(selection, given, names[0])]
+    errors = [stated(selection, 0.0, name) for name in names]
+    for name, each in given.items():
+        if (index := selection.table.index(name)) not in indices:
+            raise ValueError(
+                f"errors are given for {name!r}, but the explanatory columns are {', '.join(names)}"
+            )
+        errors[indices.index(index)] = stated(selection, each, name)
+    return errors

@@ -1,0 +1,60 @@
+"""Which names of a model are columns, and doubts about those that are taken for parameters."""
+
+from collections.abc import Collection, Iterable, Sequence
+from difflib import get_close_matches
+
+from vintagefit.fitting._warnings import warn
+from vintagefit.fitting.posing._columns import Column
+from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._tokens import spelling
+from vintagefit.tables._names import identifier
+from vintagefit.tables._table import Table
+
+_ALIKE = 0.74  # difflib's ratio for one wrong letter in four
+_SHORT = 2  # so few letters resemble each other by chance
+
+
+def column_names(table: Table, names: Iterable[str]) -> list[str]:
+    """Those that take a column. Letter case alone takes none that another name spells exactly."""
+    found = [name for name in dict.fromkeys(names) if name in table]
+    loose = [name for name in found if not table.spelt(name)]
+    if not loose:
+        return found
+    taken = {table.index(name) for name in found if name not in loose}
+    return [name for name in found if name not in loose or table.index(name) not in taken]
+
+
+def refuse_powers_of_e(expressions: Iterable[Expression]) -> None:
+    for expression in expressions:
+        if any(base.program == ("e",) for _, (base, _) in expression.applications(("^", "pow"))):
+            raise ValueError(
+                "unknown name 'e' in the formula: for a power of e write exp(...), "
+                "and if e is a parameter give it a start value"
+            )
+
+
+def doubt_parameters(
+    table: Table, names: Sequence[str], used: Collection[Column], states: Collection[str]
+) -> None:
+    """`names` are taken for parameters only because they fit no column."""
+    taken = {column.index for column in used}
+    free = [header for j, header in enumerate(table.names) if j not in taken]
+    known = {state.casefold(): f"the state {state}" for state in states}
+    for header in free:
+        for text in (header.partition("(")[0].partition("[")[0], header):
+            known[identifier(text).casefold()] = f"the column {spelling(header)}"
+    for name in names:
+        # A number or an index, as in P0 or age_c, makes a name for something else.
+        alike = [
+            each
+            for each in get_close_matches(name.casefold(), known, cutoff=_ALIKE)
+            if name.casefold().removeprefix(each)[:1] not in (*"0123456789_", "")
+        ]
+        if len(name) > _SHORT and alike:
+            warn(f"{name} is taken for a parameter; did you mean {known[alike[0]]}?")
+    for column in used if len(used) > 2 else ():
+        if len(column.spelling) <= _SHORT and not table.spelt(column.spelling):
+            warn(
+                f"{column.spelling} is taken for the column {spelling(column.heading)}; "
+                "if it is a parameter, give it a start value"
+            )

@@ -1,0 +1,141 @@
+"""From a table to a problem's arrays: one observation for each response in each row, less gaps."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from vintagefit.fitting._types import Array, Indices
+from vintagefit.fitting._warnings import warn
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._formula import FormulaModel
+from vintagefit.fitting.posing._binding import Binding
+from vintagefit.fitting.posing._columns import Column, gaps
+from vintagefit.fitting.posing._errors import Stated, x_errors, y_errors
+from vintagefit.fitting.posing._parameters import Parameters
+from vintagefit.fitting.posing._problem import About, Problem
+from vintagefit.fitting.posing._selection import Selection
+from vintagefit.tables._table import Table
+
+_ERROR_WORDS = {"sd", "sigma", "stdev", "std", "se", "error", "err", "uncertainty"}
+
+
+def pose(
+    selection: Selection,
+    binding: Binding,
+    parameters: Parameters,
+    x_error: Any,
+    y_error: Any,
+    by: Column | None,
+    missing: str,
+) -> Problem:
+    if not parameters.wanted:
+        raise ValueError("there is nothing to fit: the model needs a parameter that is not fixed")
+    table, responses = selection.table, binding.responses
+    y = [response.observed.read(table) for response in responses]
+    x = np.array([column.read(table) for column in binding.columns]).reshape(-1, len(table))
+    in_y = [] if y_error is None else y_errors(selection, responses, y_error)
+    in_x = [] if x_error is None else x_errors(selection, binding.columns, x_error)
+    own, omitted = _rows(selection, binding, in_y, in_x, by, missing)
+    rows = np.concatenate(own)
+
+    def flat(columns: Sequence[Array]) -> Array:
+        return np.concatenate([column[part] for column, part in zip(columns, own, strict=True)])
+
+    x = x[:, rows]
+    if len(responses) > 1:
+        for row in x:  # a gap that is left is in a column which that response does not use
+            row[np.isnan(row)] = np.nan_to_num(np.fmin.reduce(row))
+        x = np.vstack([x, np.repeat(np.arange(len(own)), [len(part) for part in own])])
+    used = [*binding.columns, *(c for r in responses for c in r.observed.columns.values())]
+    _doubt_table(table, binding, [*used, *selection.columns, *filter(None, [by])], bool(in_y))
+    notes = tuple(dict.fromkeys(_calendars(used)))
+    x_names = tuple(column.title for column in binding.columns)
+    about = About(table, binding, x_names, in_y, in_x, omitted, notes)
+    return Problem(
+        about,
+        binding.model,
+        parameters,
+        x,
+        flat(y),
+        np.array([each.values[rows] for each in in_x]) if in_x else None,
+        flat([each.values for each in in_y]) if in_y else None,
+        rows,
+    )
+
+
+def _rows(
+    selection: Selection,
+    binding: Binding,
+    in_y: list[Stated],
+    in_x: list[Stated],
+    by: Column | None,
+    missing: str,
+) -> tuple[list[Indices], Indices]:
+    """The rows of each response, and those that a gap costs.
+
+    Where other responses were measured, an empty cell of one is the ordinary thing.
+    """
+    table = selection.table
+    own, causes = [], []
+    lost, measured, listed = np.zeros((3, len(table)), bool)
+    for k, response in enumerate(binding.responses):
+        errors = [*in_y[k : k + 1], *in_x]
+        needed = [*_explanatory(binding, k), *(c for each in errors for c in each.columns)]
+        needed += filter(None, [by])
+        unfit = gaps(table, needed) | selection.undecided
+        for each in errors:
+            unfit |= each.source is None and np.isnan(each.values)
+        mine = np.ones(len(table), bool) if response.rows is None else response.rows
+        present = mine & ~gaps(table, response.observed.columns.values())
+        own.append(np.flatnonzero(present & ~unfit))
+        lost |= mine & ~present | mine & unfit if missing == "refuse" else present & unfit
+        measured |= present
+        listed |= mine
+        causes += [*response.observed.columns.values(), *needed]
+    omitted = np.flatnonzero(lost | listed & ~measured)
+    if len(omitted):
+        place = _first_gap(table, int(omitted[0]), [*causes, *selection.columns])
+        if missing == "refuse":
+            raise ValueError(f"{place}: the value is missing; fill it in, or use --missing omit")
+        if not any(map(len, own)):
+            raise ValueError(f"{place}: the value is missing, and every row has such a gap")
+        count = f"{len(omitted)} rows with gaps are left out; the first is"
+        count = count if len(omitted) > 1 else "1 row with a gap is left out:"
+        warn(f"{count} {place}")
+    return own, omitted
+
+
+def _explanatory(binding: Binding, k: int) -> list[Column]:
+    model = binding.model
+    if not isinstance(model, FormulaModel):
+        return binding.columns
+    return [binding.columns[j] for name, j in model.rows.items() if name in model.outputs[k].names]
+
+
+def _first_gap(table: Table, row: int, columns: Sequence[Column]) -> str:
+    index = next((each.index for each in columns if table.gaps(each.index)[row]), None)
+    return table.locate(row) if index is None else table.place(row, index)
+
+
+def _calendars(columns: Sequence[Column]) -> Iterator[str]:
+    for column in columns:
+        if column.calendar:
+            yield f"{column.heading} counts {column.calendar.describe()}."
+
+
+def _doubt_table(table: Table, binding: Binding, used: Sequence[Column], weighted: bool) -> None:
+    if table.blocks > 1 and all(column.heading != "block()" for column in used):
+        warn(
+            f"{table.source} has {table.blocks} blocks between blank lines, which are fitted as "
+            'one; choose with --where "block() == 1", or fit each with --by "block()"'
+        )
+    if (
+        len(binding.responses) > 1 or isinstance(binding.model, DifferentialModel)
+    ) and not weighted:
+        indices = {column.index for column in used}
+        for j, header in enumerate(table.names):
+            if j not in indices and _ERROR_WORDS & {*header.casefold().replace("_", " ").split()}:
+                message = f"the column {header} is not used; to weight the fit by it, add --y-error"
+                warn(message)
+                break

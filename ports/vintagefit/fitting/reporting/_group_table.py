@@ -1,0 +1,118 @@
+"""The groups as a table: its columns, its printed form and its CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from vintagefit.fitting.reporting._record import Record
+from vintagefit.fitting.reporting._report import Report
+from vintagefit.fitting.reporting._summary import convention, estimates, goodness, rows_of
+from vintagefit.fitting.reporting._text import count, error, figure, span, table
+from vintagefit.fitting.searching._methods import METHODS
+
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_MOST_REMARKS = 20
+
+
+def group_columns(report: Report, by: str, labels: Sequence[Hashable]) -> dict[str, Any]:
+    """A group that failed has no estimates here, since a table of them is read at a glance."""
+    outcomes = report.outcomes
+    blank = np.where(outcomes.converged, 0.0, np.nan)
+    pairs: list[tuple[str, Any]] = []
+    for name, value, sd in zip(report.names, report.values.T, report.sd.T, strict=True):
+        pairs += [(name, value + blank), (f"{name}_sd", sd + blank)]
+    warnings = [""] * len(labels)
+    for k, extras in outcomes.extras.items():
+        warnings[k] = "; ".join(extras.doubts)
+    pairs += [("rss", outcomes.rss + blank), ("dof", report.freedom), ("rows", report.rows)]
+    pairs += [("r_squared", outcomes.r_squared + blank), ("converged", outcomes.converged)]
+    pairs += [("message", outcomes.messages.tolist()), ("warnings", warnings)]
+    columns: dict[str, Any] = {by: list(labels)}
+    for name, column in pairs:
+        while name in columns:
+            name += "_"
+        columns[name] = column
+    return columns
+
+
+def to_csv(columns: Mapping[str, Any]) -> str:
+    text = io.StringIO()
+    cells = (np.asarray(column, object).tolist() for column in columns.values())
+    csv.writer(text).writerows(map(_cell, row) for row in [columns, *zip(*cells, strict=True)])
+    # Without the mark, a spreadsheet takes UTF-8 for its own code page.
+    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+
+
+def _cell(value: object) -> object:
+    """A spreadsheet shows what follows an apostrophe as text, and runs nothing."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else value
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_SIGNS):
+        try:
+            is_number = math.isfinite(float(value))
+        except ValueError:
+            is_number = False
+        return value if is_number else f"'{value}"
+    return value
+
+
+def group_summary(results: Mapping[Hashable, Record], by: str, shared: Sequence[str]) -> str:
+    first = leading(results)
+    rows, omitted = (
+        sum(getattr(each, name) for each in results.values()) for name in ("_rows", "omitted")
+    )
+    origin = f"{rows_of(rows, first.source, omitted)} in {count(len(results), 'group')}"
+    lines = [first.model, f"{origin}, by {METHODS[first.method].title}", ""]
+    every = first.parameters | first.derived
+    common = [name for name, each in every.items() if name in shared or each.fixed]
+    if common and first.converged:
+        lines += ["Common to all groups:", *estimates(first, common), ""]
+    own = [name for name in every if name not in common]
+    limits = ["Beale's limits"] * any(each.region for each in results.values())
+    heads = [head for name in own for head in (name, "std. error", *limits)]
+    body = [
+        [str(label), str(each._rows), *_cells(each, own, bool(limits))]
+        for label, each in results.items()
+    ]
+    lines += [*table([[by, "rows", *heads, "R-squared", ""], *body]), ""]
+    if shared and first.converged:
+        lines += goodness(first)
+    if any(each.found_starts for each in results.values()):
+        lines.append(f"Start values were found for {', '.join(first.found_starts)}.")
+    lines += [*first._notes, convention(first), *_remarks(results, by)]
+    done = sum(each.converged for each in results.values())
+    return "\n".join([*lines, f"{done} of {count(len(results), 'group')} converged."])
+
+
+def leading(results: Mapping[Hashable, Record]) -> Record:
+    """A group that can speak for all."""
+    return next((each for each in results.values() if each.converged), next(iter(results.values())))
+
+
+def _cells(result: Record, names: Sequence[str], with_limits: bool) -> list[str]:
+    if not result.converged:
+        return [""] * (len(names) * (2 + with_limits) + 1) + ["FAILED"]
+    cells, limits = [], result._limits
+    for name in names:
+        each = result.parameters.get(name) or result.derived[name]
+        cells += [figure(each.value, each.sd, 7), error(each) + " (on bound)" * each.on_bound]
+        cells += [span(*limits[name], each.sd) if name in limits else ""] * with_limits
+    share = f"{result.r_squared:.4f}" if math.isfinite(result.r_squared) else ""
+    return [*cells, share, "doubtful" * bool(result.warnings)]
+
+
+def _remarks(results: Mapping[Hashable, Record], by: str) -> list[str]:
+    labels: dict[str, list[str]] = {}
+    for label, each in results.items():
+        for text in [f"DID NOT CONVERGE: {each.message}"] * (not each.converged) + [*each.warnings]:
+            labels.setdefault(text, []).append(str(label))
+    lines = [
+        f"{by} {', '.join(own[:8])}{', ...' * (len(own) > 8)}: {text}."
+        for text, own in labels.items()
+    ]
+    more = [f"{len(lines) - _MOST_REMARKS} more such lines are in --csv and --json."]
+    return lines[:_MOST_REMARKS] + more * (len(lines) > _MOST_REMARKS)

@@ -1,0 +1,154 @@
+"""Standard errors and intervals by one convention for all methods, and each fit's record."""
+
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vintagefit.fitting._types import Array, Indices
+from vintagefit.fitting.reporting._curve import Curve
+from vintagefit.fitting.reporting._derived import propagate
+from vintagefit.fitting.reporting._record import Estimate, quantile
+from vintagefit.fitting.searching._outcomes import Extras, Outcomes
+from vintagefit.formulas._expression import Expression
+
+
+class Report:
+    """The covariance is the inverse of J'WJ, times the variance unless the errors are absolute.
+
+    All is worked out for all the fits at once, so that a record is quickly made.
+    """
+
+    def __init__(
+        self,
+        outcomes: Outcomes,
+        omitted: Indices,
+        derived: Mapping[str, Expression],
+        *,
+        method: str,
+        level: float,
+        absolute: bool,
+    ) -> None:
+        problem, whole = outcomes.problem, outcomes.whole
+        known, about, beta = problem.parameters, problem.about, outcomes.beta
+        self.outcomes, self.omitted, self.names = outcomes, omitted, [*known.names, *derived]
+        self.freedom = np.maximum(outcomes.counts - len(known.wanted), 0)
+        variance = np.where(self.freedom > 0, outcomes.rss / self.freedom, np.nan)
+        if whole:
+            self.freedom[:] = whole.freedom
+            variance[:] = whole.rss / whole.freedom if whole.freedom else np.nan
+        scale = np.ones((len(beta), 1, 1)) if absolute else variance[:, np.newaxis, np.newaxis]
+        matrix = np.where(
+            np.isinf(outcomes.inverse) & (scale >= 0), np.inf, outcomes.inverse * scale
+        )
+        self.covariance = np.where(known.varied & known.varied[:, np.newaxis], matrix, 0.0)
+
+        others = [propagate(each, known, beta, self.covariance) for each in derived.values()]
+        self.values = np.column_stack([beta, *(each[0] for each in others)])
+        self.sd = np.column_stack(
+            [np.sqrt(self.covariance.diagonal(0, 1, 2)), *(each[1] for each in others)]
+        )
+        self.fixed = [*(~known.varied).tolist(), *(each[2] for each in others)]
+        distinct, which = (
+            np.unique(self.freedom, return_inverse=True) if len(beta) > 1 else (self.freedom, [0])
+        )
+        reach = np.where(
+            self.fixed, 0.0, quantile(level, distinct, absolute)[which, np.newaxis] * self.sd
+        )
+        self.lower, self.upper = self.values - reach, self.values + reach
+        self.on_bound = np.zeros(self.values.shape, bool)
+        own = np.s_[:, : len(known.names)]
+        self.lower[own], self.upper[own] = known.clip(self.lower[own]), known.clip(self.upper[own])
+        self.on_bound[own] = known.varied & ((beta == known.lower) | (beta == known.upper))
+
+        titles = tuple(response.title for response in about.binding.responses)
+        self._titles = np.array(titles)[problem.whose] if len(titles) > 1 else None
+        self._common = {
+            "method": method,
+            "model": about.binding.text,
+            "source": about.table.source,
+            "response": ", ".join(titles),
+            "level": float(level),
+            "absolute_errors": bool(absolute),
+            "_curve": Curve(about.binding.model, tuple(about.binding.columns), titles),
+            "_whole": whole,
+        }
+
+    @cached_property
+    def rows(self) -> Indices:
+        """How many rows of the table each fit has."""
+        outcomes = self.outcomes
+        if self._titles is None:
+            return outcomes.counts
+        fits = np.repeat(np.arange(len(outcomes.counts)), outcomes.counts)
+        firsts = np.unique(outcomes.problem.rows, return_index=True)[1]
+        return np.bincount(fits[firsts], minlength=len(outcomes.counts))
+
+    @cached_property
+    def _lists(self) -> list[tuple[Any, ...]]:
+        """Python's numbers are quicker to hand out one by one than NumPy's."""
+        outcomes = self.outcomes
+        columns: list[Any] = [self.values, self.sd, self.lower, self.upper, self.on_bound]
+        columns += [outcomes.edges[:-1], outcomes.edges[1:], outcomes.converged, outcomes.messages]
+        columns += [outcomes.rss, self.freedom, outcomes.r_squared, outcomes.iterations]
+        columns += [outcomes.evaluations, self.rows, self.omitted]
+        return list(zip(*(column.tolist() for column in columns), strict=True))
+
+    def fields(self, k: int, label: Hashable = None) -> dict[str, Any]:
+        """Those of fit k's `Record`."""
+        outcomes, problem, names = (
+            self.outcomes,
+            self.outcomes.problem,
+            self.outcomes.problem.about.x_names,
+        )
+        values, sd, lower, upper, on_bound, first, last, *figures = self._lists[k]
+        estimates = list(
+            zip(
+                self.names,
+                map(Estimate, values, sd, lower, upper, self.fixed, on_bound),
+                strict=True,
+            )
+        )
+        span, size, extras = (
+            slice(first, last),
+            len(problem.parameters.names),
+            outcomes.extras.get(k) or Extras(),
+        )
+
+        def by_column(rows: Array | None) -> dict[str, Array]:
+            return {} if rows is None else {name: rows[j, span] for j, name in enumerate(names)}
+
+        return {
+            **self._common,
+            **dict(zip(_FIGURES, figures, strict=True)),
+            "parameters": dict(estimates[:size]),
+            "derived": dict(estimates[size:]),
+            "covariance": self.covariance[k],
+            "x": by_column(problem.x),
+            "x_error": by_column(problem.x_error),
+            "delta": by_column(outcomes.delta),
+            "y": problem.y[span],
+            "y_error": None if problem.y_error is None else problem.y_error[span],
+            "fitted": outcomes.fitted[span],
+            "responses": None if self._titles is None else self._titles[span],
+            "region": extras.region,
+            "listing": extras.listing,
+            "found_starts": dict(extras.found),
+            "warnings": tuple(extras.doubts),
+            "_notes": (*problem.about.notes, *extras.notes),
+            "_label": label,
+        }
+
+
+_FIGURES = (
+    "converged",
+    "message",
+    "rss",
+    "dof",
+    "r_squared",
+    "iterations",
+    "evaluations",
+    "_rows",
+    "omitted",
+)

@@ -1,0 +1,41 @@
+"""Numbers and tables as the summaries print them."""
+
+import math
+from collections.abc import Sequence
+
+from vintagefit.fitting.reporting._record import Estimate
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def error(estimate: Estimate) -> str:
+    if estimate.fixed:
+        return "fixed"
+    return {"nan": "none", "inf": "undetermined"}.get(text := f"{estimate.sd:.4g}", text)
+
+
+def span(lower: float, upper: float, sd: float) -> str:
+    return " to ".join("open" if math.isinf(v) else figure(v, sd, 5) for v in (lower, upper))
+
+
+def figure(value: float, sd: float, digits: int) -> str:
+    """With more digits where they are needed to show a change of a tenth of `sd`."""
+    if not math.isfinite(value):
+        return ""
+    if 0 < sd < abs(value):
+        digits = min(max(digits, 2 + math.ceil(math.log10(abs(value)) - math.log10(sd))), 12)
+    return f"{value:#.{digits}g}".rstrip(".") if sd and value else f"{value:.{digits}g}"
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "   ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        for name, *cells in rows
+    ]

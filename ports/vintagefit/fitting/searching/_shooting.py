@@ -1,0 +1,146 @@
+"""A better start for differential equations, by multiple shooting (van Domselaar and Hemker, 1975).
+
+The time is cut into pieces. Each starts from states of its own, set near the data, so no piece can
+stray far, as a whole solution does with a wrong period. The gaps between the pieces count as
+further residuals, with a weight that grows until the pieces join.
+"""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vintagefit.fitting._types import Array, Indices
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._integration import ROUGH, Restart
+from vintagefit.fitting.models._model import Model
+from vintagefit.fitting.posing._problem import Problem
+from vintagefit.fitting.searching._stack import Stack
+
+_MOST_PIECES, _MOST_UNKNOWNS = 24, 200
+_WEIGHTS = (0.3, 1.0, 3.0, 10.0, 50.0)
+_STEPS = 12
+_SECONDS = 4.0
+
+
+@dataclass(frozen=True)
+class _Pieces(Model):
+    """`beta` has the parameters and then the states at each node. The gaps follow the values."""
+
+    model: DifferentialModel
+    times: Array
+    whose: Indices
+    """Each observation's place among the times."""
+    nodes: list[int]
+    """Places among the times, at which one piece ends and the next begins."""
+
+    @property
+    def noise(self) -> float:
+        return ROUGH.error
+
+    def piece(
+        self, x: Array, beta: Array, k: int
+    ) -> tuple[slice, tuple[list[float], Array], Restart | None]:
+        count, n = len(self.model.parameters), len(self.model.system.states)
+        edges = [-1, *self.nodes, len(self.times) - 1]
+        span = slice(edges[k] + 1, edges[k + 1] + 1)
+        constants = next(self.model.experiments(x[:, :1], beta[:count]))[1]
+        states = tuple(beta[count + (k - 1) * n : count + k * n].tolist())
+        return (
+            span,
+            (list(constants), self.times[span]),
+            Restart(self.times[edges[k]], states) if k else None,
+        )
+
+    def values(self, x: Array, beta: Array) -> Array:
+        return self.expand(x, beta, [])[0]
+
+    def expand(
+        self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
+    ) -> tuple[Array, Array]:
+        model, system = self.model, self.model.system
+        count, n = len(model.parameters), len(system.states)
+        own = [k for k in wanted if k < count]
+        names = [model.parameters[k] for k in own]
+        states = np.full((len(self.times), n), np.nan)
+        slopes = np.zeros((len(self.times), len(own) + len(beta) - count, n))
+        try:
+            for k in range(len(self.nodes) + 1):
+                span, where, restart = self.piece(x, beta, k)
+                states[span] = model.integrator.states(*where, ROUGH, restart)
+                if wanted:
+                    first = len(own) + (k - 1) * n
+                    rows = [*range(len(own)), *(range(first, first + n) if k else ())]
+                    by = [*names, *(range(n) if k else ())]
+                    slopes[span, rows] = model.integrator.sensitivities(
+                        *where, ROUGH, states[span], by, restart
+                    )
+        except ArithmeticError:
+            states[:] = np.nan
+        values, direct = model.readout.expand(
+            np.vstack([states[self.whose].T, x]), beta[:count], own, by_x=True
+        )
+        observed = np.einsum("okn,no->ko", slopes[self.whose], direct[len(own) : len(own) + n])
+        observed[: len(own)] += direct[: len(own)]
+        gaps = slopes[self.nodes].transpose(1, 0, 2).reshape(len(observed), -1)
+        gaps[len(own) :] -= np.eye(len(beta) - count)
+        values = np.concatenate([values, states[self.nodes].ravel() - beta[count:]])
+        return values, np.hstack([observed, gaps])[: len(wanted)]
+
+
+def shoot(problem: Problem, model: DifferentialModel, start: Array) -> Array | None:
+    """Parameters from which to search again, if the pieces could be set up."""
+    known, n = problem.parameters, len(model.system.states)
+    _, _, times, whose = next(model.experiments(problem.x, start))
+    count = min(len(times) - 1, _MOST_PIECES, 1 + _MOST_UNKNOWNS // n)
+    nodes = np.unique(np.linspace(0, len(times) - 1, count + 1).round().astype(int))[1:-1].tolist()
+    if not nodes:
+        return None
+    pieces = _Pieces(model, times, whose, nodes)
+    try:
+        beta = _first_nodes(problem, pieces, start)
+    except ArithmeticError:
+        return None
+    weights, extra = problem.weigh(np.ones(len(problem.y))), len(beta) - len(start)
+    sizes = np.abs(beta[len(start) :]).reshape(-1, n).max(axis=0)
+    # A gap of a tenth of a state's size counts like a residual of a tenth of the data's.
+    unit = np.tile(
+        np.abs(problem.weigh(problem.y)).max() / np.where(sizes > 0, sizes, 1.0), len(nodes)
+    )
+    stack = Stack(
+        pieces,
+        problem.x[..., np.newaxis],
+        np.append(problem.y, np.zeros(extra))[:, np.newaxis],
+        weights,
+        np.append(known.lower, np.full(extra, -np.inf)),
+        np.append(known.upper, np.full(extra, np.inf)),
+        [*known.wanted, *range(len(start), len(beta))],
+        deadline=time.thread_time() + _SECONDS,
+    )
+    for weight in _WEIGHTS:
+        stack = replace(stack, weights=np.append(weights, weight * unit)[:, np.newaxis])
+        points = stack.at(beta[:, np.newaxis])
+        stack.descend(points, _STEPS, 1e-3)
+        beta = points.beta[:, 0]
+    return beta[: len(start)]
+
+
+def _first_nodes(problem: Problem, pieces: _Pieces, start: Array) -> Array:
+    """Integrate piece by piece, and at each node move the states the least way to the data."""
+    model, beta = pieces.model, start
+    clock, whose = problem.x[model.rows[model.system.time]], problem.whose
+    series = [np.flatnonzero(whose == k) for k in np.unique(whose)]
+    series = [rows[np.argsort(clock[rows])] for rows in series]
+    x = problem.x[:, [rows[0] for rows in series]]
+    for k, node in enumerate(pieces.nodes):
+        _, where, restart = pieces.piece(problem.x, beta, k)
+        states = model.integrator.states(*where, ROUGH, restart)[-1]
+        x[model.rows[model.system.time]] = now = pieces.times[node]
+        data = np.array([np.interp(now, clock[rows], problem.y[rows]) for rows in series])
+        on_top = np.vstack([np.repeat(states[:, np.newaxis], len(series), axis=1), x])
+        values, slopes = model.readout.expand(on_top, start, [], by_x=True)
+        if np.isfinite(slopes).all():
+            states = states + np.linalg.lstsq(slopes[: len(states)].T, data - values, rcond=None)[0]
+        beta = np.append(beta, states)
+    return beta

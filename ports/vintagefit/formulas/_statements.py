@@ -1,0 +1,131 @@
+"""A model of several statements: equations, initial values, doses and definitions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._parser import expression_of, is_function, sides
+from vintagefit.formulas._tokens import MAX_LENGTH, Token, mistake, tokenize
+
+MAX_MODEL_LENGTH = 10 * MAX_LENGTH
+_EQUALS = ("=", "+=")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`dNAME/dTIME = right`, `NAME(left) = right`, `NAME(left) += right` or `left = right`."""
+
+    text: str
+    kind: Literal["equation", "initial value", "dose", "definition"]
+    name: str | None
+    """None for a definition whose left side is more than a name."""
+    left: Expression
+    """For an equation, the name of the time."""
+    right: Expression
+
+    def error(self, cause: str) -> ValueError:
+        text = self.text if len(self.text) <= 60 else f"{self.text[:57]}..."
+        return ValueError(f"in the statement {text!r}: {cause}")
+
+
+def split_statements(text: str) -> list[list[Token]]:
+    """The tokens of each statement. A line without `=` continues the one before it."""
+    statements: list[list[Token]] = [[]]
+    is_whole = False
+    for line in _lines(text):
+        has_equals = any(token.text in _EQUALS for token in line)
+        if (is_whole and has_equals) or line[0].text == ";":
+            statements.append([])
+            is_whole = False
+        statements[-1] += line[line[0].text == ";" :]
+        is_whole |= has_equals
+    return [tokens for tokens in statements if tokens]
+
+
+def _lines(text: str) -> Iterator[list[Token]]:
+    """A semicolon begins a line too."""
+    line: list[Token] = []
+    for token in tokenize(text, MAX_MODEL_LENGTH):
+        if line and (token.text == ";" or {"\n", "\r"} & set(text[line[-1].end : token.start])):
+            yield line
+            line = []
+        line.append(token)
+    if line:
+        yield line
+
+
+def parse_statements(text: str) -> list[Statement]:
+    """A mistake raises ValueError with its position and cause."""
+    parts = split_statements(text)
+    if not parts:
+        raise ValueError("the model is empty; write it like y = a*exp(-k*x)")
+    states = {names[0] for tokens in parts if (names := derivative_names(tokens))}
+    return [_statement(text, tokens, states) for tokens in parts]
+
+
+def named_expressions(text: str) -> dict[str, str] | None:
+    """The texts of a list such as `A=sd_A, B=0.05*B`; None if it is no such list."""
+    items: list[list[Token]] = [[]]
+    depth = 0
+    try:
+        tokens = tokenize(text)
+    except ValueError:
+        return None
+    for token in tokens:
+        depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
+        if token.text in (",", ";") and depth <= 0:
+            items.append([])
+        else:
+            items[-1].append(token)
+    found = {}
+    for item in filter(None, items):
+        if len(item) < 3 or item[0].kind not in ("name", "quoted") or item[1].text != "=":
+            return None
+        if item[0].name in found:
+            raise ValueError(f"{item[0].name} is given twice in {text!r:.60}")
+        found[item[0].name] = text[item[2].start : item[-1].end]
+    return found
+
+
+def derivative_names(tokens: list[Token]) -> tuple[str, str] | None:
+    """The state and the time, if the statement begins with `dX/dt =`."""
+    names, rest = [], iter(tokens)
+    for closing in "/=":
+        token, following = next(rest, None), next(rest, None)
+        if token is None or following is None or token.kind != "name" or token.text[0] != "d":
+            return None
+        name = token.text[1:]
+        if not name and following.kind in ("name", "quoted"):  # as in d'Time (h)'
+            name, following = following.name, next(rest, None)
+        if not name or following is None or following.text != closing:
+            return None
+        names.append(name)
+    return names[0], names[1]
+
+
+def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
+    left, sign, right = sides(text, tokens, _EQUALS)
+    pieces = (text[a.start : a.end] + " " * (b.start > a.end) for a, b in _with_next(tokens))
+    own = "".join(pieces)
+    if names := derivative_names(tokens):
+        value = expression_of(text, right, tokens[-1].end)
+        return Statement(own, "equation", names[0], Expression.of([names[1]], names[1]), value)
+    is_call = len(left) > 2 and (left[1].text, left[-1].text) == ("(", ")")
+    if is_call and (left[0].name in states or (states and not is_function(left[0].text))):
+        time = expression_of(text, left[2:-1], left[-1].start)
+        value = expression_of(text, right, tokens[-1].end)
+        return Statement(
+            own, "dose" if sign.text == "+=" else "initial value", left[0].name, time, value
+        )
+    if sign.text == "+=":
+        raise mistake(text, sign.start, "+= gives a dose to a state X, as in X(12) += 100")
+    target = expression_of(text, left, sign.start, left=True)
+    if not target.names:
+        raise mistake(text, tokens[0].start, "the left side must name the measured column")
+    name = target.names[0] if len(target.program) == 1 else None
+    return Statement(own, "definition", name, target, expression_of(text, right, tokens[-1].end))
+
+
+def _with_next(tokens: list[Token]) -> Iterator[tuple[Token, Token]]:
+    return zip(tokens, [*tokens[1:], tokens[-1]], strict=True)
