@@ -68,3 +68,24 @@ def test_breaking_off_delivers_the_break_points_in_use():
     assert np.isnan(result.covariance).all()
     assert list(in_) == list(controls(i5=2))
     assert (result.out[3], result.integrations) == (1, 2)
+
+
+def test_each_stage_gets_its_tolerances_and_lambda():
+    (case,) = peide_barnes.cases().values()
+    in_, stages, sums = controls(i4=1e-6), [], []
+
+    def monitor(post, ncol, nrow, par, rv, weight, nis):
+        if post == 2:
+            stages.append(in_[[3, 4, 6]])
+            sums.append([])
+        elif sums:
+            sums[-1].append(rv @ rv)
+
+    first = fit(**case_arguments(case, [3, 4, 9, 10, 15, 16]), in_=in_, monitor=monitor).first_norm
+    relative, absolute, lambda0 = np.transpose(stages)
+    for found, last in ((relative, 1e-4), (absolute, 1e-6)):
+        shrinking = np.cumprod(np.array([1, 4, 9]) * (last / first) ** 0.25)
+        assert found == pytest.approx([*(first * shrinking), last])
+    # A stage whose every step gained has halved lambda each time.
+    assert (np.diff(sums[0]) < 0).all()
+    assert lambda0[1] == 1e-2 / 2 ** (len(sums[0]) - 1)

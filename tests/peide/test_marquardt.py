@@ -61,3 +61,59 @@ def test_more_unknowns_than_residuals_are_refused():
     arrays = np.zeros(3), np.zeros(2), np.zeros((3, 3))
     with pytest.raises(ValueError, match="2 residuals cannot determine 3"):
         marquardt(2, 3, *arrays, funct, jacobian, np.ones(7), np.zeros(7))
+
+
+def lambdas(gains, lambda0=1e-2, precision=1e-14, relative=0.0, absolute=0.0):
+    """The lambda of each trial, and `out`, when J is 1 and the gains are dictated.
+
+    A gain is a share of the promised one, r**2 / (1 + lambda); below 0.01 it is rejected.
+    """
+    seen, shares, best = [], iter(gains), {}
+
+    def funct(m, n, par, rv):
+        rv[0] = 1.0
+        if best:
+            seen.append(best["r"] / (best["par"] - par[0]) - 1)
+            rv[0] = best["r"] * np.sqrt(1 - next(shares, np.nan) / (1 + seen[-1]))
+        return not np.isnan(rv[0])
+
+    def jacobian(m, n, par, rv, jac, locfunct):
+        jac[0, 0], best["r"], best["par"] = 1.0, rv[0], par[0]
+
+    in_, out = np.array([precision, 0, 0, relative, absolute, 99, lambda0]), np.zeros(8)
+    marquardt(1, 1, np.zeros(1), np.zeros(1), np.zeros((1, 1)), funct, jacobian, in_, out)
+    return seen, out
+
+
+@pytest.mark.parametrize(("share", "second"), [(0.0099, 0.1), (0.0101, 0.005)])
+def test_a_step_must_gain_a_hundredth_of_its_promise(share, second):
+    assert lambdas([share])[0] == pytest.approx([0.01, second])
+
+
+def test_lambda_is_halved_only_by_a_step_accepted_at_the_first_try():
+    seen, _ = lambdas([0.5, 0, 0, 0.5, 0.5])
+    assert seen == pytest.approx([0.01, 0.005, 0.05, 0.5, 0.5, 0.25])
+
+
+@pytest.mark.parametrize(("lambda0", "floor"), [(1.0, 0.1), (1e-8, 1e-8)])
+def test_a_rejection_lifts_lambda_to_its_floor(lambda0, floor):
+    seen, _ = lambdas([0.1] * 8 + [0], lambda0)
+    assert seen[-1] == pytest.approx(floor, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(("precision", "trials"), [(1.1e-14, 17), (1e-14, 18), (1e-6, 10)])
+def test_the_search_gives_up_when_lambda_has_drowned_the_jacobian(precision, trials):
+    """The trials are -ln(precision * lambda0 / 10) / 2.30, rounded up."""
+    seen, out = lambdas([-1] * 30, precision=precision)
+    assert (len(seen), out[1], out[2]) == (trials, 4, 1)
+
+
+@pytest.mark.parametrize(("factor", "status"), [(1.01, 0), (0.99, 2)])
+@pytest.mark.parametrize(
+    ("after", "name", "tolerance"),
+    [(0.8, "relative", 0.25), (0.8, "absolute", 0.2**0.5), (0.09, "absolute", 0.3)],
+)
+def test_the_search_ends_at_a_small_gain_or_a_small_sum(after, name, tolerance, factor, status):
+    _, out = lambdas([(1 - after) * 1.01], **{name: factor * tolerance})
+    assert (out[1], out[5]) == (status, 1)
+    assert out[[2, 3, 6]] == pytest.approx([after**0.5, 1, 1 - after**0.5])
