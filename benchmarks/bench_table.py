@@ -33,6 +33,7 @@ def main():
     forms = {
         "commas": (text, {"delimiter": ","}, {}),
         "spaces": (text.replace(",", " "), {}, {"sep": r"\s+"}),
+        "Windows": (text.replace("\n", "\r\n"), {"delimiter": ","}, {}),
         "quoted": (quoted, {"delimiter": ",", "quotechar": '"'}, {}),
         "decimal commas": (
             text.replace(",", ";").replace(".", ","),
@@ -43,7 +44,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
         for label, (content, numpy_options, pandas_options) in forms.items():
-            path.write_text(content)
+            path.write_text(content, newline="")
             peers = {
                 "loadtxt": partial(np.loadtxt, path, skiprows=1, encoding="utf-8", **numpy_options),
                 "read_csv": partial(pd.read_csv, path, **pandas_options),

@@ -1,3 +1,4 @@
+import io
 import random
 import zipfile
 
@@ -72,3 +73,43 @@ def test_bytes_outside_the_encoding_are_located(read):
 def test_unknown_encoding(read, encoding):
     with pytest.raises(ValueError, match="unknown encoding"):
         read(b"1", encoding)
+
+
+def test_a_doubled_carriage_return_is_one_line_end(read):
+    assert read(b"a\r\r\nb\r\r\n\r\r\nc\r\rd") == "a\nb\n\nc\n\nd"
+
+
+def test_streams():
+    assert read_text(io.StringIO(TEXT), "cp1251") == TEXT
+    assert read_text(io.BytesIO(TEXT.encode("utf-16"))) == TEXT
+
+
+class Endless:
+    name = "<stdin>"
+
+    def __init__(self, pattern):
+        self.pattern, self.given = pattern, 0
+
+    def read(self, size):
+        self.given += size
+        return self.pattern * (size // len(self.pattern))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "message", "most"),
+    [
+        (b"\0", "binary file", 1e6),
+        ("\0\1", "binary file", 1e6),
+        (b"1,", "line 1: the line is over the limit of 16 MB", 17e6),
+        (b"\n", "over the limit of 10,000,000 lines", 11e6),
+        ("\r", "over the limit of 10,000,000 lines", 11e6),
+        (b"1" * 999 + b"\n", "over the limit of 20 MB", 21e6),
+    ],
+    ids=range(6),
+)
+def test_endless_input_is_refused_early(monkeypatch, pattern, message, most):
+    monkeypatch.setattr("vintagefit_legacy.text.MOST_BYTES", 20_000_000)
+    stream = Endless(pattern)
+    with pytest.raises(ValueError, match=f"standard input.*{message}"):
+        read_text(stream)
+    assert stream.given < most

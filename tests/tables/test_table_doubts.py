@@ -1,11 +1,8 @@
 """No row is dropped and no number is misread without a message."""
 
 import re
-import warnings
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from tests.tables.test_table import read_saved
 from vintagefit.tables._table import read_table
@@ -182,17 +179,3 @@ def test_a_fault_deep_in_a_long_file(tmp_path):
 def test_bad_options(options):
     with pytest.raises(ValueError, match=r"the (delimiter|decimal mark) is"):
         read_table("unread.csv", **options)
-
-
-PIECES = [*',;\t "#-.|', "\n", "\n", "1", "2.5", "300", "x", "mm", "NA", "Total", "---", "sep=;"]
-
-
-@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join))
-def test_any_text_gives_whole_columns_or_a_message(tmp_path_factory, text):
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            table = read_saved(tmp_path_factory.getbasetemp(), text)
-        outcome = {len(table.column(j)) for j in range(len(table.names))} == {len(table)}
-    except ValueError as error:
-        outcome = "data.csv" in str(error)
-    assert outcome

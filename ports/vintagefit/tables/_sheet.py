@@ -91,8 +91,9 @@ def main() -> None:
         answer = _read(book, *json.loads(sys.argv[1]))
     except PasswordError:
         answer = {"error": "the workbook has a password; save a copy without one"}
-    except CalamineError:
-        answer = {"error": "this is no workbook, or a damaged or vast one; save the data as CSV"}
+    except CalamineError as error:
+        cause = repr(str(error)[:100])
+        answer = {"error": f"this cannot be read as a workbook ({cause}); save the data as CSV"}
     except ValueError as error:
         answer = {"error": str(error)}
     json.dump(answer, sys.stdout)

@@ -53,7 +53,7 @@ class Table:
         # Shared with the tables that `take` makes, so that nothing is read or said twice.
         self._columns: dict[int, Column] = {}
         self._said: set[str] = set()
-        self._scales: dict[str, int] = {}
+        self._first_dates: dict[bool, tuple[int, str]] = {}
         self._check_date_options()
 
     def __len__(self) -> int:
@@ -258,10 +258,13 @@ class Table:
     ) -> None:
         for row, remark in remarks:
             self._warn(f"{self._source.locate(row)}, {self._label(index)}: {remark}")
-        self._scales.setdefault(calendar.describe(), index)
-        if len(self._scales) > 1:
-            scales = " and ".join(f"{self._label(j)} in {s}" for s, j in self._scales.items())
-            self._warn(f"{self.source} counts {scales}; to compare them, give --origin")
+        scale = calendar.describe()
+        other, other_scale = self._first_dates.setdefault(calendar.dated, (index, scale))
+        if other_scale != scale:
+            self._warn(
+                f"{self.source}: {self._label(other)} counts {other_scale}, but "
+                f"{self._label(index)} {scale}; to compare them, give --origin and mind the units"
+            )
 
     def _warn(self, message: str) -> None:
         if message not in self._said:

@@ -1,7 +1,7 @@
 """A sheet of a workbook as text with tabs, which is then read like any other.
 
 calamine lays a sheet out in memory whole, and ends the process if it cannot: a small file with
-one far cell asks for hundreds of gigabytes. So it runs in a process of its own, `_sheet.py`.
+one far cell asks for gigabytes. So it runs in a process of its own, `_sheet.py`.
 """
 
 import importlib.util

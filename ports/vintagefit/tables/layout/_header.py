@@ -166,7 +166,7 @@ def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
         elif (
             are_worded_units(names, shape)
             and not (is_title or are_symbols)
-            and len(channels := above or _channels(upper)) >= min(len(names), shape.reach)
+            and len(channels := above or _channels(upper, names)) >= min(len(names), shape.reach)
         ):
             header.names, header.line, header.units = channels, lines.number(index - 1), names
             index -= 1
@@ -181,10 +181,11 @@ def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
     return header
 
 
-def _channels(cells: list[str]) -> list[str]:
-    """A line like x-axis,1,2, in which an oscilloscope numbers its channels; otherwise none."""
+def _channels(cells: list[str], units: list[str]) -> list[str]:
+    """A line like x-axis,1,2 above second,Volt,Volt, which numbers the channels; otherwise none."""
     is_numbered = len(cells) > 1 and all(re.fullmatch("[1-8]", cell) for cell in cells[1:])
-    return cells if is_numbered and kind(cells[0]) is Kind.WORD else []
+    are_repeated = len(set(units)) < len(units)
+    return cells if is_numbered and are_repeated and kind(cells[0]) is Kind.WORD else []
 
 
 def _is_numerical(text: str, shape: Shape) -> bool:

@@ -94,7 +94,7 @@ def find_layout(
             f"line {numbers[_MOST_CELLS // layout.width]}: the table is over the limit of "
             f"{_MOST_CELLS:,} cells; split it"
         )
-    if not header_line and not header.names and max(4, 2 * len(numbers)) <= len(shape.numeric):
+    if not header_line and not header.names and max(4, len(numbers) + 2) <= len(shape.numeric):
         warnings.append(
             f"line {numbers[0]}: each line is read as a row, which gives {len(numbers)} of "
             f"{shape.width} columns; if the series are stored in rows, transpose the table, "

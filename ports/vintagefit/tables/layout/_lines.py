@@ -144,7 +144,7 @@ def too_many_columns(number: int) -> LayoutError:
 
 def _has_open_quote(text: str) -> bool:
     others = bytes(byte for byte in range(256) if byte not in b'"\n')
-    marks = text.encode("ascii", "ignore").translate(None, others)
+    marks = text.encode(errors="replace").translate(None, others)
     return marks.count(b'"') != 2 * marks.count(b'""')
 
 

@@ -15,6 +15,7 @@ from vintagefit.tables.layout._layout import Layout
 from vintagefit.tables.layout._lines import SPACES, WIDE_SPACES, split
 from vintagefit.tables.layout._shape import sample
 
+_PIECE = 1 << 16
 _PLAIN = re.compile(r" *+(?:[-+]?[.,]?[0-9][.,0-9]*+(?:e[-+]?[0-9]++)?|nan) *+", re.IGNORECASE)
 _COMMA_WITHOUT_DIGIT = re.compile(",(?![0-9])")
 _THOUSANDS_POINTS = re.compile(r"\.[0-9]{3}\.")
@@ -57,17 +58,9 @@ def read_plain(
     if len(table) != len(texts):
         return None
 
-    proved = {j for j, cells in samples.items() if decimal or proves(cells, mark)}
-    # The other columns depend on the context, which is simple if the other mark is nowhere.
-    if mark == ",":
-        is_unrivalled = len(samples) == width
-    elif delimiter == ",":
-        is_unrivalled = '"' not in body or len(samples) == width
-    else:
-        is_unrivalled = "," not in body and (
-            len(samples) == width or not _THOUSANDS_POINTS.search(body)
-        )
-    is_settled = bool(proved) or delimiter == "," or mark not in body
+    sure = {j for j, cells in samples.items() if decimal or proves(cells, mark)}
+    if len(sure) < len(samples) and _is_settled(layout, body, mark, len(samples), bool(sure)):
+        sure = set(samples)
     columns, filled = {}, dict.fromkeys(range(width, layout.width), False)
     for j in range(width):
         cells = table[str(j)]
@@ -79,19 +72,40 @@ def read_plain(
                 filled[j] = True
             continue
         filled[j] = True
-        is_sure = j in proved or (
-            is_unrivalled
-            and (is_settled or (mark == "." and delimiter != ";" and not _may_be_grouped(cells)))
-        )
-        if is_sure and not np.isinf(cells).any():
-            columns[j] = Column(cells, np.isnan(cells), partial(complaint, mark, ""))
+        if j in sure and not np.isinf(cells).any():
+            gaps = np.isnan(cells)
+            cells[gaps] = np.nan  # and not -nan
+            columns[j] = Column(cells, gaps, partial(complaint, mark, ""))
     return columns, filled
 
 
-def _may_be_grouped(values: NDArray[np.float64]) -> bool:
-    """Whether a column may have a 950, beside which 1.250 could be a thousand."""
-    hundreds = values[(abs(values) >= 100) & (abs(values) < 1000)]
-    return bool((hundreds == np.rint(hundreds)).any())
+def _is_settled(layout: Layout, body: str, mark: str, count: int, is_proved: bool) -> bool:
+    """Whether 1.250 has the decimal mark even in those of `count` columns that do not prove it."""
+    delimiter, are_all = layout.shape.delimiter, count == layout.shape.width
+    if delimiter == ",":
+        return are_all or '"' not in body
+    if mark not in body:
+        return True
+    # Another column could prove the other mark.
+    if not are_all and (mark == "," or "," in body or _THOUSANDS_POINTS.search(body)):
+        return False
+    if is_proved or mark == "," or delimiter == ";" or not are_all:
+        return is_proved
+    # No 950 stands beside a 1.250 if each column has a point in all its cells or in none.
+    data = _to_bytes(body)[1:]
+    if delimiter == SPACES:
+        ends = data <= ord(" ")
+        ends &= np.diff(ends, prepend=True)
+    else:
+        ends = (data == ord(delimiter)) | (data == ord("\n"))
+    points = data == ord(".")
+    pattern = points[points | ends].tobytes()
+    return pattern == pattern[: len(pattern) // len(layout.texts)] * len(layout.texts)
+
+
+def _to_bytes(body: str) -> NDArray[np.uint8]:
+    """The text between two line ends."""
+    return np.frombuffer(f"\n{body}\n".encode(errors="replace"), np.uint8)
 
 
 def _splits_alike(body: str, delimiter: str) -> bool:
@@ -102,13 +116,15 @@ def _splits_alike(body: str, delimiter: str) -> bool:
         return body.isascii() and '"' not in body
     if '"' not in body:
         return True
-    # Each pair of quotes must enclose a whole cell.
-    data = np.frombuffer(f"\n{body}\n".encode(errors="replace"), np.uint8)
-    quotes = data == ord('"')
-    inside = np.logical_xor.accumulate(quotes)
-    ends = data == ord("\n")
-    if (ends & inside).any():
-        return False
-    ends |= data == ord(delimiter)
-    opening, closing = quotes & inside, quotes & ~inside
-    return not ((opening[1:] & ~ends[:-1]).any() or (closing[:-1] & ~ends[1:]).any())
+    # Each pair of quotes must enclose a whole cell. One that spans lines shows in the row count.
+    is_end = np.isin(np.arange(256), (ord(delimiter), ord("\n")))
+    start = 0
+    while start < len(body):  # in pieces that stay in the cache
+        stop = body.find("\n", start + _PIECE) + 1 or len(body)
+        data = _to_bytes(body[start:stop])
+        quotes = np.flatnonzero(data == ord('"'))
+        beside = (data.take(quotes[::2] - 1), data.take(quotes[1::2] + 1))
+        if len(quotes) % 2 or not all(is_end.take(each).all() for each in beside):
+            return False
+        start = stop
+    return True
