@@ -169,6 +169,7 @@ def test_other_exceptions_of_the_model_pass_through():
         ({"fun": lambda *_: None}, "returned None for one point"),
         ({"fun": lambda *_: 1j, "vectorized": True}, "returned 1j"),
         ({"fun": lambda *_: LINE_Z}, "for one point, not a real number"),
+        ({"fun": lambda *_: LINE_Z[:, None], "vectorized": True}, r"shape \(10, 1\) for 10"),
         ({"fun": lambda *_: [1, 2], "vectorized": True}, r"shape \(2,\) for 10 points"),
     ],
 )

@@ -126,7 +126,7 @@ def test_statal(arithmetic):
     common = line(arithmetic=arithmetic)
     common.gr[:] = [1.0, -0.25]
     assert statal(-2, common) == line_sum([0, 1.5])
-    assert common.x1 == [-2, 0.5]
+    assert (common.x1, rows(common)) == ([-2, 0.5], [])
 
 
 @both_arithmetics

@@ -69,6 +69,12 @@ def test_fun_is_called_as_the_original_called_it():
     assert calls == [(0, 1, 2)] + [(1, zi, 2) for zi in range(1, 11)] * 18
 
 
+def test_a_vectorised_model_is_called_once_for_each_sum():
+    modes = []
+    listing_of(lambda i, z, n, x: modes.append(i) or x[0] + x[1] * z, vectorized=True)
+    assert modes == [0] + [1] * 18
+
+
 def test_a_model_need_not_have_a_heading():
     assert listing_of(lambda i, zi, n, x: x[0] + x[1] * zi).startswith("\n IPE=0")
 
