@@ -1,6 +1,7 @@
 """The routines of MODNEU as Usikov (1977) printed them, a module to a routine.
 
 A number in a comment is a printed statement label, and a constant named `_104` is FORMAT 104.
+Where the scan has spoilt an operator or a name, they follow the report's formulas and printout.
 Arrays count from 0. `make_common` makes the COMMON object that the routines take last.
 """
 

@@ -18,7 +18,7 @@ def fisher(ipe: int, pr: Number, s0: Number, common: Common) -> None:
     spb: list[Number] = [0.0] * n1
     for i in range(n1):  # 1
         while True:
-            x1[i] = -1.0  # 2
+            x1[i] = -1.0  # 2; the scan has lost the sign
             sn = stat(0, common)
             x1[i] = 1.0
             sp = stat(0, common)
@@ -37,6 +37,6 @@ def fisher(ipe: int, pr: Number, s0: Number, common: Common) -> None:
             a[k][i] = a[i][k]
             x1[k] = 0.0
         x1[i] = 0.0
-    if ipe != 0:
+    if ipe != 0:  # or else 116
         common.write(_112, avd[:n1])
         common.write(_113, gr[:n1])

@@ -35,7 +35,7 @@ def invers(ipe: int, n: int, a: Matrix, common: Common | None = None) -> None:
         for j in range(i, n):  # 10
             a[i][j] = -a[i][j]
             a[j][i] = a[i][j]
-    if ipe != 0:
+    if ipe != 0:  # or else 12
         _write(_116, n, a, common)
 
 

@@ -46,13 +46,13 @@ def modneu(
     That sum is returned, and the estimates are left in `common.x`. The other keywords than
     `max_steps` each replace one part of the routine, and are the printed ones by default.
     """
-    pr_of, step = pr_of or printed_pr, step or newton
+    pr_of, step = pr_of or printed_pr, step or newton  # Departure: parts can be replaced
     c, stat = common, common.stat
-    x1, avd, xh1, a = c.x1, c.avd, c.xh1, c.a
+    x1, avd, xh1, a = c.x1, c.avd, c.xh1, c.a  # COMMON
     c.n = c.read("N")  # 99
     if not c.n > 0:  # Departure: N may be 20 or more
         raise ValueError(c.complain(_110))
-    heading = c.fun(0, c.z[0], c.n, c.x)  # 1
+    heading = c.fun(0, c.z[0], c.n, c.x)  # 1, which the scan has a statement too late
     if isinstance(heading, str):  # Departure: FUN returns its heading, and it is written here
         c.write("{}", "\n".join(["", *heading.splitlines()]))
     ipe = c.read("IPE")
@@ -73,7 +73,7 @@ def modneu(
         inform(mm, s0, c.icoun, n1, xh1, avd, c)  # 8
         fisher(ipe, pr, s0, c)
         a1 = [row.copy() for row in a]  # 30, 31
-        mm, ss = step(ipe, eps, s0, c)
+        mm, ss = step(ipe, eps, s0, c)  # from CALL INVERS on: see `newton`
         if mm == 3:
             break  # GOTO 20
         s0 = ss  # 13
@@ -82,6 +82,7 @@ def modneu(
             xh1[k] = xh1[k] + x1[k] * avd[k]
             avd[k] = avd[k] * sqrt(pr / fabs(a1[k][k]))
             x1[k] = 0.0
+        # GOTO 8
     else:  # Departure: the end of that limit
         raise StopError(f"the search has not ended by step {max_steps}, at a sum of {s0:.7g}")
     ss = stat(1, c)  # 20
@@ -114,7 +115,7 @@ def newton(
 ) -> tuple[int, Number]:
     """Move X1 by one step, and return MM and SS for label 13. An MM of 3 is GOTO 20."""
     c, stat = common, common.stat
-    n1, x1, a, gr = c.n1, c.x1, c.a, c.gr
+    n1, x1, a, gr = c.n1, c.x1, c.a, c.gr  # COMMON
     invers(ipe, n1, a, c)
     dis1: Number = 0.0
     for i in range(n1):  # 10
@@ -136,7 +137,7 @@ def newton(
         i = i + 1
     if i != 0:  # 19
         if not ss > s0:
-            return 1, ss  # GOTO 13
+            return 1, ss  # MM=1, GOTO 13
     else:
         r = s0 - ss  # 12
         c.write(_108, dis1, r)
@@ -148,11 +149,11 @@ def newton(
         if ends(dis1, r, r1, eps):
             return 3, ss  # GOTO 20
         if not ss >= s0:
-            return 1, ss  # on to 13
+            return 1, ss  # MM=1, and on to 13
     gr[:n1] = x1[:n1]  # 15, 16
     al2 = c.real(0)
     al3 = c.real(1)
     s2 = s0
     s3 = ss
     *_, ss = odm(ipe, eps, s2, s3, al2, al3, c)
-    return 2, ss  # GOTO 13
+    return 2, ss  # MM=2, GOTO 13

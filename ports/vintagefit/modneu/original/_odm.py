@@ -51,7 +51,7 @@ def odm(
     The sum is S2 at AL2 = 0, and a higher S3 at AL3 > 0. It returns S2, S3, AL2, AL3, AL and
     SS: the least sum is SS, at AL, where the trial point is left.
     """
-    eps, s2, s3, al2, al3 = map(common.real, (eps, s2, s3, al2, al3))  # they are REAL
+    eps, s2, s3, al2, al3 = map(common.real, (eps, s2, s3, al2, al3))  # Departure: any numbers
     if not (al3 > al2 and s3 > s2):  # the first test, and 2
         message = common.complain(_30, s2, s3, al2, al3)  # 1
         raise StopError(f"{message} ({_fault(s2, s3, al2, al3)})")  # 28
@@ -104,7 +104,7 @@ def parabolas(
             return s2, s3, al2, al3, al, ss  # 29
         if not ss <= s2:
             if not al <= al2:
-                s3 = ss
+                s3 = ss  # this branch and the next are restored from section 13
                 al3 = al
             else:
                 s1 = ss  # 18

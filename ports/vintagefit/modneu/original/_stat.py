@@ -35,7 +35,7 @@ def stat(iu: int, common: Common) -> Number:
     ss = real(0)
     for i, zi in enumerate(c.z):  # 12
         ft = real(fun(1, zi, n, x))
-        if not ft < impermissible:
+        if not ft < impermissible:  # section 3's 1e18; the scan has 10.E18
             ss = ss + impermissible
             return ss  # GOTO 15, a label that the scan has lost
         fe = expe[i]  # 8
