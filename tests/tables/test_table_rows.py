@@ -63,6 +63,22 @@ def test_gaps_in_memory(column):
     assert (table.gaps("x").tolist(), table.texts("x")) == ([False, True], ["1", ""])
 
 
+@pytest.mark.parametrize(
+    ("column", "labels"),
+    [
+        (np.array([2**60 + 1, 2]), [2**60 + 1, 2]),
+        ([2**60 + 1, None], [2**60 + 1, ""]),
+        (np.array([1, NAN]), [1, ""]),
+        ([1, 2.5], [1.0, 2.5]),
+        (np.array([1, np.inf]), [1.0, np.inf]),
+        (np.array([True, False]), [True, False]),
+        ([1, " a"], ["1", "a"]),
+    ],
+)
+def test_labels_in_memory_keep_their_type(column, labels):
+    assert repr(load_table({"g": column}).take([1, 0]).labels("g")) == repr(labels[::-1])
+
+
 @pytest.mark.parametrize("delimiter", ",;\t")
 @pytest.mark.parametrize("short", [2, 30])
 def test_runs_that_end_early(tmp_path, delimiter, short):

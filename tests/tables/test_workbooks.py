@@ -48,6 +48,11 @@ def test_dates_errors_and_numbers_typed_as_text(monkeypatch):
     np.testing.assert_array_equal(table.column("y", gaps=True), [0.1 + 0.2, 1.25, np.nan])
 
 
+def test_durations_of_more_than_a_day(tmp_path):
+    rows = [["t", "y"], *([datetime.timedelta(hours=hours), 1] for hours in (0, 20, 30))]
+    assert read_saved(tmp_path, ods({"A": rows})).column("t").tolist() == [0, 72_000, 108_000]
+
+
 def test_the_choice_of_sheet(tmp_path):
     book = xlsx({"Notes": [["read me"]], "3": [["x"], [1]], "Run B": [["x"], [2]]})
     with pytest.warns(UserWarning, match="sheet '3' is read, though 'Run B' has numbers too"):

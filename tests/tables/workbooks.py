@@ -56,6 +56,9 @@ def xlsx(sheets, stray=None):
 
 
 def _ods_cell(value):
+    if isinstance(value, datetime.timedelta):
+        span = f"PT{value // datetime.timedelta(hours=1):02}H00M00S"
+        return f'<table:table-cell office:value-type="time" office:time-value="{span}"/>'
     if isinstance(value, str):
         text = f"<text:p>{escape(value)}</text:p>"
         return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'

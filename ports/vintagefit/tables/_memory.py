@@ -55,6 +55,12 @@ class MemorySource(Source):
             map(_text, (array.astype("m8[us]") if array.dtype.kind == "m" else array).tolist())
         )
 
+    def numbers(self, index: int) -> NDArray[Any] | None:
+        array = _to_array(self._columns[index])
+        if array.dtype.kind == "O" and array.ndim == 1:
+            return None if None in map(_number, array) else array
+        return array if array.dtype.kind in "biuf" and array.ndim == 1 else None
+
     def locate(self, row: int) -> str:
         label = row if self._labels is None else self._labels[row]
         return f"row {row}" + (f" (index {label})" if str(label) != str(row) else "")

@@ -22,18 +22,20 @@ from python_calamine import (
 from vintagefit.tables._moments import cell_text
 
 _MOST_CELLS = 10_000_000
-_MOST_MEMORY = 1_250_000_000
+_LEAST_MEMORY, _MEMORY_PER_BYTE, _MOST_MEMORY = 500_000_000, 200, 1_250_000_000
+_DURATION = re.compile(r"PT([0-9]+)H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 _THREE_DECIMALS = re.compile(r"(-?[1-9][0-9]{0,2}\.[0-9]{3})(?![0-9])")
 _NUMBER = re.compile(r"(?:^|\t)[-+]?[.,]?[0-9][-+.,:0-9eE ]*+(?:\t|$)", re.MULTILINE)
 
 
-def _limit_memory() -> None:
+def _limit_memory(size: int) -> None:
     if sys.platform != "win32":
         import resource
 
+        most = min(_LEAST_MEMORY + _MEMORY_PER_BYTE * size, _MOST_MEMORY)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with contextlib.suppress(ValueError, OSError):  # a lower limit holds already
-            resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+            resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
 
 def _cell(value: object, decimal: str | None) -> str:
@@ -43,6 +45,8 @@ def _cell(value: object, decimal: str | None) -> str:
             return f"{match[1]}0{text[match.end() :]}"  # 1.125 could pass for a thousand
         return text.replace(".", decimal or ".")
     text = cell_text(value) or " ".join(str(value).split())
+    if duration := _DURATION.fullmatch(text):  # how a day or more comes out of an .ods file
+        return ":".join(duration.groups())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
 
@@ -85,9 +89,10 @@ def _read(book: CalamineWorkbook, wanted: str | None, decimal: str | None) -> di
 
 
 def main() -> None:
-    _limit_memory()
+    data = sys.stdin.buffer.read()
+    _limit_memory(len(data))
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         answer = _read(book, *json.loads(sys.argv[1]))
     except PasswordError:
         answer = {"error": "the workbook has a password; save a copy without one"}

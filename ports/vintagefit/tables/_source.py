@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,10 @@ class Source(ABC):
     @abstractmethod
     def label(self, index: int, name: str) -> str:
         """A column in a message: "column 2 (length)"."""
+
+    def numbers(self, index: int) -> NDArray[Any] | None:
+        """A column that holds numbers and not their text, in its own type."""
+        return None
 
     def describe_header(self) -> str:
         """What follows the list of columns in a message."""

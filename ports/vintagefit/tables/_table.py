@@ -5,7 +5,7 @@ import operator
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Unpack
 
 import numpy as np
@@ -119,6 +119,21 @@ class Table:
         cells = self._source.texts(index)
         rows = zip(self._rows.tolist(), self.gaps(index).tolist(), strict=True)
         return ["" if is_gap else cells[row].strip() for row, is_gap in rows]
+
+    def labels(self, key: str | int) -> list[Hashable]:
+        """As `texts`, but numbers in memory stay numbers: integers if all are whole."""
+        index = self.index(key)
+        numbers = None if index in _COUNTERS.values() else self._source.numbers(index)
+        if numbers is None:
+            return list(self.texts(index))
+        filled = ~self.gaps(index)
+        values = self._read(index).values[self._rows[filled]]
+        cells = numbers[self._rows[filled]].tolist()
+        if numbers.dtype.kind in "fO":
+            cells = list(map(int if (values == np.rint(values)).all() else float, cells))
+        labels = np.full(len(self), "", object)
+        labels[filled] = cells
+        return list(labels)
 
     def calendar(self, key: str | int) -> Calendar | None:
         """The scale of a column of dates or clock times; None for any other."""
