@@ -25,7 +25,7 @@ class Move(NamedTuple):
 
 
 def _contraction(simplex: Array, h: int, centroid: Array, beta: float) -> Array:
-    """The DO loop of step 6b. Its weights are those of step 6d swapped, but for BETA = 0.5."""
+    """The DO loop of step 6b. BETA weights the centroid here, but the moving point in 6d."""
     return (1 - beta) * simplex[:, h] + beta * centroid
 
 
