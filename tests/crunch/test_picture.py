@@ -71,3 +71,7 @@ def test_names_are_drawn_as_typed(parse_math):
     with matplotlib.rc_context({"text.parse_math": parse_math, "svg.fonttype": "none"}):
         cube(names).plot().savefig(picture, format="svg")
     assert all(f">{name}</text>" in picture.getvalue() for name in names)
+
+
+def test_a_control_character_in_a_name_is_shown_escaped():
+    assert cube(["a\x1b", "b"]).plot().axes[0].get_xlabel() == r"a\x1b"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from vintagefit.crunch._objective import Array
+from vintagefit_legacy.messages import visible
 from vintagefit_legacy.plotter import new_figure
 
 if TYPE_CHECKING:
@@ -98,7 +99,7 @@ def _label(axes: "Axes", region: Outline, which: Literal["x", "y"], k: int, *, o
     name = region.names[k]
     sides = [{"lower": "below", "upper": "above"}[s] for n, s in region.open_sides if n == name]
     note = "" if not sides else " (open)" if len(sides) == 2 else f" (open {sides[0]})"
-    axis.set_label_text(name + note, parse_math=False, usetex=False)
+    axis.set_label_text(visible(name) + note, parse_math=False, usetex=False)
     axes.locator_params(which, nbins=4, steps=[1, 2, 5, 10])
     crowded = which == "x" and len(region.names) > 4
     axis.set_tick_params(labelsize="small", labelrotation=90 if crowded else 0)
