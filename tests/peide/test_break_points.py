@@ -57,6 +57,18 @@ def test_a_perfect_start():
     assert (result.status, result.norm, result.par[0]) == (0, 0.0, 0.0)
 
 
+def test_without_an_absolute_tolerance_no_break_point_is_dropped():
+    stages = []
+
+    def monitor(post, ncol, nrow, par, rv, weight, nis):
+        if post == 2:
+            stages.append((weight, ncol))
+
+    flat = {"deriv": lambda par, y, t, df: df.fill(par[0]), "data": table(TIMES, 1.0)}
+    fit(par=[0.0], nbp=1, bp=[0, 2], in_=controls(i4=0), monitor=monitor, **flat)
+    assert stages == [(1, 2), (4, 2), (9, 2), (1, 1)]
+
+
 def test_breaking_off_delivers_the_break_points_in_use():
     par, rv, bp, in_ = np.array([3.0, 0, 0]), np.zeros(7), np.array([0, 2, 4]), controls(i5=2)
     result = fit(par=par, rv=rv, nbp=2, bp=bp, in_=in_)

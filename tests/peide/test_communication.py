@@ -52,6 +52,15 @@ def test_output_goes_to_standard_output_or_a_path(capsys, tmp_path):
 def test_a_post_needs_only_what_it_prints(capsys):
     communication(3, None, 1, 1, 2, 0, [1.0], np.ones(2), None, None, None, None)
     assert "CALCULATED PARAMETERS" in capsys.readouterr().out
+    communication(5, None, None, None, 2, None, None, np.ones(2), None, None, None, None)
+    assert "FIRST RESIDUAL" in capsys.readouterr().out
+    communication(4, None, None, 1, None, 0, [1.0], None, None, None, CONTROLS, None)
+    assert "WITHOUT BREAK-POINTS" in capsys.readouterr().out
+
+
+def test_masked_values_are_printed_as_nan(capsys):
+    communication(5, None, 1, 1, 1, 0, None, np.ma.array([7.0], mask=True), None, None, None, None)
+    assert capsys.readouterr().out.split()[-1] == "NAN"
 
 
 @pytest.mark.parametrize(("post", "status", "message"), [(6, 0, "post must"), (2, 7, "status 7")])

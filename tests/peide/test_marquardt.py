@@ -19,7 +19,7 @@ def jacobian(m, n, par, rv, jac, locfunct):
 
 def example(funct=funct, jacobian=jacobian, limit=75):
     par, rv = np.array([580.0, -180.0, -0.16]), np.zeros(6)
-    jjinv, out = np.zeros((3, 3)), np.zeros(8)
+    jjinv, out = np.zeros((3, 3)), np.full(8, 9.0)
     in_ = np.array([1e-14, 0, 0, 1e-4, 1e-1, limit, 1e-2])
     marquardt(6, 3, par, rv, jjinv, funct, jacobian, in_, out)
     return par, rv, jjinv, out
@@ -117,3 +117,16 @@ def test_the_search_ends_at_a_small_gain_or_a_small_sum(after, name, tolerance, 
     _, out = lambdas([(1 - after) * 1.01], **{name: factor * tolerance})
     assert (out[1], out[5]) == (status, 1)
     assert out[[2, 3, 6]] == pytest.approx([after**0.5, 1, 1 - after**0.5])
+
+
+def test_without_tolerances_the_search_ends_at_an_exact_fit():
+    _, out = lambdas([2.0], lambda0=1.0)
+    assert list(out[[1, 2, 4]]) == [0, 0, 2]
+
+
+@pytest.mark.parametrize("residual", [0.0, 3.0])
+def test_a_jacobian_of_zeros_ends_the_search_where_it_began(residual):
+    par, out, in_ = np.ones(1), np.zeros(8), np.array([1e-14, 0, 0, 0, 0, 9, 1e-2])
+    arrays = par, np.full(1, residual), np.zeros((1, 1))
+    marquardt(1, 1, *arrays, lambda *_: True, lambda *_: None, in_, out)
+    assert [*par, *out[1:7]] == [1, 0, residual, residual, 2, 1, 0]

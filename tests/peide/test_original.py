@@ -20,7 +20,7 @@ def prepared(points=(), in_=None, **changes):
 
 def run(points=(), in_=None, **changes):
     nbp, in_ = len(points), controls() if in_ is None else in_
-    par, jtjinv, out = np.full(1 + nbp, 3.0), np.zeros((1, 1)), np.zeros(8)
+    par, jtjinv, out = np.full(1 + nbp, 3.0), np.zeros((1, 1)), np.full(8, 9.0)
     arrays = par, np.zeros(5 + nbp), np.array([0, *points]), jtjinv, in_, out
     return original.peide(1, 1, 5, nbp, *arrays, *procedures(**changes)), par, jtjinv, out
 
@@ -70,8 +70,47 @@ def test_too_small_a_step_passes_for_normal_termination_in_the_first_integration
         return filling(lambda p, y, t: -p * y if p > limit else -1e12 * y)
 
     out = run(deriv=stiff_below(4))[3]
-    assert (out[1], np.isnan(out[3])) == (0, True)
+    assert (out[1], np.isnan(out[3]), out[4]) == (0, True, 1)
     assert run(deriv=stiff_below(2.9))[3][1] == 2
+
+
+def test_too_small_a_step_at_the_start_of_a_minimization_is_status_2():
+    weights = []
+    deriv = filling(
+        lambda p, y, t: -1e12 * y if weights[-1:] == [1] and len(weights) > 1 else -p * y
+    )
+
+    def monitor(post, ncol, nrow, par, res, weight, nis):
+        if post == 2:
+            weights.append(weight)
+
+    assert run((2, 4), deriv=deriv, monitor=monitor)[3][1] == 2
+
+
+@pytest.mark.parametrize("start", [0.7, 3.0])
+def test_a_break_point_that_is_dropped_leaves_a_zero(start):
+    bp = np.array([9, 2, 4])
+    arrays = np.full(3, start), np.zeros(7), bp, np.zeros((1, 1)), controls(i4=0.01), np.zeros(7)
+    original.peide(1, 1, 5, 2, *arrays, *procedures())
+    assert list(bp) == [0, 0, 0]
+
+
+def test_lambda_is_carried_from_stage_to_stage():
+    """A Jacobian that is far too small makes MARQUARDT reject steps."""
+    in_, lambdas, sums = controls(i3=0.1, i4=1e-9), [], []
+
+    def monitor(post, ncol, nrow, par, res, weight, nis):
+        if post == 2:
+            lambdas.append(in_[6])
+            sums.append([])
+        elif sums:
+            sums[-1].append(res[:nrow] @ res[:nrow])
+
+    run((2,), in_, jac_dfdp=filling(lambda p, y, t: -0.3 * y), monitor=monitor)
+    accepted = len(set(np.minimum.accumulate(sums[0]))) - 1
+    rejected = len(sums[0]) - 1 - accepted
+    assert rejected > 0
+    assert lambdas[1] == pytest.approx(lambdas[0] * 10**rejected / 2**accepted)
 
 
 def test_what_hung_or_overflowed_raises():

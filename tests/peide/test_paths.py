@@ -68,3 +68,25 @@ RELEASED = {
 @pytest.mark.parametrize("seed", RELEASED)
 def test_the_path_is_the_released_one(seed):
     assert path(seed) == pytest.approx(RELEASED[seed], rel=1e-5)
+
+
+def kinked(seed):
+    """The calls of deriv and their mean time, in one integration with a kink near its end."""
+    rng, times = np.random.default_rng(seed), []
+    kink, size = 1 - 0.5 * rng.random() ** 3, 10 ** rng.uniform(-2, 3)
+
+    def deriv(par, y, t, df):
+        times.append(t)
+        df[0] = size * max(t - kink, 0) ** (1 + seed % 3) - y[0]
+
+    in_ = controls(i1=10 ** rng.uniform(-4, -1.5), i2=10 ** rng.uniform(-5, -3), i5=1)
+    fit(nobs=1, in_=in_, deriv=deriv, data=table([1.0], 0.0))
+    return len(times), np.mean(times)
+
+
+KINKED = {1: (136, 0.73958858), 2: (560, 0.50640024), 18: (221, 0.66615957)}
+
+
+@pytest.mark.parametrize("seed", KINKED)
+def test_a_last_step_that_is_rejected_is_followed_as_released(seed):
+    assert kinked(seed) == pytest.approx(KINKED[seed], rel=1e-6)

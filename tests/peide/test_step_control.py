@@ -30,7 +30,8 @@ class Run:
         )
         nobs, in_ = len(times), controls(i1=hmin, i2=eps)
         self.common = original.prepare(1, 1, nobs, 0, np.array([0]), in_, *callbacks)
-        self.delivered = original.funct(nobs, 1, np.ones(1), np.zeros(nobs), self.common, **options)
+        self.y = np.zeros(nobs)  # the residuals, since every observation is 0
+        self.delivered = original.funct(nobs, 1, np.ones(1), self.y, self.common, **options)
         self.tried = [t for t, _ in groupby(self.calls[1:])]
 
 
@@ -53,7 +54,7 @@ def test_the_first_step_suits_the_second_derivative(rate, hmin, first):
     assert Run(lambda y, t: -rate * y, hmin, fy=-rate).tried[0] == pytest.approx(first)
 
 
-@pytest.mark.parametrize("hmin", [0.02, 0.0157, 0.0156, 0.0098, 0.0097, 0.25, 0.26])
+@pytest.mark.parametrize("hmin", [0.02, 0.0157, 0.0156, 0.0098, 0.0097, 0.152, 0.153, 0.25, 0.26])
 def test_when_newton_fails_the_step_is_quartered_and_hmin_cut_five_times(hmin):
     run = Run(lambda y, t: -1e12 * y, hmin)
     expected, h, cuts = [0.0], 1.0, 0
@@ -63,6 +64,12 @@ def test_when_newton_fails_the_step_is_quartered_and_hmin_cut_five_times(hmin):
             cuts += 1
         h /= 4
     assert (run.calls, run.delivered) == (expected, False)
+
+
+def test_hmin_stays_if_a_quarter_of_the_step_just_reaches_it():
+    slopes = iter([0, *[1e3, -1e3] * 3])
+    run = Run(lambda y, t: next(slopes, 0), 0.25)
+    assert (run.tried[:2], run.common.save[-1]) == ([1, 0.25], 0)
 
 
 def test_hmin_may_be_cut_four_times():
@@ -88,6 +95,14 @@ def test_within_a_tenth_of_hmin_the_error_bound_is_given_up(ratio, exceedances):
     assert run.common.max == exceedances
 
 
+def test_a_failure_at_hmin_is_followed_by_two_steps_of_order_1():
+    """On y' = c t with h = 1, order 1 errs by c / 2 a step, and order 2 not at all."""
+    spike = iter([1.0, 1.0])
+    times = np.arange(1.0, 13.0)
+    run = Run(lambda y, t: EPS * t + (t == 6 and next(spike, 0)), 1.0, y0=0.0, times=times)
+    assert run.y / (EPS / 2) - times**2 == pytest.approx([1, 2, 2, 2, 2, 3, 4, 4, 4, 4, 4, 4])
+
+
 def test_three_failures_make_a_new_start_and_the_third_keeps_its_step():
     steps = [1.0]
     for _ in range(3):  # after a jump of 1 in the slope, the correction is h
@@ -102,3 +117,4 @@ def test_max_steps_counts_the_tries_between_two_observations():
     with pytest.raises(ArithmeticError, match=r"1 steps did not reach.* at t = 2"):
         Run(lambda y, t: 0, 0.1, times=(1.0, 4.0, 7.0), max_steps=1)
     assert Run(lambda y, t: 0, 0.1, max_steps=1).delivered
+    assert original.funct.__kwdefaults__["max_steps"] == 50_000  # as the manual says

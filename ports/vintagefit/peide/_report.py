@@ -55,7 +55,9 @@ def communication(
     def read(name: str, values: ArrayLike | None, size: int, printed: bool) -> Array:
         return vector(name, values, size) if printed else np.zeros(size)
 
-    points = read("bp", bp, nbp + 1, nbp != 0 and post in (1, 2, 4))
+    m, nobs = 0 if post == 5 else m, 0 if post == 4 else nobs  # not printed, so perhaps None
+    nbp = nbp if nbp and post in (1, 2, 4) else 0
+    points = read("bp", bp, nbp + 1, nbp != 0)
     inverse, outcome = np.zeros((m, m)), np.zeros(OUT_SIZE)
     if post == 2:
         if jtjinv is None or out is None or np.shape(jtjinv) != (m, m):
