@@ -47,8 +47,7 @@ def fit_joint(
     parameters = Parameters(
         tuple(names), start, known.varied[origins], known.lower[origins], known.upper[origins]
     )
-    # Copies, as a model may remember its last points.
-    models = [replace(problem.model) for _ in members]  # type: ignore[type-var]
+    models = [problem.model.fresh() for _ in members]
     model = JointModel(models, list(map(slice, edges[:-1], edges[1:])), places)
     finding = search(replace(problem.take(at), model=model, parameters=parameters), plan)
 

@@ -1,21 +1,35 @@
 """Responses that are formulas of the states of differential equations."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._formula import FormulaModel
-from vintagefit.fitting.models._integration import FINE, FINEST, USUAL, Accuracy, Integrator
+from vintagefit.fitting.models._integration import (
+    FINE,
+    FINEST,
+    USUAL,
+    Accuracy,
+    Experience,
+    Integrator,
+)
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.models._switches import states_switch
 from vintagefit.fitting.models._system import System
 from vintagefit.formulas._expression import Expression
 
-_REMEMBERED = 3  # the search comes back to the last point, or to the one before a failed step
+_Value = TypeVar("_Value")
+
+_REMEMBERED = 6  # the search comes back to the last point, or to the one before a failed step
+_SMALL = 40  # so few equations take hardly longer than the states alone
+
+# For the values and for the slopes, which need fewer digits. The search runs on the first, its
+# last steps are taken on the second, and the other two are for where those disagree.
+_LADDER = ((USUAL, USUAL), (FINE, USUAL), (FINE, FINE), (FINEST, FINE))
 
 
 @dataclass(frozen=True)
@@ -26,7 +40,12 @@ class DifferentialModel(Model):
     parameters: tuple[str, ...]
     rows: Mapping[str, int]
     integrator: Integrator
-    accuracy: Accuracy = USUAL
+    accuracies: tuple[Accuracy, Accuracy] = _LADDER[0]
+    _solutions: dict[Any, Array] = field(default_factory=dict, compare=False, repr=False)
+    _expansions: dict[Any, tuple[Array, Array]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+    _experience: dict[Any, Experience] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def system(self) -> System:
@@ -34,7 +53,12 @@ class DifferentialModel(Model):
 
     @property
     def noise(self) -> float:
-        return self.accuracy.error
+        return self.accuracies[0].error
+
+    @property
+    def slopes_come_free(self) -> bool:
+        size = len(self.system.states) * (1 + len(self.parameters))
+        return self._smooth and size <= _SMALL and self.accuracies[0] == self.accuracies[1]
 
     @cached_property
     def readout(self) -> FormulaModel:
@@ -45,23 +69,24 @@ class DifferentialModel(Model):
             self.outputs, self.parameters, dict(zip(states, range(len(states)), strict=True)) | rows
         )
 
-    @cached_property
-    def _solve(self) -> Callable[..., Array]:
-        @lru_cache(2 * _REMEMBERED)
-        def solve(constants: tuple[float, ...], times: bytes, *wanted: str) -> Array:
-            arguments = list(constants), np.frombuffer(times), self.accuracy
-            if not wanted:
-                return self.integrator.states(*arguments)
-            return self.integrator.sensitivities(*arguments, solve(constants, times), wanted)
-
-        return solve
+    def _solve(
+        self, constants: tuple[float, ...], times: Array, wanted: tuple[str, ...] = ()
+    ) -> Array:
+        accuracy, clock = self.accuracies[bool(wanted)], times.tobytes()
+        found = self._solutions.get(key := (constants, clock, accuracy, wanted))
+        if found is None:
+            known = _remember(self._experience, clock, self._experience.get(clock) or Experience())
+            with np.errstate(all="ignore"):
+                found = self.integrator.solve(list(constants), times, accuracy, wanted, known)
+            _remember(self._solutions, key, found)
+        return found
 
     @cached_property
     def _smooth(self) -> bool:
         return not states_switch(self.system)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        fields = self.outputs, self.parameters, self.rows, self.integrator, self.accuracy
+        fields = self.outputs, self.parameters, self.rows, self.integrator, self.accuracies
         return DifferentialModel, fields
 
     def experiments(
@@ -81,39 +106,45 @@ class DifferentialModel(Model):
             times = np.unique(clock)
             yield part, tuple(values[c] for c in system.constants), times, times.searchsorted(clock)
 
-    def _states(self, x: Array, beta: Array) -> Array:
-        states = np.empty((len(self.system.states), x.shape[1]))
-        with np.errstate(all="ignore"):
-            for part, constants, times, whose in self.experiments(x, beta):
-                states[:, part] = self._solve(constants, times.tobytes())[whose].T
-        return np.concatenate([states, x])
+    def _states(self, x: Array, beta: Array, wanted: tuple[str, ...] = ()) -> Array:
+        """By observation: the states, and then their slopes by the wanted."""
+        found = np.empty((x.shape[1], 1 + len(wanted), len(self.system.states)))
+        for part, constants, times, whose in self.experiments(x, beta):
+            found[part] = self._solve(constants, times, wanted)[whose]
+        return found
 
     def values(self, x: Array, beta: Array) -> Array:
         try:
-            return self.readout.values(self._states(x, beta), beta)
+            return self.readout.values(np.concatenate([self._states(x, beta)[:, 0].T, x]), beta)
         except ArithmeticError:
             return np.full(x.shape[1], np.nan)
 
     def expand(
         self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
     ) -> tuple[Array, Array]:
-        system = self.system
-        acting = [row for row, k in enumerate(wanted) if self.parameters[k] in system.constants]
-        names = [self.parameters[wanted[row]] for row in acting]
         if by_x or not self._smooth:
             return super().expand(x, beta, wanted, by_x=by_x)
+        key = beta.tobytes(), x.tobytes(), self.accuracies, *wanted
+        found = self._expansions.get(key) or _remember(
+            self._expansions, key, self._expand(x, beta, wanted)
+        )
+        return found[0].copy(), found[1].copy()
+
+    def _expand(self, x: Array, beta: Array, wanted: Sequence[int]) -> tuple[Array, Array]:
+        system, count = self.system, len(wanted)
+        acting = [row for row, k in enumerate(wanted) if self.parameters[k] in system.constants]
         try:
-            values, slopes = self.readout.expand(self._states(x, beta), beta, wanted, by_x=True)
-            by_state = slopes[len(wanted) : len(wanted) + len(system.states)]
-            for part, constants, times, whose in self.experiments(x, beta) if names else ():
-                with np.errstate(all="ignore"):
-                    inner = self._solve(constants, times.tobytes(), *names)[whose]
-                through = np.zeros((len(wanted), len(whose)))
-                through[acting] = np.einsum("okn,no->ko", inner, by_state[:, part])
-                slopes[: len(wanted), part] += through
+            inner = self._states(x, beta, tuple(self.parameters[wanted[row]] for row in acting))
+            states = inner if self.accuracies[0] == self.accuracies[1] else self._states(x, beta)
         except ArithmeticError:
-            return super().expand(x, beta, wanted)
-        return values, slopes[: len(wanted)]
+            return np.full(x.shape[1], np.nan), np.full((count, x.shape[1]), np.nan)
+        values, slopes = self.readout.expand(
+            np.concatenate([states[:, 0].T, x]), beta, wanted, by_x=True
+        )
+        slopes[acting] += np.einsum(
+            "okn,no->ko", inner[:, 1:], slopes[count : count + len(system.states)]
+        )
+        return values, slopes[:count]
 
     def failure(self, x: Array, beta: Array) -> str | None:
         try:
@@ -123,5 +154,15 @@ class DifferentialModel(Model):
         return None
 
     def finer(self) -> "DifferentialModel | None":
-        better = [each for each in (USUAL, FINE, FINEST) if each.error < self.accuracy.error]
-        return replace(self, accuracy=better[0]) if better else None
+        rest = _LADDER[_LADDER.index(self.accuracies) + 1 :]
+        return replace(self, accuracies=rest[0]) if rest else None
+
+    def fresh(self) -> "DifferentialModel":
+        return replace(self, _solutions={}, _expansions={}, _experience={})
+
+
+def _remember(memory: dict[Any, _Value], key: Any, value: _Value) -> _Value:
+    memory[key] = value
+    for old in list(memory)[:-_REMEMBERED]:
+        memory.pop(old, None)
+    return value

@@ -18,8 +18,8 @@ from vintagefit.fitting.models._switches import Switch, locate, margin, time_swi
 from vintagefit.fitting.models._system import Program, System
 from vintagefit.formulas._expression import combine
 
-_SLOPES = 30.0  # how much less accurate than the states the sensitivities may be
 _PER_EVENT = 500  # calls that each restart adds to the budget
+_DEARER, _CHEAP = 20, 5000  # a trial point may cost so many times the last point, or so many calls
 
 
 class Accuracy(NamedTuple):
@@ -33,10 +33,19 @@ class Accuracy(NamedTuple):
     """The most calls of the equations."""
 
 
-ROUGH = Accuracy(1e-5, 1e-3, 20, 5_000)
-USUAL = Accuracy(1e-8, 1e-4, 100, 200_000)
-FINE = Accuracy(1e-11, 1e-16, 2000, 2_000_000)
-FINEST = Accuracy(1e-13, 1e-40, 10_000, 4_000_000)
+ROUGH = Accuracy(1e-4, 1e-2, 20, 4_000)
+USUAL = Accuracy(1e-6, 1e-3, 50, 300_000)
+FINE = Accuracy(1e-10, 1e-12, 500, 2_000_000)
+FINEST = Accuracy(1e-13, 1e-30, 5000, 4_000_000)
+
+
+@dataclass
+class Experience:
+    """What the last integration over the same times showed."""
+
+    peaks: Array | None = None
+    """Each state's largest size."""
+    calls: dict[Accuracy, int] = field(default_factory=dict)
 
 
 class Restart(NamedTuple):
@@ -71,55 +80,38 @@ class Integrator:
     def __reduce__(self) -> tuple[Any, ...]:
         return Integrator, (self.system,)
 
-    def states(
+    def solve(
         self,
         constants: list[float],
         times: Array,
         accuracy: Accuracy,
-        restart: Restart | None = None,
-    ) -> Array:
-        """A row for each of the increasing times."""
-        program = self._program(())
-        begin, y = self._begin(program, constants, restart)
-        amounts = [y, *(Function(dose, constants)(begin, y) for dose in set(program.doses))]
-        sizes = np.abs(np.concatenate(amounts))
-        scales = np.where(y != 0, np.abs(y), sizes[sizes > 0].min() if sizes.any() else 1.0)
-        rtol = np.full(len(y), accuracy.error)
-        for _ in range(4):
-            lsoda = Lsoda(
-                program, constants, rtol, _atol(rtol * accuracy.floor * scales), accuracy.budget
-            )
-            found = self._march(lsoda, begin, y, times, accuracy, restart is None)
-            peaks = np.abs(found).max(axis=0)
-            small = (peaks > 0) & (peaks < accuracy.floor * scales)
-            if not small.any():
-                break
-            scales = np.where(small, peaks, scales)
-        return found
-
-    def sensitivities(
-        self,
-        constants: list[float],
-        times: Array,
-        accuracy: Accuracy,
-        states: Array,
         wanted: Sequence[str | int],
+        known: Experience,
         restart: Restart | None = None,
     ) -> Array:
-        """By time, wanted constant and state. `states` gives the scales."""
-        program, n = self._program(tuple(wanted)), states.shape[1]
+        """For each of the increasing times, the states and then their slopes by the wanted."""
+        if wanted and known.peaks is None:
+            self.solve(constants, times, accuracy, (), known, restart)
+        program, n = self._program(tuple(wanted)), len(self.system.states)
         begin, y = self._begin(program, constants, restart)
-        peaks = np.maximum(np.abs(states).max(axis=0), np.abs(y[:n]))
-        peaks[peaks == 0] = peaks.max() or 1.0
-        least = np.abs(y[:n]).min(where=y[:n] != 0, initial=np.inf)
-        scales = np.where(y[:n] != 0, np.abs(y[:n]), np.minimum(peaks, least))
+        initial = np.abs(y[:n])
+        doses = [Function(dose, constants)(begin, y)[:n] for dose in set(program.doses)]
+        amounts = [abs(each) for vector in (initial, *doses) for each in vector.tolist() if each]
+        scales = np.where(initial > 0, initial, min(amounts, default=1.0))
         values = dict(zip(self.system.constants, constants, strict=True))
-        sizes = [abs(values[c]) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted]
-        rtol = np.full(len(y), _SLOPES * accuracy.error)
-        floors = np.concatenate([accuracy.floor * scales, *(0.1 * peaks / size for size in sizes)])
-        lsoda = Lsoda(program, constants, rtol, _atol(rtol * floors), 2 * accuracy.budget)
-        found = self._march(lsoda, begin, y, times, accuracy, restart is None)
-        return found[:, n:].reshape(len(times), len(wanted), n)
+        usual = max(_DEARER * known.calls.get(accuracy, accuracy.budget), _CHEAP)
+        for _ in range(4):
+            peaks = scales if known.peaks is None else known.peaks
+            floors = accuracy.floor * np.minimum(scales, peaks)
+            sizes = [abs(values[c]) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted]
+            atol = accuracy.error * np.concatenate([floors, *(peaks / size for size in sizes)])
+            lsoda = Lsoda(program, constants, accuracy.error, atol, min(usual, accuracy.budget))
+            found = self._march(lsoda, begin, y, times, accuracy, restart is None)
+            peaks = np.maximum(np.abs(found[:, :n]).max(axis=0), initial)
+            known.peaks, known.calls[accuracy] = np.where(peaks > 0, peaks, scales), lsoda.calls
+            if (known.peaks >= floors).all():
+                break
+        return found.reshape(len(times), -1, n)
 
     def _begin(
         self, program: Program, constants: list[float], restart: Restart | None
@@ -217,7 +209,3 @@ class Integrator:
         )
         drift = moving[0].drift(at, time, program.wanted)
         return np.concatenate([after[:n], after[n:] + np.outer(drift, jump[:n]).ravel()])
-
-
-def _atol(values: Array) -> Array:
-    return np.maximum(values, 1e-140)  # LSODA squares its reciprocal

@@ -20,6 +20,10 @@ class JointModel(Model):
     def noise(self) -> float:
         return self.models[0].noise
 
+    @property
+    def slopes_come_free(self) -> bool:
+        return self.models[0].slopes_come_free
+
     def _groups(self) -> Iterator[tuple[Model, slice, Indices]]:
         return zip(self.models, self.spans, self.places, strict=True)
 

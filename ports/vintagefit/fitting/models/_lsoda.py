@@ -4,11 +4,12 @@ import math
 import threading
 import warnings
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from vintagefit.fitting._types import Array
+from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._system import Program
 from vintagefit.formulas._graph import Code
 
@@ -40,31 +41,35 @@ class Lsoda:
     """Raises ArithmeticError, with the cause, where it cannot go on."""
 
     def __init__(
-        self, program: Program, constants: list[float], rtol: Array, atol: Array, budget: int
+        self, program: Program, constants: list[float], rtol: float, atol: Array, budget: int
     ) -> None:
         self.program, self.constants = program, constants
         self.rates = Function(program.rates, constants)
-        self.rtol, self.atol, self.budget = rtol, atol, budget
+        self.rtol, self.atol = rtol, np.maximum(atol, 1e-140)  # LSODA squares its reciprocal
+        self.calls, self.budget = 0, budget
         self.n = len(program.system.states)
 
     def run(self, y: Array, start: float, times: Array, near: float, longest: float) -> Array:
         """The vector at each time. The equations are never asked within `near` of either end."""
         from scipy.integrate import ODEintWarning, odeint
 
-        quick, left, now = self.rates.quick, self.budget, start
+        quick, calls = self.rates.quick, self.calls
         first, last = start + near, float(times[-1]) - near
 
         def rates(elapsed: float, y: Array) -> Any:
-            nonlocal left, now
-            now, left = start + elapsed, left - 1
+            nonlocal calls
+            now = start + elapsed
             now = first if now < first else last if now > last else now
+            calls += 1
             try:
-                slopes = quick(now, y.tolist())
-                if left > 0 and -_HUGE < sum(slopes) < _HUGE:
+                # What has become NaN or infinite stays so, and a look now and then finds it.
+                if calls & 15:
+                    return quick(now, y.tolist())
+                if calls < self.budget and abs(sum(slopes := quick(now, y.tolist()))) < _HUGE:
                     return slopes
             except (ArithmeticError, ValueError):
                 pass
-            if left <= 0:
+            if calls >= self.budget:
                 raise self._failure("the steps become too short", now)
             return self._mended(now, y)
 
@@ -90,8 +95,12 @@ class Lsoda:
                     tfirst=True,
                 )
             except ODEintWarning:
-                raise self._failure("the steps become too short", now) from None
-        self.budget = left
+                found = np.array(math.nan)
+        self.calls = calls
+        if not np.isfinite(found).all():
+            raise ArithmeticError(
+                f"the solution breaks off before {self.program.system.time} = {times[-1]:.6g}"
+            )
         return np.asarray(found[1:])
 
     def _failure(self, cause: str, time: float) -> ArithmeticError:
@@ -109,14 +118,23 @@ class Lsoda:
             raise self._failure(f"the rate of {name} {cause}", t)
         return np.where(np.abs(slopes) < _HUGE, slopes, 0.0)
 
+    @cached_property
+    def _block(self) -> Function:
+        return Function(self.program.jacobian, self.constants)
+
     def _jacobian(self, t: float, y: Array) -> Array:
         """Each S has the states' own Jacobian. The corrector converges without the coupling."""
         n = self.n
-        block = Function(self.program.jacobian, self.constants)(t, y[:n]).reshape(n, n)
-        block[~np.isfinite(block)] = 0.0
-        if len(y) == n:
-            return block
-        i, j = np.indices((n, n))
-        band = np.zeros((2 * n - 1, n))
-        band[i - j + n - 1, j] = block
-        return np.tile(band, len(y) // n)
+        block = self._block(t, y[:n])
+        if not math.isfinite(block.sum()):
+            block[~np.isfinite(block)] = 0.0
+        return block.reshape(n, n) if len(y) == n else np.append(block, 0.0)[_band(n, len(y))]
+
+
+@lru_cache(16)
+def _band(n: int, size: int) -> Indices:
+    """For each place of the packed band, the element of a block; n*n for one outside the blocks."""
+    diagonal, j = np.indices((2 * n - 1, size))
+    j %= n
+    i = diagonal + j - (n - 1)
+    return np.where((i >= 0) & (i < n), i * n + j, n * n)

@@ -22,6 +22,11 @@ class Model(ABC):
         """The known relative error of the values, beyond rounding."""
         return 0.0
 
+    @property
+    def slopes_come_free(self) -> bool:
+        """Whether `expand` costs about what `values` does, and remembers its last answer."""
+        return False
+
     @abstractmethod
     def values(self, x: Array, beta: Array) -> Array:
         """NaN where the model is undefined."""
@@ -42,3 +47,7 @@ class Model(ABC):
     def finer(self) -> "Model | None":
         """The same model with less noise, if there is one."""
         return None
+
+    def fresh(self) -> "Model":
+        """The same model for other data, without what it remembers of these."""
+        return self

@@ -56,6 +56,7 @@ class Problem:
     def take(self, part: Indices | slice) -> "Problem":
         return replace(
             self,
+            model=self.model.fresh(),
             x=self.x[:, part],
             y=self.y[part],
             x_error=None if self.x_error is None else self.x_error[:, part],

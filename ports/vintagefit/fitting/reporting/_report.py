@@ -71,7 +71,9 @@ class Report:
             "response": ", ".join(titles),
             "level": float(level),
             "absolute_errors": bool(absolute),
-            "_curve": Curve(about.binding.model, tuple(about.binding.columns), titles),
+            "_curve": Curve(
+                problem.model.fresh().finer() or problem.model, tuple(about.binding.columns), titles
+            ),
             "_whole": whole,
         }
 

@@ -88,7 +88,9 @@ def estimates(result: Record, only: Collection[str] | None = None) -> list[str]:
 def _origins(result: Record) -> Iterator[str]:
     yield from result._notes
     if found := result.found_starts:
-        yield "Start values found: " + ", ".join(f"{name}={v:.4g}" for name, v in found.items())
+        yield "Start values found: " + ", ".join(
+            f"{name}={figure(v, result.parameters[name].sd, 4)}" for name, v in found.items()
+        )
 
 
 def _warnings(result: Record) -> list[str]:

@@ -11,7 +11,7 @@ from vintagefit.fitting._types import EPSILON, Array, Mask
 from vintagefit.fitting.posing._problem import Problem
 
 # Singular values of the normalised Jacobian below these are taken for zero.
-_RANK_EXACT, _RANK_DIFFERENCES, _RANK_INTEGRATED = 1e-11, 1e-8, 1e-6
+_RANK_EXACT, _RANK_DIFFERENCES = 1e-11, 1e-8
 _SHARE = 1e-3  # a parameter with this share in a flat direction is not determined
 
 
@@ -117,9 +117,7 @@ class Linearization:
         lengths = np.sqrt((columns * columns).sum(axis=0))
         left, values, right = np.linalg.svd(columns / lengths, full_matrices=False)
         model = self.problem.model
-        kept = values > (
-            _RANK_EXACT if model.exact else _RANK_INTEGRATED if model.noise else _RANK_DIFFERENCES
-        )
+        kept = values > (_RANK_EXACT if model.exact else max(_RANK_DIFFERENCES, 30 * model.noise))
         directions = np.zeros((len(moving), kept.sum()))
         directions[moving] = (right[kept] / values[kept, None] / lengths / self.influence[moving]).T
         inert[moving] = (np.abs(right[~kept]) > _SHARE).any(axis=0)

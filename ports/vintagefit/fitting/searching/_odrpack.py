@@ -26,7 +26,11 @@ class _Fcn(Model):
 
     def values(self, beta: list[float], purpose: int) -> Array:
         self.nfev += 1
-        return self._ours.values(self._x, np.array(beta))[np.newaxis]
+        ours = self._ours
+        if not ours.model.slopes_come_free:
+            return ours.values(self._x, np.array(beta))[np.newaxis]
+        ours.calls += 1
+        return ours.model.expand(self._x, np.array(beta), ours.parameters.wanted)[0][np.newaxis]
 
     def derivatives(self, beta: list[float]) -> None:
         self._tick()

@@ -1,27 +1,29 @@
 """Calls one program until the common check is satisfied, or nothing more is gained."""
 
 import io
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from vintagefit.fitting._types import Array
+from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._checks import offset_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
 from vintagefit.fitting.searching._methods import Method
 from vintagefit.fitting.searching._program_call import Call
-from vintagefit.fitting.searching._verdict import SHARP, Verdict, hidden_gain, judge
+from vintagefit.fitting.searching._verdict import SHARP, Verdict, hidden_gain, is_stationary, judge
 
 _MOST_CALLS = 500
 _PATIENCE = 100  # iterations with errors in x, before another start is tried
 _MOST_POLISHES = 12
 _POLISHED = 1e-9  # the relative step that may remain
 _PROGRESS = 1e-9  # a relative fall of the sum that earns another call
-_MATERIAL = 2e-3  # an error of the integration that counts, in standard errors
-_UNSEEN = 1e-7  # one that does not, relative to the data, however well they are fitted
+_INTEGRATED_ATTEMPTS = 2
+_INTEGRATED_PROGRESS = 1e-6
+_TRUSTED = 1e-3  # an integration's error, relative to the data, that leaves its slopes usable
 
 
 class End(NamedTuple):
@@ -41,39 +43,50 @@ class Search:
     calls: int = 0
 
     def run(self) -> End:
-        """An integration's error is known only by a finer one. If it counts, the search goes on."""
-        end = self._polished()
-        while (finer := self.problem.model.finer()) and end.point.sound:
-            problem, point = self.problem, end.point
-            error = np.linalg.norm(
-                problem.weigh(finer.values(problem.x, point.beta) - point.fitted)
-            )
-            if error <= _MATERIAL * math.sqrt(point.variance):
-                break
-            if finer.finer() is None or not math.isfinite(error):
-                if end.verdict.fault or error <= _UNSEEN * np.linalg.norm(problem.weigh(problem.y)):
-                    break
-                fault = "a finer integration does not confirm the solution"
-                remedy = "smooth any switch on a state, or fit a shorter stretch of time"
-                return end._replace(verdict=Verdict(fault, remedy))
-            self.problem = replace(
-                problem.starting_at(point.beta), model=finer, calls=problem.calls
-            )
-            end = self._polished()
-        return end
-
-    def _polished(self) -> End:
-        end = self._attempts()
+        if finer := self.problem.model.finer():
+            return self._integrating(finer.finer() or finer)
+        end = self._attempts(self.method.attempts)
         if end.verdict.fault is None and self.method.polishes:
             return end._replace(point=_polish(end.point))
         return end
 
-    def _attempts(self) -> End:
+    def _integrating(self, fine: Model) -> End:
+        """Quickly at first, if the method can bear the noise. The fine model has the last word."""
+        start = None
+        if self.method.polishes:
+            end = self._confirmed(self._attempts(1))
+            if end.verdict.fault is None or self._spent() or not end.point.sound:
+                return end
+            start = end.point.beta
+        self._use(fine, start)
+        return self._confirmed(self._attempts(_INTEGRATED_ATTEMPTS))
+
+    def _use(self, model: Model, start: Array | None = None) -> None:
+        known = self.problem.parameters
+        problem = self.problem.starting_at(known.start if start is None else start)
+        self.problem = replace(problem, model=model, calls=self.problem.calls)
+
+    def _confirmed(self, end: End) -> End:
+        """An integration's error is known only by a finer one, which then gives the last digits."""
+        if end.verdict.fault or not (finer := self.problem.model.finer()):
+            return end
+        self._use(finer, end.point.beta)
+        problem = self.problem
+        point = linearize(problem, end.point.beta, None)
+        error = np.linalg.norm(problem.weigh(point.fitted - end.point.fitted))
+        if point.sound and error <= _TRUSTED * np.linalg.norm(problem.weigh(problem.y)):
+            point = _polish(point) if self.method.polishes else point
+            return end._replace(point=point) if is_stationary(point) else self._descend(point, 0)
+        fault = "a finer integration does not confirm it"
+        remedy = "smooth any switch on a state, or fit a shorter stretch of time"
+        return end._replace(verdict=Verdict(fault, remedy))
+
+    def _attempts(self, most: int) -> End:
         problem = self.problem
         delta = np.zeros(problem.x.shape) if self.method.orthogonal else None
         start = linearize(problem, problem.parameters.start, delta)
         best = self._descend(start, 0) if delta is None else self._descend_orthogonally(start)
-        for attempt in range(1, self.method.attempts):
+        for attempt in range(1, most):
             # Other settings may get on from where the search stuck, or keep it from going there.
             for point in (best.point, start) if best.point is not start else (start,):
                 if best.verdict.fault is None or self._spent():
@@ -114,7 +127,8 @@ class Search:
             end = self._call(point, attempt, last - self.iterations)
             if end.verdict.sharp or self._spent() or self.iterations >= last:
                 return end
-            if not (end.point.total < (1 - _PROGRESS) * point.total or end.verdict.lower):
+            progress = _INTEGRATED_PROGRESS if point.problem.model.noise else _PROGRESS
+            if not (end.point.total < (1 - progress) * point.total or end.verdict.lower):
                 return end
             point = end.verdict.lower or end.point
 

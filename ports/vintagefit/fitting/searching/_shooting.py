@@ -13,7 +13,7 @@ import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._differential import DifferentialModel
-from vintagefit.fitting.models._integration import ROUGH, Restart
+from vintagefit.fitting.models._integration import ROUGH, Experience, Restart
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._stack import Stack
@@ -34,6 +34,7 @@ class _Pieces(Model):
     """Each observation's place among the times."""
     nodes: list[int]
     """Places among the times, at which one piece ends and the next begins."""
+    known: Sequence[Experience]
 
     @property
     def noise(self) -> float:
@@ -68,14 +69,11 @@ class _Pieces(Model):
         try:
             for k in range(len(self.nodes) + 1):
                 span, where, restart = self.piece(x, beta, k)
-                states[span] = model.integrator.states(*where, ROUGH, restart)
-                if wanted:
-                    first = len(own) + (k - 1) * n
-                    rows = [*range(len(own)), *(range(first, first + n) if k else ())]
-                    by = [*names, *(range(n) if k else ())]
-                    slopes[span, rows] = model.integrator.sensitivities(
-                        *where, ROUGH, states[span], by, restart
-                    )
+                first = len(own) + (k - 1) * n
+                by = [*names, *(range(n) if k else ())] if wanted else []
+                found = model.integrator.solve(*where, ROUGH, by, self.known[k], restart)
+                rows = [*range(len(own)), *range(first, first + n)][: len(by)]
+                states[span], slopes[span, rows] = found[:, 0], found[:, 1:]
         except ArithmeticError:
             states[:] = np.nan
         values, direct = model.readout.expand(
@@ -97,7 +95,7 @@ def shoot(problem: Problem, model: DifferentialModel, start: Array) -> Array | N
     nodes = np.unique(np.linspace(0, len(times) - 1, count + 1).round().astype(int))[1:-1].tolist()
     if not nodes:
         return None
-    pieces = _Pieces(model, times, whose, nodes)
+    pieces = _Pieces(model, times, whose, nodes, [Experience() for _ in range(len(nodes) + 1)])
     try:
         beta = _first_nodes(problem, pieces, start)
     except ArithmeticError:
@@ -135,7 +133,7 @@ def _first_nodes(problem: Problem, pieces: _Pieces, start: Array) -> Array:
     x = problem.x[:, [rows[0] for rows in series]]
     for k, node in enumerate(pieces.nodes):
         _, where, restart = pieces.piece(problem.x, beta, k)
-        states = model.integrator.states(*where, ROUGH, restart)[-1]
+        states = model.integrator.solve(*where, ROUGH, (), pieces.known[k], restart)[-1, 0]
         x[model.rows[model.system.time]] = now = pieces.times[node]
         data = np.array([np.interp(now, clock[rows], problem.y[rows]) for rows in series])
         on_top = np.vstack([np.repeat(states[:, np.newaxis], len(series), axis=1), x])

@@ -175,7 +175,8 @@ def solve(start: Start, plan: Plan, *, seek: bool = True) -> Finding:
 
 
 def _wants_rescue(finding: Finding) -> bool:
-    return not finding.converged or finding.quality.r_squared[0] < _RESCUED
+    """A failure with a good curve comes of what the data leave open, and no start will mend it."""
+    return bool(finding.quality.poor[0] or not finding.quality.r_squared[0] >= _RESCUED)
 
 
 def _is_better(new: End, old: End) -> bool:

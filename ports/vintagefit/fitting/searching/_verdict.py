@@ -58,6 +58,14 @@ def judge(point: Linearization) -> Verdict:
     return Verdict(sharp=gain <= max(SHARP**2 * variance, hidden))
 
 
+def is_stationary(point: Linearization) -> bool:
+    """The first of the tests alone."""
+    gradient = point.free_axes.gradient
+    return float(gradient @ gradient) <= max(
+        ACCEPTED**2 * point.variance, hidden_gain(point, point.rounding)
+    )
+
+
 def hidden_gain(point: Linearization, noise: Array) -> float:
     """A fall of the sum that this noise in the residuals would hide."""
     crossed = float(np.linalg.norm(noise * point.residuals))
@@ -111,7 +119,8 @@ def _beside_saddle(
 ) -> Linearization | None:
     """A clearly lower point in a direction in which the sum curves downwards, if there is one."""
     deviation = math.sqrt(variance)
-    if (falling := _downward(point, axes, ACCEPTED * deviation)) is None:
+    reach = min(max(ACCEPTED * deviation, 100 * float(point.rounding.max())), deviation)
+    if (falling := _downward(point, axes, reach)) is None:
         return None
     step = axes.directions @ falling * deviation
     for length in (1.0, -1.0, 0.1, -0.1, 0.01, -0.01):

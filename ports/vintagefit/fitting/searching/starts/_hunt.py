@@ -64,7 +64,7 @@ def hunt(
             _LATER,
         )
     else:
-        rough = replace(model, accuracy=ROUGH)
+        rough = replace(model.fresh(), accuracies=(ROUGH, ROUGH))
         stack = replace(stack, model=rough, deadline=time.thread_time() + SECONDS)
         effort = later = _INTEGRATED
     drawn = [k for k in moving if k not in stack.linear]
