@@ -167,3 +167,13 @@ def test_durations_in_memory(convert):
     table = load_table({"t": convert(spans)}, origin="0:00")
     assert table.column("t").tolist() == [-1.5, 90_000]
     assert table.calendar("t").counts(table.texts("t")).tolist() == [-1.5, 90_000]
+
+
+def test_nanoseconds_in_memory_are_kept():
+    column = load_table({"t": np.array([0, 250, 1500], "timedelta64[ns]")}).column("t")
+    assert column == pytest.approx([0, 2.5e-7, 1.5e-6], rel=1e-12, abs=0)
+
+
+def test_a_time_among_words_makes_no_column_of_times(read):
+    assert read("fine", "12:30", "cloudy", "").calendar("when") is None
+    assert read("1:10", "1:20", "control").calendar("when") is None

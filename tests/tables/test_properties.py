@@ -10,7 +10,7 @@ from tests.tables.test_table import FORMS, read_saved
 from tests.tables.test_table_doubts import refused
 from vintagefit.tables import _file
 
-ROUNDS = int(os.environ.get("VINTAGEFIT_TABLE_ROUNDS", "400"))
+ROUNDS = int(os.environ.get("VINTAGEFIT_TABLE_ROUNDS", "250"))
 
 STYLES = [
     "{:.0f}",

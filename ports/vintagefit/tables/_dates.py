@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from vintagefit.tables._calendar import Calendar
 from vintagefit.tables._column import Column
 from vintagefit.tables._moments import DAY, ORDERS, SECOND, Moment, midnight, to_moment
-from vintagefit.tables._numbers import find_gaps, plain, quote
+from vintagefit.tables._numbers import GAP, find_gaps, plain, quote
 
 _SAMPLE = 100
-_WITH_DIGIT = re.compile(r"^[^0-9\n]*+[0-9].*", re.MULTILINE)
+_FILLED = re.compile(rf"^(?! *+(?:{GAP.pattern}) *+$).+", re.MULTILINE | re.IGNORECASE)
 _ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _HOUR = 3600 * SECOND
 
@@ -25,10 +25,12 @@ Mask = NDArray[np.bool_]
 def to_dates(text: str, order: str | None) -> Column | None:
     """The cells, one to a line, as days or seconds; None unless most are dates or times."""
     text = plain(text)
-    sample = [to_moment(match[0]) for match in islice(_WITH_DIGIT.finditer(text), _SAMPLE)]
+    sample = [to_moment(match[0]) for match in islice(_FILLED.finditer(text), _SAMPLE)]
     found = [each for each in sample if each and (not each.date or _readings(each.date, ORDERS))]
     if 2 * len(found) <= len(sample):
         return None
+    if len(found) < len(sample) and all(m.is_short and m.clock // _HOUR == 1 for m in found):
+        return None  # dilutions: 1:10, 1:20, 1:100, control
     cells = text.split("\n")
     if 2 * sum(moment.date is not None for moment in found) > len(found):
         return _dates(cells, order)

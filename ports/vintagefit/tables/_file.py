@@ -78,16 +78,17 @@ class FileSource(Source):
 
 
 def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
-    name, text, delimiter = _read(path, options)
+    name, sheet, text = _read(path, options)
+    delimiter = options.delimiter
+    if sheet is not None:
+        name, delimiter = f"{name}, sheet {sheet!r}", "\t"
     try:
         lines = to_lines(text)
         del text
         layout = find_layout(lines, delimiter, options.decimal, options.header, options.skip or 0)
         if layout is None:
             given = [f"--{each}" for each in ("header", "skip") if getattr(options, each)]
-            suspect = " and ".join(given) or (
-                "--sheet" if delimiter != options.delimiter else "--delimiter"
-            )
+            suspect = " and ".join(given or ["--delimiter" if sheet is None else "--sheet"])
             advice = f"; if it has, check {suspect}" if len(lines.texts) > 1 else ""
             raise ValueError(f"{name} has no rows of numbers{advice}")
         source = FileSource(name, layout, options.decimal)
@@ -98,8 +99,8 @@ def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
     return source
 
 
-def _read(path: str | os.PathLike[str], options: Options) -> tuple[str, str, str | None]:
-    """The name for messages, the text, and its delimiter if that is known."""
+def _read(path: str | os.PathLike[str], options: Options) -> tuple[str, str | None, str]:
+    """The name for messages, that of the sheet if it is a workbook, and the text."""
     file: Readable = path
     name = os.fspath(path)
     if path == "-":
@@ -109,7 +110,6 @@ def _read(path: str | os.PathLike[str], options: Options) -> tuple[str, str, str
     data = read_bytes(file, name, options.encoding, longest_line=LONGEST_LINE, binary=_WORKBOOKS)
     if data.startswith(_WORKBOOKS):
         options.refuse(f"is for a text file, and {name} is a workbook", "delimiter", "encoding")
-        sheet, text = read_sheet(data, name, options.sheet, options.decimal)
-        return f"{name}, sheet {sheet!r}", text, "\t"
+        return name, *read_sheet(data, name, options.sheet, options.decimal)
     options.refuse(f"is for a workbook, and {name} is a text file", "sheet")
-    return name, decode(data, name, options.encoding), options.delimiter
+    return name, None, decode(data, name, options.encoding)

@@ -39,8 +39,11 @@ class MemorySource(Source):
             return Column(np.full(len(array), np.nan), np.zeros(len(array), bool), _several)
         if array.dtype.kind in "mM":
             gaps = np.isnat(array)
-            times = np.where(gaps, 0, array.astype(f"{array.dtype.kind}8[us]").astype(np.int64))
+            ticks = array.astype(f"{array.dtype.kind}8[us]")
+            times = np.where(gaps, 0, ticks.astype(np.int64))
             column = from_times(times, ~gaps, gaps, Calendar("day", 0, array.dtype.kind == "M"))
+            if np.datetime_data(array.dtype)[0] in ("ns", "ps", "fs") and column.calendar:
+                column.values[:] += (array - ticks) / np.timedelta64(1, "us") / column.calendar.step
         elif array.dtype.kind in "biuf":
             column = _from_floats(array.astype(np.float64))
         else:

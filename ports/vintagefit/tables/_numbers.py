@@ -55,14 +55,14 @@ _USUAL = re.compile(r" *+-?[0-9]++(?:[.,][0-9]++)?")
 _HUNDREDS = _cell("[-+]?[1-9][0-9]{2}")
 
 SPREADSHEET_ERROR = r"#(?:N/A|NV|N/D|[A-Z][A-Z/0]+[!?])"
-_GAP = re.compile(
+GAP = re.compile(
     rf"|[-+]?nan|nat|<na>|n[./]? ?[ad]\.?|null|none|missing|[-?.\u2014]+|\*|{SPREADSHEET_ERROR}",
     re.IGNORECASE,
 )
 # Among words, Na is sodium and none is a treatment.
 _GAP_IN_TEXT = re.compile(rf"|NA|N/A|n/a|NaN|nan|NaT|<NA>|NULL|null|{SPREADSHEET_ERROR}")
 # Infinity and a number too wide for its field are no gaps: there was a value.
-_MISSING = re.compile(rf"{_GAP.pattern}|[-+]?inf(?:inity)?|[-?.*#]+", re.IGNORECASE)
+_MISSING = re.compile(rf"{GAP.pattern}|[-+]?inf(?:inity)?|[-?.*#]+", re.IGNORECASE)
 _MISTYPED = re.compile(r"[-+<>=~\u2264\u2265$\u20ac\u00a3'\"(., ]*\d|-?[OolI]\d*[.,]\d")
 
 
@@ -120,7 +120,7 @@ def to_numbers(
 def find_gaps(cells: list[str], valid: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Which cells say that there is no value. Those that are `valid` have one."""
     others = list(compress(cells, (~valid).tolist()))
-    spellings = {cell for cell in set(others) if _GAP.fullmatch(cell.strip())}
+    spellings = {cell for cell in set(others) if GAP.fullmatch(cell.strip())}
     if spellings and len(others) - sum(map(spellings.__contains__, others)) > valid.sum():
         spellings = {cell for cell in spellings if _GAP_IN_TEXT.fullmatch(cell.strip())}
     gaps = np.zeros(len(cells), bool)

@@ -173,7 +173,7 @@ def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
         elif len(above) == len(names) and not is_title:
             header.warnings.append(
                 f"line {header.line} is read as the header, and line {lines.number(index - 1)} "
-                "as a title; put # before the one that is not the header"
+                "as a title; --header says which is the header"
             )
     if skipped := [lines.number(i) for i in range(index) if _is_numerical(texts[i], shape)]:
         header.warnings.append(left_out(skipped, "numbers above the header"))

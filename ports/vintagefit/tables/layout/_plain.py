@@ -99,7 +99,7 @@ def _is_settled(layout: Layout, body: str, mark: str, count: int, is_proved: boo
     else:
         ends = (data == ord(delimiter)) | (data == ord("\n"))
     points = data == ord(".")
-    pattern = points[points | ends].tobytes()
+    pattern: bytes = points[points | ends].tobytes()
     return pattern == pattern[: len(pattern) // len(layout.texts)] * len(layout.texts)
 
 
