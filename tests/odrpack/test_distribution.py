@@ -38,6 +38,7 @@ def test_info_counts_and_estimates(number):
         assert abs(more) <= (number in CALLS_OF_AN_ITERATION)
         spare = result.nfev - printed["nfev"] - more * CALLS_OF_AN_ITERATION.get(number, 0)
         assert abs(spare) <= (number == 9)  # as in the replay of the same ellipse
+        assert result.njev == (printed["njev"] + more if "njev" in printed else 0)
         total = result.sum_square_delta if number == 9 else result.sum_square
         assert total == pytest.approx(printed["sum"], rel=1e-4, abs=1e-20)
 
@@ -63,8 +64,8 @@ def test_the_reports_and_the_fixture_are_those_distributed(number, shared):
     report, printed = ours(number)[1], PUBLISHED["example"][str(number)]
     assert printed.get("path", []) == path(theirs)
     assert printed["info"] == int(re.search(r"NEW TEST RESULT +=\s+\S+ +\S+ +(\d+)", summary)[1])
-    counts = [printed[name] for name in ("niter", "nfev") if name in printed]
-    assert counts == [int(count) for count in re.findall(r"N(?:ITER|FEV) = +(\d+)", theirs)]
+    counts = [printed[name] for name in ("niter", "nfev", "njev") if name in printed]
+    assert counts == [int(count) for count in re.findall(r"N(?:ITER|FEV|JEV) = +(\d+)", theirs)]
     if number in CALLS_OF_AN_ITERATION:
         report, theirs = ROW.sub("", report), ROW.sub("", theirs)
     assert layout(report) == layout(theirs)

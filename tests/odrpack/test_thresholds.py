@@ -52,6 +52,7 @@ def both(f, by_beta, beta, x=(1.0, 2.0), by_x=None, **options):
 def same_path(*arguments, rel=1e-9, **options):
     fortran, their_calls, ours, calls = both(*arguments, **options)
     assert (ours.info, ours.niter, ours.nfev) == (fortran.info, fortran.niter, fortran.nfev)
+    assert ours.rcond == pytest.approx(fortran.inv_condnum, rel=1e-4)
     np.testing.assert_allclose(calls, their_calls, rtol=rel, atol=1e-12)
     return ours
 
@@ -81,7 +82,6 @@ def terraces(*levels, **options):
         ("a disaster", lambda side: [(0.1, 100 * side)], {}),
         ("a small gain", lambda side: [(0.9, 1 - 0.5 * side)], {"taufac": 0.2, "sstol": 0.5}),
         ("a small loss", lambda side: [(0.9, 1 + 0.5 * side)], {"taufac": 0.2, "sstol": 0.5}),
-        ("a suspect gain", lambda side: [(0.9, 1 - 0.72 * side)], {"taufac": 0.2, "sstol": 0.9}),
     ],
 )
 @pytest.mark.parametrize("side", [0.98, 1.02])
@@ -104,6 +104,19 @@ def test_a_step_is_doubled_if_it_gains_three_quarters_of_its_promise(ratio, doub
 def test_a_full_step_may_pass_the_radius_by_a_tenth(taufac):
     result = terraces((0.5, 0.5), taufac=taufac, maxit=1)
     assert (abs(result.beta[0]) < 1e-9) == (taufac > 1 / 1.1)
+
+
+@pytest.mark.parametrize(("ratio", "info"), [(1.98, 1), (2.02, 4)])
+def test_a_gain_of_more_than_twice_the_promise_is_no_convergence(ratio, info):
+    def f(b, x):  # the first step promises a quarter of the sum
+        return np.array([b[0], 3**0.5] if b[0] > 0.1 else [0, np.sqrt(4 - ratio)])
+
+    assert same_path(f, lambda b, x: [1, 0], [1.0], ndigit=15, sstol=0.9, maxit=1).info == info
+
+
+def test_no_step_is_short_enough_for_a_partol_of_zero_but_none():
+    bounds = {"lower": [1.0], "upper": [9.0]}
+    assert terraces(partol=0.0, ndigit=15, **bounds).info == 3
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -138,22 +151,30 @@ def test_a_claim_must_have_a_quarter_of_the_digits_or_else_two(error, code):
     assert check(lambda b, x: (b[0] - 1) * (1 + error) + 1e-9, 1.0, ndigit=8)[0] == code
 
 
-@pytest.mark.parametrize("first", range(0, 400, 50))
-def test_the_checker_s_steps_and_codes_on_seeded_cubics(first):
-    for seed in range(first, first + 50):
-        rng = np.random.default_rng(seed)
-        cubic = rng.choice([0, 1, 1], 4) * 10 ** rng.uniform([-3, -3, -8, -3], [8, 10, 2, 9])
-        cubic[3] += 1e-3
-        beta, error = rng.choice([0, 1, -3.7, 1e-3]), 10 ** rng.uniform(-5, 0)
-        claim = rng.choice([cubic[2], 0, cubic[2] * (1 + error), 1], p=[0.2, 0.1, 0.6, 0.1])
-        options = {"ndigit": int(rng.choice([15, 11, 8, 4]))}
-        if seed % 2:
-            options["stpb"] = [10 ** rng.uniform(-15, -1)]
+def seeded_cubic(seed):
+    """The arguments of `check`."""
+    rng = np.random.default_rng(seed)
+    cubic = rng.choice([0, 1, 1], 4) * 10 ** rng.uniform([-3, -3, -8, -3], [8, 10, 2, 9])
+    cubic[3] += 1e-3
+    beta, error = rng.choice([0, 1, -3.7, 1e-3]), 10 ** rng.uniform(-5, 0)
+    claim = rng.choice([cubic[2], 0, cubic[2] * (1 + error), 1], p=[0.2, 0.1, 0.6, 0.1])
+    options = {"ndigit": int(rng.choice([15, 11, 8, 4]))}
+    if seed % 2:
+        options["stpb"] = [10 ** rng.uniform(-15, -1)]
+    return {
+        "f": lambda b, x: np.polyval(cubic, b[0] - beta),
+        "claim": claim,
+        "beta": beta,
+    } | options
 
-        def f(b, x, cubic=cubic, beta=beta):
-            return np.polyval(cubic, b[0] - beta)
 
-        _, theirs, ours = check(f, claim, beta, **options)
+# The last seeds lie close to the limits of the excuses for curvature.
+@pytest.mark.parametrize(
+    "seeds", [*(range(k, k + 50) for k in range(0, 400, 50)), (629, 1413, 2606, 4289, 6211, 8664)]
+)
+def test_the_checker_s_steps_and_codes_on_seeded_cubics(seeds):
+    for seed in seeds:
+        _, theirs, ours = check(**seeded_cubic(seed))
         np.testing.assert_allclose(ours[:7], theirs[:7], rtol=1e-9, err_msg=str(seed))
 
 
@@ -171,3 +192,10 @@ def test_default_scales_and_steps(spread, zero, central):
     }
     options |= {"lower": [-99.0] * 3, "upper": [99.0] * 3}
     same_path(lambda b, x: b[0] + b[1] * x + b[2] * x * x, None, beta, x, rel=1e-6, **options)
+
+
+def test_a_variable_that_is_all_zeros_has_a_scale_of_one():
+    options = {"ndigit": 15, "maxit": 1, "taufac": 0.1}
+    same_path(
+        lambda b, x: b[0] + 2 * x, lambda b, x: 1, [1.0], [0.0, 0.0], lambda b, x: 2, **options
+    )

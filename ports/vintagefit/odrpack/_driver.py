@@ -75,10 +75,11 @@ def _finish_along_bounds(search: Search, reporter: Reporter, info: int) -> int:
     """Go on if only a small trust radius made the search stop, as one from a restart can."""
     state = search.state
     while info != _info.ITERATION_LIMIT and state.alpha and still_gains(search):
-        search.forget_radius()
+        search.forget_radius(1.0)
         info = search.run(reporter.iterations(search), just_checked=False)
     if info != _info.ITERATION_LIMIT and state.step and state.step.contact:
-        search.forget_radius()  # it says nothing about a step under other bounds or penalties
+        # It says nothing about a step under other bounds or another penalty.
+        search.forget_radius(search.settings.taufac)
     return info
 
 

@@ -10,7 +10,7 @@ from vintagefit.odrpack._problem import Point, Problem, Settings
 from vintagefit.odrpack._types import EPSILON, Array
 
 _SPACING = 100 * EPSILON
-_OFFSETS = (-2, -1, 0, 1, 2)
+_POINTS, _MIDDLE = 5, 2
 
 
 def examined_row(xplusd: Array) -> int:
@@ -32,14 +32,14 @@ def estimated_noise(
     noise comes out about a hundred times too high. Its steps, rank decisions and last digits
     all follow from that, so `drift` does the same.
     """
-    columns = [[value] * len(_OFFSETS) for value in start.beta]
+    columns = [[value] * _POINTS for value in start.beta]
     for k in problem.free:
         columns[k] = _abscissae(start.beta[k], drift=drift)
         if settings.bounded:
             columns[k] = _slide_inside(k, columns[k], settings.lower[k], settings.upper[k])
     samples = []
-    for j, *beta in zip(_OFFSETS, *columns, strict=True):
-        known = beta == start.beta and not (drift and j)
+    for j, beta in enumerate(map(list, zip(*columns, strict=True))):
+        known = beta == start.beta and (j == _MIDDLE or not drift)
         values = start.fn if known else model.values(beta, FOR_OTHER)
         samples.append(values[:, settings.row].tolist())
     eta = max(EPSILON, *map(_scatter, *samples))

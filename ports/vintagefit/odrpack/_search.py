@@ -81,8 +81,9 @@ class Search:
         self.state.dropped = linear.triangle.dropped
         return linear
 
-    def forget_radius(self) -> None:
-        self.state.tau, self.state.alpha = -self.settings.taufac, 0.0
+    def forget_radius(self, taufac: float) -> None:
+        """Make the next radius this part of the next Gauss-Newton step."""
+        self.state.tau, self.state.alpha = -taufac, 0.0
 
     def run(self, report: Callable[[Outcome], None] | None, *, just_checked: bool) -> int:
         """Iterate until a stopping test is met, and return its INFO."""
@@ -122,7 +123,7 @@ class Search:
         jacobians.prepare()
         if info and state.point.norm:
             info = 0
-            self.forget_radius()
+            self.forget_radius(self.settings.taufac)
         return info, outcome
 
     def iterate(self, linear: Linearisation) -> tuple[int, Outcome]:
@@ -130,7 +131,7 @@ class Search:
         state = self.state
         state.saved_norm = state.point.norm
         if state.tau <= 0:
-            state.tau = self.settings.taufac * linear.gauss_newton().length
+            state.tau = (-state.tau or self.settings.taufac) * linear.gauss_newton().length
         self._trials = 0
         while True:
             outcome = self._try(linear)

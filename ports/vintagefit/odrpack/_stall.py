@@ -23,13 +23,13 @@ def still_gains(search: Search) -> bool:
     if not (point.norm and state.niter):
         return False
     sstol = max(search.settings.sstol, _FINEST_SSTOL)
-    settings = replace(search.settings, along_bounds=True, sstol=sstol, taufac=1.0)
+    settings = replace(search.settings, along_bounds=True, sstol=sstol)
     noise = settings.eta * norm(settings.we_root.times(point.fn)) / point.norm
     least = _MARGIN * max(sstol, noise) * point.norm * point.norm
     shortest = _MARGIN * settings.partol * state.pnorm
 
     scout = Search(search.problem, settings, model, replace(state))
-    scout.forget_radius()
+    scout.forget_radius(1.0)
     calls, promised = model.nfev, False
     try:
         linear = scout.linearise()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintagefit.odrpack._types import EPSILON, HUGE, Array
+from vintagefit.odrpack._types import HUGE, Array
 
 
 @dataclass
@@ -62,5 +62,4 @@ def trial_steps(slope: float, curvature: float, eta: float) -> list[tuple[float,
 
 def _around(usual: float, best: float) -> tuple[float, float, float]:
     """The usual step, then one well above and one well below the best for the model's noise."""
-    above = max(10 * best, min(100 * usual, 1.0))
-    return usual, above, min(0.1 * best, max(0.01 * above, 2 * EPSILON))
+    return usual, max(10 * best, min(100 * usual, 1.0)), 0.1 * best
