@@ -94,10 +94,11 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
 
 
 def unify_line_ends(text: str) -> str:
-    if "\r" not in text:
-        return text
-    # CR CR LF is what Windows makes of a CR LF that is written in text mode.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Twice, since Windows makes CR CR LF of a CR LF that is written in text mode.
+    for end in ("\r\n", "\r\n", "\r"):
+        if "\r" in text:
+            text = text.replace(end, "\n")
+    return text
 
 
 def _chunks(stream: IO[Any]) -> Iterator[bytes]:
