@@ -204,7 +204,7 @@ def fit(
     settings = Settings(
         absolute_errors, level, region, listing, max_iterations, progress or (lambda _: None)
     )
-    statements = parse_statements(model) if isinstance(model, str) else []
+    statements = parse_statements(model) if isinstance(model, str) else ()
     held, x_names = held_values(fixed), [x] if isinstance(x, str) else _names(x)
     if isinstance(data, str | os.PathLike):
         settings.progress(f"reading {os.fspath(data)}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from vintagefit.formulas._expression import Expression
@@ -55,13 +56,14 @@ def _lines(text: str) -> Iterator[list[Token]]:
         yield line
 
 
-def parse_statements(text: str) -> list[Statement]:
+@lru_cache(64)
+def parse_statements(text: str) -> tuple[Statement, ...]:
     """A mistake raises ValueError with its position and cause."""
     parts = split_statements(text)
     if not parts:
         raise ValueError("the model is empty; write it like y = a*exp(-k*x)")
     states = {names[0] for tokens in parts if (names := derivative_names(tokens))}
-    return [_statement(text, tokens, states) for tokens in parts]
+    return tuple(_statement(text, tokens, states) for tokens in parts)
 
 
 def named_expressions(text: str) -> dict[str, str] | None:

@@ -50,7 +50,7 @@ class Profiler:
         p, s, beta = len(self.own), len(self.shared), beta.copy()
         total, gradient, (normal, free_normal) = 0.0, np.zeros(s), np.zeros((2, s, s))
         solutions = np.zeros((p, p + s, beta.shape[1]))
-        for own, _, stack in self.batches:
+        for own, _, _, stack in self.batches:
             points = minimize(stack, stack.clip(beta[:, own]))[0]
             held = stack.pressing(points)
             points = replace(stack, moving=self.own + self.shared).at(points.beta, points.shifts)

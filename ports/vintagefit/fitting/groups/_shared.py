@@ -36,10 +36,9 @@ class SharedFit:
         members = self._passing(np.arange(len(self.labels)), lambda _, part: check_data(part, own))
         if not len(members):
             return None
-        check_data(
-            outcomes.problem.take(outcomes.gather(members)[0]),
-            own * len(members) + len(self.shared),
-        )
+        size, count = own * len(members) + len(self.shared), int(outcomes.counts[members].sum())
+        if size > count:
+            raise ValueError(f"{size} parameters need at least {size} observations, not {count}")
         starts = first = self._starts(members)
         members = self._passing(members, lambda k, part: check_start(part.starting_at(first[k])))
         finding = None

@@ -24,6 +24,7 @@ class Batch(NamedTuple):
     members: Indices
     observations: Indices
     """By row and member. Padding repeats a group's last."""
+    real: Mask
     stack: Stack
 
 
@@ -42,10 +43,13 @@ def batches(outcomes: Outcomes, members: Indices, moving: Sequence[int]) -> Iter
         own, counts, members = members[:size], counts[:size], members[size:]
         rows = np.arange(counts[-1])[:, np.newaxis]
         at = outcomes.edges[own] + np.minimum(rows, counts - 1)
-        data = problem.x.take(at, 1), problem.y[at], weights[at] * (rows < counts)
+        data = problem.x.take(at, 1), problem.y[at], weights[at] * (real := rows < counts)
         errors = None if x_error is None else x_error.take(at, 1)
         yield Batch(
-            own, at, Stack(problem.model, *data, known.lower, known.upper, list(moving), errors)
+            own,
+            at,
+            real,
+            Stack(problem.model, *data, known.lower, known.upper, list(moving), errors),
         )
 
 
@@ -75,7 +79,7 @@ def settle(
     """
     passed, done = [members[:0]], 0
     members = members[outcomes.counts[members] >= len(moving)]
-    for own, at, stack in batches(outcomes, members, moving):
+    for own, at, real, stack in batches(outcomes, members, moving):
         tick(done := done + len(own))
         beta = np.ascontiguousarray(starts[own].T)
         points, steps = minimize(
@@ -87,9 +91,8 @@ def settle(
         x = stack.x
         if stack.x_error is not None and outcomes.delta is not None:
             x = x + (delta := points.shifts * stack.x_error)
-            # Backwards, so that a group's last observation is written after its padding.
-            outcomes.delta[:, at[::-1]] = delta[:, ::-1]
-        outcomes.fitted[at[::-1]] = stack.model.values(x, points.beta)[::-1]
+            outcomes.delta[:, at[real]] = delta[:, real]
+        outcomes.fitted[at[real]] = stack.model.values(x, points.beta)[real]
         matrices = np.zeros((len(own), len(beta), len(beta)))
         matrices[np.ix_(range(len(own)), moving, moving)] = inverse.T
         outcomes.beta[own], outcomes.inverse[own], outcomes.rss[own] = (

@@ -1,6 +1,7 @@
 """A formula for each response, with the names bound to parameters and columns."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.models._model import Model
+from vintagefit.formulas._code import array_code
 from vintagefit.formulas._expression import Expression, combine
 
 _RESPONSE = ""  # no formula can spell it
+_SHORT_COLUMNS, _SHORT_PROGRAM = 5000, 500  # within these, compiled code is worth making
 
 
 @dataclass(frozen=True)
@@ -33,21 +36,51 @@ class FormulaModel(Model):
             whole = combine("if", combine("-", _RESPONSE, k), whole, self.outputs[k])
         return whole
 
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {**self.rows, **({_RESPONSE: -1} if len(self.outputs) > 1 else {})}
+
+    def _arguments(self, x: Array, beta: Array) -> list[Any]:
+        return [beta[k] for k in range(len(beta))] + [x[j] for j in self._columns.values()]
+
     def bind(self, x: Array, beta: Array) -> dict[str, Any]:
-        values = dict(zip(self.parameters, beta, strict=True))
-        if len(self.outputs) > 1:
-            values[_RESPONSE] = x[-1]
-        return values | {name: x[j] for name, j in self.rows.items()}
+        return dict(zip([*self.parameters, *self._columns], self._arguments(x, beta), strict=True))
+
+    @cached_property
+    def _code(self) -> dict[tuple[str, ...], Callable[..., list[Any]]]:
+        return {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FormulaModel, (self.outputs, self.parameters, self.rows)
+
+    @np.errstate(all="ignore")
+    def _compiled(self, x: Array, beta: Array, by: tuple[str, ...]) -> Array | None:
+        """The values and then the slopes of one short fit, unless a NaN needs a closer look."""
+        if x.ndim + beta.ndim > 3 or x.shape[1] > _SHORT_COLUMNS:
+            return None
+        if (code := self._code.get(by)) is None:
+            if len(program := self.expression.program) > _SHORT_PROGRAM:
+                return None
+            code = self._code[by] = array_code(program, tuple(self.bind(x, beta)), by)
+        found = np.empty((1 + len(by), x.shape[1]))
+        for k, row in enumerate(code(None, self._arguments(x, beta))):
+            found[k] = row
+        return None if by and math.isnan(found.sum()) else found
 
     def values(self, x: Array, beta: Array) -> Array:
+        if (found := self._compiled(x, beta, ())) is not None:
+            return np.asarray(found[0])
         values = self.expression.evaluate(self.bind(x, beta))
         return values if self.rows else values + np.zeros(x.shape[1:])
 
     def expand(
         self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
     ) -> tuple[Array, Array]:
-        names = [self.parameters[k] for k in wanted] + (list(self.rows) if by_x else [])
-        values, slopes = self.expression.expand(self.bind(x, beta), names)
+        names = (*[self.parameters[k] for k in wanted], *(self.rows if by_x else ()))
+        if (found := self._compiled(x, beta, names)) is not None:
+            values, slopes = found[0], found[1:]
+        else:
+            values, slopes = self.expression.expand(self.bind(x, beta), names)
         if values.ndim < x.ndim - 1:  # no column is used
             zeros = np.zeros(x.shape[1:])
             values, slopes = values + zeros, slopes[:, np.newaxis] + zeros

@@ -105,7 +105,9 @@ class Integrator:
             floors = accuracy.floor * np.minimum(scales, peaks)
             sizes = [abs(values[c]) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted]
             atol = accuracy.error * np.concatenate([floors, *(peaks / size for size in sizes)])
-            lsoda = Lsoda(program, constants, accuracy.error, atol, min(usual, accuracy.budget))
+            lsoda = Lsoda(
+                program, constants, accuracy.error, atol, peaks, min(usual, accuracy.budget)
+            )
             found = self._march(lsoda, begin, y, times, accuracy, restart is None)
             peaks = np.maximum(np.abs(found[:, :n]).max(axis=0), initial)
             known.peaks, known.calls[accuracy] = np.where(peaks > 0, peaks, scales), lsoda.calls

@@ -11,9 +11,10 @@ import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._system import Program
-from vintagefit.formulas._graph import Code
+from vintagefit.formulas._code import Code
 
 _HUGE = 1e150
+_OVERSHOOT = 1e-3  # of a state's size: how far below zero the integration's error may take it
 _TURNS = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in COMMON blocks
 
 
@@ -41,13 +42,20 @@ class Lsoda:
     """Raises ArithmeticError, with the cause, where it cannot go on."""
 
     def __init__(
-        self, program: Program, constants: list[float], rtol: float, atol: Array, budget: int
+        self,
+        program: Program,
+        constants: list[float],
+        rtol: float,
+        atol: Array,
+        sizes: Array,
+        budget: int,
     ) -> None:
         self.program, self.constants = program, constants
         self.rates = Function(program.rates, constants)
         self.rtol, self.atol = rtol, np.maximum(atol, 1e-140)  # LSODA squares its reciprocal
         self.calls, self.budget = 0, budget
-        self.n = len(program.system.states)
+        self.n, self.sizes = len(sizes), sizes
+        self._raised = np.zeros(self.n, bool)
 
     def run(self, y: Array, start: float, times: Array, near: float, longest: float) -> Array:
         """The vector at each time. The equations are never asked within `near` of either end."""
@@ -101,16 +109,26 @@ class Lsoda:
             raise ArithmeticError(
                 f"the solution breaks off before {self.program.system.time} = {times[-1]:.6g}"
             )
+        if (
+            below := self._raised & (found[:, : self.n].min(axis=0) < -_OVERSHOOT * self.sizes)
+        ).any():
+            name = self.program.system.states[int(below.argmax())]
+            raise ArithmeticError(f"{name} falls below zero, where the equations are undefined")
         return np.asarray(found[1:])
 
     def _failure(self, cause: str, time: float) -> ArithmeticError:
         return ArithmeticError(f"{cause} at {self.program.system.time} = {time:.6g}")
 
     def _mended(self, t: float, y: Array) -> Array:
-        """A state that errs just below zero counts as zero, as under a root."""
-        n, y = self.n, y.copy()
-        y[:n][(y[:n] < 0) & (y[:n] > -1e4 * self.atol[:n])] = 0.0
-        slopes = self.rates.careful(t, y)
+        """A step may guess a state below zero, as under a root. It then counts as zero."""
+        n, slopes = self.n, self.rates.careful(t, y)
+        negative = np.flatnonzero(y[:n] < 0)
+        for states in [*negative[:, np.newaxis], negative] if np.isnan(slopes[:n]).any() else ():
+            raised = y.copy()
+            raised[states] = 0.0
+            if not np.isnan((slopes := self.rates.careful(t, raised))[:n]).any():
+                self._raised[states] = True
+                break
         if not (sound := np.abs(slopes[:n]) < _HUGE).all():
             k = int(sound.argmin())
             name = self.program.system.states[k]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from vintagefit.formulas._code import Code, scalar_code
 from vintagefit.formulas._expression import Expression
-from vintagefit.formulas._graph import Code, Graph
+from vintagefit.formulas._graph import Graph
 
 
 class Dose(NamedTuple):
@@ -64,7 +65,7 @@ class Program:
         """Of the rates by the states alone, row by row."""
         graph, system = self._graph, self.system
         slopes = [graph.slope(rate, state) for rate in self._rates for state in system.states]
-        return graph.compile(slopes, system.constants, system.time, system.states)
+        return scalar_code(graph, slopes, system.constants, system.time, system.states)
 
     def _reach(self, name: str | int, vectors: Sequence[Sequence[int]]) -> set[Hashable]:
         """The states on which a constant can act. The other sensitivities stay zero."""
@@ -87,4 +88,4 @@ class Program:
                 moved = [s for s in system.states if s in reached and s in graph.leaves(node)]
                 terms = [(graph.slope(node, s), graph.name((s, name))) for s in moved]
                 outputs.append(graph.apply("+", graph.dot(terms), graph.slope(node, name)))
-        return graph.compile(outputs, system.constants, system.time, variables)
+        return scalar_code(graph, outputs, system.constants, system.time, variables)

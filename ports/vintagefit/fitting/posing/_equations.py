@@ -40,7 +40,7 @@ def write_out(statements: Sequence[Statement], times: Collection[str]) -> Equati
     """`times` are the spellings of the time, which all become the first equation's."""
     defined = defined_names(statements)
     equations = [each for each in statements if each.kind == "equation"]
-    meanings = dict.fromkeys(times, equations[0].left)
+    meanings = dict.fromkeys(times, equations[0].left) if equations else {}
     abbreviations = {name: each for name, each in defined.items() if each.kind == "definition"}
     order = TopologicalSorter({name: each.right.names for name, each in abbreviations.items()})
     try:

@@ -53,7 +53,11 @@ def doubt_parameters(
         if len(name) > _SHORT and alike:
             warn(f"{name} is taken for a parameter; did you mean {known[alike[0]]}?")
     for column in used if len(used) > 2 else ():
-        if len(column.spelling) <= _SHORT and not table.spelt(column.spelling):
+        if (
+            len(column.spelling) <= _SHORT
+            and column.spelling in table
+            and not table.spelt(column.spelling)
+        ):
             warn(
                 f"{column.spelling} is taken for the column {spelling(column.heading)}; "
                 "if it is a parameter, give it a start value"

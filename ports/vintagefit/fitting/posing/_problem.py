@@ -1,5 +1,6 @@
 """One fit's data, model and parameters, as arrays."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,7 +84,7 @@ class Problem:
         """The values, and rows of slopes by the varied parameters and then by the rows of `x`."""
         wanted = self.parameters.wanted
         centre, slopes = self.model.expand(x, beta, wanted, by_x=by_x)
-        if np.isfinite(slopes).all() or not np.isfinite(centre).all():
+        if math.isfinite(slopes.sum()) or not np.isfinite(centre).all():
             return centre, slopes
         # Differences also stand in for an infinite slope, as of sqrt(k) on a bound at zero.
         for c, row in enumerate(slopes):

@@ -54,20 +54,9 @@ def group(table: Table, by: str) -> Groups:
     if not isinstance(by, str):
         raise TypeError("by is the name of a column")
     index = table.index(by)
-    cells = _labels(table, index)
+    cells = table.labels(index)
     places = {
         label: k for k, label in enumerate(each for each in dict.fromkeys(cells) if each != "")
     }
     codes = np.fromiter(map((places | {"": -1}).__getitem__, cells), np.intp, len(cells))
     return Groups(Column(by, table.heading(index), index), list(places), codes)
-
-
-def _labels(table: Table, index: int) -> list[Hashable]:
-    raw = getattr(table._source, "_columns", None)
-    if (
-        raw is not None
-        and index < len(raw)
-        and (array := np.asarray(raw[index])).dtype.kind in "iu"
-    ):
-        return list(array[table._rows].tolist())
-    return list(table.texts(index))

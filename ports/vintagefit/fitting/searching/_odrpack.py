@@ -23,11 +23,15 @@ class _Fcn(Model):
         self._ours, self._tick = call.problem, call.tick
         self._x, self._orthogonal = self.xplusd[: len(call.problem.x)], problem.job.orthogonal
         self.fjacb.fill(0.0)
+        self._eager, self._wanted = (
+            call.problem.model.slopes_come_free,
+            np.array(call.problem.parameters.wanted),
+        )
 
     def values(self, beta: list[float], purpose: int) -> Array:
         self.nfev += 1
         ours = self._ours
-        if not ours.model.slopes_come_free:
+        if not self._eager:
             return ours.values(self._x, np.array(beta))[np.newaxis]
         ours.calls += 1
         return ours.model.expand(self._x, np.array(beta), ours.parameters.wanted)[0][np.newaxis]
@@ -35,7 +39,7 @@ class _Fcn(Model):
     def derivatives(self, beta: list[float]) -> None:
         self._tick()
         self.njev += 1
-        wanted = self._ours.parameters.wanted
+        wanted = self._wanted
         slopes = self._ours.expand(self._x, np.array(beta), by_x=self._orthogonal)[1]
         self.fjacb[0, wanted] = slopes[: len(wanted)]
         if self._orthogonal:

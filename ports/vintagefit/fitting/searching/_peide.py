@@ -17,6 +17,7 @@ from vintagefit.fitting.models._lsoda import Function
 from vintagefit.fitting.models._switches import time_switches
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._program_call import Call, Stop
+from vintagefit.formulas._code import scalar_code
 from vintagefit.formulas._graph import Graph
 
 _MOST_ADDED = 100
@@ -117,7 +118,7 @@ def _program(
     n, origin = len(rates), float(system.origin.evaluate(constants))
 
     def procedure(nodes: Sequence[int], scale: Array | float = 1.0) -> Callable[..., None]:
-        code = graph.compile(nodes, list(constants), system.time, states)
+        code = scalar_code(graph, nodes, list(constants), system.time, states)
         bound: dict[bytes, Function] = {}
 
         def fill(par: Array, y: Array, t: float, result: Array) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import chdtri
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.models._differential import DifferentialModel
@@ -21,8 +22,7 @@ from vintagefit.fitting.searching.starts._hunt import hunt, linear_parameters
 _FINISHED = 3
 _FINISHING = 150  # iterations for each
 _HOPELESS = 3.0  # a candidate whose sum is so many times the best one's is not finished
-_NEARLY = 4.0  # residual variances between two sums that the data cannot decide between
-_CLEARLY = 10.0
+_CLEARLY = 10.0  # residual variances between a sum and a better one
 _APART = 0.1  # residual variances between two curves that differ
 _RESCUED = 0.9  # below this R-squared, differential equations are given another try
 
@@ -97,7 +97,7 @@ def _minima(problem: Problem, progress: Callable[[str], object]) -> list[tuple[A
         return [(candidates[0].beta, None)]
 
     def rank(end: End) -> float:
-        return end.point.total + _NEARLY * end.point.variance * bool(end.verdict.fault)
+        return end.point.total + _undecided(end.point) * bool(end.verdict.fault)
 
     # The first is in its plainest form, so it keeps its place against its twins.
     first = min(ends, key=lambda each: rank(each[1]))
@@ -109,13 +109,18 @@ def _minima(problem: Problem, progress: Callable[[str], object]) -> list[tuple[A
     return [first, *(each for each in ends if each is not first)]
 
 
+def _undecided(point: Linearization) -> float:
+    """The rise of the sum within the 95% region: the data cannot decide between two such points."""
+    return float(chdtri(len(point.problem.parameters.wanted), 0.05)) * point.variance
+
+
 def _rounding(point: Linearization) -> float:
     return 1e4 * float(point.rounding @ point.rounding)
 
 
 def _is_rival(end: End, best: Linearization) -> bool:
     apart = best.problem.weigh(end.point.fitted - best.fitted)
-    is_near = end.point.total < best.total + _NEARLY * best.variance
+    is_near = end.point.total < best.total + _undecided(best)
     differs = float(apart @ apart) > _APART * best.variance + _rounding(best)
     return not end.verdict.fault and is_near and differs
 
@@ -156,12 +161,9 @@ def solve(start: Start, plan: Plan, *, seek: bool = True) -> Finding:
         if plan.max_iterations is None and _wants_rescue(finding):
             finding = _rescued(finding, problem, model, plan)
         may_seek &= _wants_rescue(finding)
-    else:
-        wanted = problem.parameters.wanted
-        may_seek &= isinstance(model, FormulaModel) and linear_parameters(model, wanted) != wanted
     finding.found = start.found
     doubts = [finding.quality.doubt(0)] if finding.converged else []
-    if may_seek and (any(doubts) or not finding.converged):
+    if may_seek and (any(doubts) or not finding.converged) and _may_have_other_minima(problem):
         doubts.append(_better_minimum(finding, plan))
     elif start.found and isinstance(model, DifferentialModel) and _wants_rescue(finding):
         doubts.append("the few seconds' search for start values found no good fit; give some")
@@ -172,6 +174,14 @@ def solve(start: Start, plan: Plan, *, seek: bool = True) -> Finding:
             f"{_place(start.rival)}; give start values or bounds to choose"
         )
     return finding
+
+
+def _may_have_other_minima(problem: Problem) -> bool:
+    """And a text from which to seek them."""
+    model, wanted = problem.model, problem.parameters.wanted
+    if isinstance(model, FormulaModel):
+        return linear_parameters(model, wanted) != wanted
+    return isinstance(model, DifferentialModel)
 
 
 def _wants_rescue(finding: Finding) -> bool:
@@ -189,14 +199,20 @@ def _is_better(new: End, old: End) -> bool:
 
 def _rescued(finding: Finding, problem: Problem, model: DifferentialModel, plan: Plan) -> Finding:
     plan.progress("multiple shooting")
-    beta = shoot(problem, model, problem.parameters.start)
-    if beta is None or not np.isfinite(problem.sum_of_squares(beta)):
-        return finding
-    other = search(problem.starting_at(beta), plan)
-    if not _is_better(other.end, finding.end):
-        return finding
+    for start in (problem.parameters.start, finding.end.point.beta):
+        beta = shoot(problem, model, start)
+        if beta is not None and np.isfinite(problem.sum_of_squares(beta)):
+            other = search(problem.starting_at(beta), plan)
+            if _is_better(other.end, finding.end):
+                finding = _taken_over(finding, other)
+                if not _wants_rescue(finding):
+                    break
+    return finding
+
+
+def _taken_over(finding: Finding, other: Finding) -> Finding:
     other.notes.append(
-        f"The first search ended at the sum {finding.end.point.total:.7g}; "
+        f"A search ended at the sum {finding.end.point.total:.7g}; "
         "multiple shooting then led to this minimum."
     )
     other.iterations += finding.iterations

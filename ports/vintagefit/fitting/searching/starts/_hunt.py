@@ -132,7 +132,10 @@ def _descend(stack: Stack, draws: Draws, beta: Array, effort: _Effort) -> list[C
     if not np.isfinite(points.total).any():  # there are no slopes, or no time is left
         return [Candidate(beta[:, k], totals[k]) for k in order[:_KEPT]]
     stack.descend(points, 10, 1e-4)
-    points = points.take(_ranking(draws, points.beta, points.total)[: effort.finishers])
+    order = _ranking(draws, points.beta, points.total)
+    # Of those that have come to one minimum, one goes on.
+    repeats = np.abs(np.diff(points.total[order], prepend=0.0)) < _DISTINCT * points.total[order]
+    points = points.take(order[~repeats][: effort.finishers])
     stack.descend(points, 30, 1e-6)
     aliased = draws.aliased(points.beta)
     kept = np.flatnonzero(~aliased | aliased.all())
