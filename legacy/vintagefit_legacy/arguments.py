@@ -22,6 +22,8 @@ def whole_number(name: str, value: Any, least: int | None = None) -> int:
         number = operator.index(value)
     except TypeError:
         raise TypeError(f"{name} must be an integer, not {value!r}") from None
+    if number is not value and np.ma.is_masked(value):
+        raise ValueError(f"{name} is masked: give an integer")
     if least is not None and number < least:
         raise ValueError(f"{name} must be at least {least}, not {number}")
     return number
@@ -44,6 +46,27 @@ def real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
     if array is not value and has_mask(value):
         return np.where(mask_of(value), np.nan, array)
     return array
+
+
+def finite_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
+    """`real_array`, which also refuses NaN, infinity and masked values."""
+    array = real_array(name, value)
+    if has_mask(value) and mask_of(value).any():
+        raise ValueError(f"{name} has masked values; fill them in, or leave those points out")
+    if not np.isfinite(array).all():
+        place = np.argwhere(~np.isfinite(array))[0].tolist()
+        raise ValueError(f"{name}{place or ''} is {array[tuple(place)]}, not a finite number")
+    return array
+
+
+def one_each(name: str, value: ArrayLike, count: int, things: str) -> NDArray[np.float64]:
+    """A new vector of `count` finite numbers, from that many or from one for all."""
+    array = finite_array(name, value)
+    if array.shape not in ((), (count,)):
+        raise ValueError(
+            f"{name} must have a number for each of the {count} {things}, not shape {array.shape}"
+        )
+    return np.full(count, array)
 
 
 def has_mask(value: Any) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.arguments import real_array, whole_number
 
 DAYS = np.arange("2020-01-01", "2020-01-04", dtype="datetime64[D]")
 
@@ -61,3 +61,9 @@ def test_masked_values_become_nan_also_in_a_list_of_rows():
     row = np.ma.array([1, 2], mask=[0, 1])
     np.testing.assert_array_equal(real_array("x", row), [1, np.nan])
     np.testing.assert_array_equal(real_array("x", [[3, 4], row]), [[3, 4], [1, np.nan]])
+
+
+def test_a_masked_integer_is_refused():
+    assert whole_number("n", np.ma.array(5)) == 5
+    with pytest.raises(ValueError, match="n is masked"):
+        whole_number("n", np.ma.array(5, mask=True))
