@@ -2,18 +2,21 @@
 
 import io
 import math
+import re
+from functools import partial
 from itertools import chain, repeat
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from tests.listings import numbers
 from tests.modneu.problems import LINE, fit
 from vintagefit.modneu import (
     IMPERMISSIBLE,
     SearchError,
+    _gradient_line,
     _remeasure,
-    _search,
     funexp,
     funpol,
     modneu,
@@ -22,7 +25,8 @@ from vintagefit.modneu._accuracy import Accuracy
 from vintagefit.modneu._derivatives import Curvature, Derivatives
 from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, GradientLine, gradient_line_step
 from vintagefit.modneu._sums import Sums
-from vintagefit.modneu.original import make_common
+from vintagefit.modneu.original import _odm, make_common, odm, statal
+from vintagefit.modneu.original._modneu import Parts
 from vintagefit.modneu.original._odm import printed_negligible
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -33,16 +37,54 @@ U = 2.0**-52
 @pytest.mark.parametrize("gains", [0, 1])
 def test_the_search_is_stuck_after_ten_steps_without_gain(mm, gains, monkeypatch):
     falls = chain([1] * gains, repeat(0))
-    monkeypatch.setattr(_search, "newton", lambda ipe, eps, s0, *_: (mm, s0 - next(falls)))
+    monkeypatch.setattr(
+        _gradient_line, "gradient_line_step", lambda ipe, eps, s0, *_: (mm, s0 - next(falls))
+    )
     with pytest.raises(SearchError, match="is stuck") as caught:
-        fit(funpol, *LINE, [0, 0], max_steps=25)
+        fit(funpol, *LINE, [0, 0], max_steps=25, method="gradient-line")
     assert caught.value.result.steps == gains + 10
 
 
 def test_the_tenth_such_step_may_still_be_the_last(monkeypatch):
     stages = iter([2] * 9 + [3])
-    monkeypatch.setattr(_search, "newton", lambda ipe, eps, s0, *_: (next(stages), s0))
-    assert fit(funpol, *LINE, [0, 0]).steps == 10
+    monkeypatch.setattr(
+        _gradient_line, "gradient_line_step", lambda ipe, eps, s0, *_: (next(stages), s0)
+    )
+    assert fit(funpol, *LINE, [0, 0], method="gradient-line").steps == 10
+
+
+@pytest.mark.parametrize("ipe", [0, 1])
+def test_the_gradient_lines_search_is_modneus_where_it_takes_newtons_points(ipe):
+    def listing(method):
+        out = io.StringIO()
+        options = {"mark": [0, 1, 0], "ipe": ipe, "listing": out, "method": method}
+        fit(funpol, [1, 2, 3, 4], [2.2, 4.8, 10.1, 17], 0.1, [0, 0, 0], **options)
+        # INVERS, whose printout is left out here, is called only in the line's last step.
+        text = re.sub(r" A (BEFORE|AFTER) ACCESS\n.*\n", "", out.getvalue())
+        return re.sub(r"[-\d.]", " ", text).split(), numbers(text)
+
+    (words, figures), (printed_words, printed) = listing("gradient-line"), listing("newton")
+    assert [word for word in words if word != "E"] == [w for w in printed_words if w != "E"]
+    assert figures == pytest.approx(printed, rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_gradient_lines_parabolas_are_odms(seed, monkeypatch):
+    monkeypatch.setattr(_odm, "_MOST_PARABOLAS", 3)
+    sums = np.random.default_rng(seed).integers(1, 7, 4).tolist()
+
+    def trace(narrow):
+        common = make_common(funpol, [0], [0], 1, [0], listing=io.StringIO())
+        values, places = iter([9, *sums]), []
+        common.gr[0], common.stat = 1.0, lambda iu, c: places.append(c.x1[0]) or next(values)
+        return narrow(common), places, common.listing.getvalue().partition("ARRAY")[2]
+
+    def ours(c):
+        line = partial(statal, common=c)
+        triple = [(-1.0, line(-1.0)), (0.0, 4.0), (1.0, 7.0)]
+        return _gradient_line.parabolas(1, 0.6, triple, line, printed_negligible, c)
+
+    assert trace(ours) == trace(lambda c: odm(1, 0.6, 4, 7, 0, 1, c)[-1])
 
 
 def test_a_perfect_start_is_not_left():
@@ -54,6 +96,12 @@ def test_a_perfect_start_is_not_left():
 def accuracy(value):
     common = make_common(funpol, [0], [value], 1, [0])
     return Accuracy(common), common
+
+
+@pytest.mark.parametrize(("n", "freedom"), [(3, 1), (4, 3)])
+def test_pr_counts_fixed_parameters_while_it_can(n, freedom):
+    common = make_common(funpol, [1, 2, 3], [1, 2, 3], 1, [0] * n, mark=[0] + [1] * (n - 1))
+    assert Accuracy(common).pr(0.1, 7.0, common) == pytest.approx(0.7 / np.sqrt(freedom / 2))
 
 
 def test_the_floor_under_pr():
@@ -81,7 +129,9 @@ def along(curvature, sums, eps=0.0, ipe=0):
     def ends(*test):
         seen.tests.append(test[:3])
 
-    seen.step = gradient_line_step(ipe, eps, 5.0, common, line, ends, printed_negligible)
+    seen.step = gradient_line_step(
+        ipe, eps, 5.0, common, line, Parts(ends=ends), printed_negligible
+    )
     seen.listing = common.listing.getvalue()
     return seen
 

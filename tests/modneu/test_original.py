@@ -83,6 +83,11 @@ def test_modneu_stops_at_its_limit_and_without_parameters():
         modneu(common)
 
 
+def test_a_mark_that_spoint_and_stat_read_differently_stops_the_run():
+    with pytest.raises(ValueError, match=r"INDEPENDENT OF 2 PARAMETER: X\(2\)"):
+        modneu(line(mark=[0, 2]))
+
+
 def test_enexpe():
     common, arrays = line(), np.zeros((3, 400))
     assert enexpe(*arrays, common) == 3

@@ -4,14 +4,22 @@ STAT is replaced by a list of sums, so that ties are exact. What should follow i
 report's appendix, or for a Departure from the errata.
 """
 
-from itertools import repeat
+from itertools import chain, repeat
 
 import numpy as np
 import pytest
 
-from vintagefit.modneu.original import StopError, eavd, fisher, funpol, make_common, modneu, odm
-from vintagefit.modneu.original._modneu import newton, printed_ends, printed_pr
-from vintagefit.modneu.original._odm import parabolas, printed_negligible
+from vintagefit.modneu.original import (
+    StopError,
+    _odm,
+    eavd,
+    fisher,
+    funpol,
+    make_common,
+    modneu,
+    odm,
+)
+from vintagefit.modneu.original._modneu import Parts, printed_ends, printed_pr
 
 
 def scripted(sums, avd=1.0):
@@ -66,10 +74,14 @@ def test_eavd_knows_an_overflow_by_half_the_impermissible_value():
         first_bases(scripted([0, 0, 0, 5e17]))
 
 
-@pytest.mark.parametrize(("n", "freedom"), [(3, 1), (4, 3)])
-def test_pr_counts_fixed_parameters_while_it_can(n, freedom):
-    common = make_common(funpol, [1, 2, 3], [1, 2, 3], 1, [0] * n, mark=[0] + [1] * (n - 1))
-    assert printed_pr(0.1, 7.0, common) == pytest.approx(0.7 / np.sqrt(freedom / 2))
+def test_pr_counts_the_fixed_parameters_too():
+    def pr(n):
+        common = make_common(funpol, [1, 2, 3], [1, 2, 3], 1, [0] * n, mark=[0] + [1] * (n - 1))
+        return printed_pr(0.1, 7.0, common)
+
+    assert pr(3) == pytest.approx(0.7 / np.sqrt(1 / 2))
+    with pytest.raises(ValueError, match="as many points as the 4 parameters, not 3"):
+        pr(4)
 
 
 @pytest.mark.parametrize(
@@ -79,10 +91,34 @@ def test_the_stopping_test(dis1, r, ends):
     assert printed_ends(dis1, r, 4.0, 0.5) is ends
 
 
-def test_a_retreat_that_does_not_raise_the_sum_is_a_newton_step():
-    common = scripted([1e18, 1e18, 5.0])
-    assert newton(0, 0.1, 5.0, common) == (1, 5.0)
-    assert common.x1 == pytest.approx([-1e-4])
+def search(common, stages=None, **options):
+    """MODNEU, whose FISHER leaves the scripted derivatives, and whose ODM gives a sum of 1."""
+
+    def inform(mm, ss, icoun, n1, xh1, avd, c):
+        if stages is not None:
+            stages.append((mm, ss, xh1[0] / avd[0]))
+
+    parts = Parts(inform=inform, fisher=lambda *_: None, odm=lambda *_: [1.0], pr_of=lambda *_: 1.0)
+    return modneu(common, _parts=parts, **options)
+
+
+START = [5.0, 7.0, 7.0]  # S0, and EAVD's two sums
+
+
+@pytest.mark.parametrize(
+    ("sums", "stage"),
+    [
+        ([4.9], (1, 4.9, -1)),
+        ([5.0], (2, 1.0, -1)),
+        ([1e18, 1e18, 5.0], (1, 5.0, -1e-4)),
+        ([1e18, 5.1], (2, 1.0, -1e-2)),
+    ],
+)
+def test_an_equal_sum_goes_to_odm_unless_it_follows_a_retreat(sums, stage):
+    stages = []
+    with pytest.raises(StopError, match="by step 2,"):
+        search(scripted([*START, *sums, 0.0]), stages, max_steps=2)
+    assert stages[1] == pytest.approx(stage)
 
 
 def test_the_limits_on_the_loops():
@@ -92,12 +128,9 @@ def test_the_limits_on_the_loops():
             routine(common)
         return common.icoun
 
-    def crawl(c):
-        return modneu(c, fisher=lambda *_: None, step=lambda *_: (1, c.stat(0, c)))
-
-    assert calls(lambda c: newton(0, 0.1, 5.0, c), repeat(1e18), "impermissible") == 1 + 40
+    assert calls(search, chain(START, repeat(1e18)), "impermissible") == 3 + 1 + 40
     assert calls(lambda c: odm(0, 0.1, 1, 2, 0, 1, c), repeat(1.0), "no minimum") == 60
-    assert calls(crawl, [1.0, 9.0] + [1.0] * 2002, "by step 1000,") == 3 + 1000
+    assert calls(search, chain(START, repeat(9.0)), "by step 1000,") == 3 + 1000
 
 
 def test_odm_gives_up_after_a_hundred_parabolas():
@@ -107,33 +140,38 @@ def test_odm_gives_up_after_a_hundred_parabolas():
     assert common.icoun == 1 + 100 + 1
 
 
-def one_parabola(sums, ss, sss=9.0, eps=0.0):
-    """On the places 0, 1 and 2: S2, S3, AL2, AL3 afterwards, and the sums that it took."""
-    common = scripted([ss, ss])
-    state = parabolas(0, eps, (0.0, 1.0, 2.0), sums, sss, common, printed_negligible, most=1)
-    return (*state[:4], common.icoun)
+@pytest.fixture
+def one_parabola(monkeypatch):
+    monkeypatch.setattr(_odm, "_MOST_PARABOLAS", 1)
+
+    def run(sums, ss, eps=0.0, al3=1.0):
+        """On the places -AL3, 0 and AL3: S2, S3, AL2, AL3 afterwards, and the sums after S1."""
+        common = scripted([sums[0], ss, ss])
+        return (*odm(0, eps, *sums[1:], 0, al3, common)[:4], common.icoun - 1)
+
+    return run
 
 
 @pytest.mark.parametrize(
     ("sums", "ss", "state"),
     [
-        ((3, 2, 5), 3, (2, 5, 1, 2)),  # the vertex is at 0.75
-        ((3, 2, 5), 2, (2, 2, 0.75, 1)),
-        ((5, 2, 3), 2.5, (2, 2.5, 1, 1.25)),  # at 1.25
-        ((5, 2, 3), 2, (2, 3, 1.25, 2)),
-        ((3, 2, 3), 2.5, (2, 3, 1, 2)),  # at AL2 itself, which counts as the left
-        ((3, 2, 3), 1, (1, 2, 1, 1)),
+        ((3, 2, 5), 3, (2, 5, 0, 1)),  # the vertex is at -0.25
+        ((3, 2, 5), 2, (2, 2, -0.25, 0)),
+        ((5, 2, 3), 2.5, (2, 2.5, 0, 0.25)),  # at 0.25
+        ((5, 2, 3), 2, (2, 3, 0.25, 1)),
+        ((3, 2, 3), 2.5, (2, 3, 0, 1)),  # at AL2 itself, which counts as the left
+        ((3, 2, 3), 1, (1, 2, 0, 0)),
     ],
 )
-def test_odm_chooses_the_next_triple(sums, ss, state):
+def test_odm_chooses_the_next_triple(one_parabola, sums, ss, state):
     assert one_parabola(sums, ss)[:4] == state
 
 
 @pytest.mark.parametrize(("sss", "ends"), [(4, True), (4.999, True), (5, False), (3.999, False)])
-def test_odm_ends_at_a_negligible_fall(sss, ends):
-    assert one_parabola((9, 5, 7), 4.0, sss, eps=0.5)[-1] == (1 if ends else 2)
+def test_odm_ends_at_a_negligible_fall(one_parabola, sss, ends):
+    assert one_parabola((9, sss, 7), 4.0, eps=0.5)[-1] == (1 if ends else 2)
 
 
-@pytest.mark.parametrize("sums", [(0, 1, 4), (4, 1, 0), (1, 1, 1)])
-def test_odm_does_not_try_a_vertex_that_is_not_inside(sums):
-    assert one_parabola(sums, 0.0)[-1] == 1
+@pytest.mark.parametrize(("sums", "al3"), [((np.inf, 1, 2), 1), ((2e-200, 0, 1e-200), 1e-200)])
+def test_odm_does_not_try_a_vertex_that_it_cannot_find(one_parabola, sums, al3):
+    assert one_parabola(sums, 0.0, al3=al3)[-1] == 1

@@ -6,6 +6,7 @@ tight EPS and exact data are safe. On the ES-1040 the floors vanish, as in the o
 
 import math
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Accuracy:
 
     def pr(self, eps: Number, s0: Number, common: Common) -> Number:
         """PR: the second difference of the sum that each base should span."""
+        if common.n > common.m:  # the printed formula counts the fixed parameters too
+            common = replace(common, n=common.n1)
         # The forward differences lose as much to rounding as to truncation at this value.
         u, size = self._roundoff, self._size
         noise = u * math.sqrt(size) * (math.sqrt(2 * float(s0)) + math.sqrt(u * size))

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, TextIO
 
 from vintagefit.modneu._entry import modneu
@@ -14,18 +13,6 @@ from vintagefit_legacy.text import read_text
 _I6 = 6
 _5E16_7 = (5, 16, 7)
 _72I1 = 72
-
-
-@dataclass(frozen=True)
-class DataSet:
-    ipe: int
-    z: list[float]
-    expe: list[float]
-    vexpe: list[float]
-    x: list[float]
-    avd: list[float]
-    mark: list[int]
-    eps: float
 
 
 def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) -> list[ModneuResult]:
@@ -52,9 +39,9 @@ def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) ->
     else:
         title, text = str(getattr(deck, "name", "the deck")), deck.read()
     results = []
-    for number, data in enumerate(data_sets(Deck(text, title)), 1):
+    for number, data in enumerate(_data_sets(Deck(text, title)), 1):
         try:
-            results.append(modneu(fun, **vars(data), **options))
+            results.append(modneu(fun, **data, **options))
         except (ValueError, SearchError) as error:
             if number > 1:
                 error.args = (f"data set {number}: {error}",)
@@ -64,7 +51,7 @@ def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) ->
     return results
 
 
-def data_sets(cards: Deck) -> Iterator[DataSet]:
+def _data_sets(cards: Deck) -> Iterator[dict[str, Any]]:
     """The cards that MODNEU, ENEXPE and SPOINT read, checked before any of them is printed."""
     while cards.more():
         n = cards.integer("N", _I6)
@@ -76,13 +63,15 @@ def data_sets(cards: Deck) -> Iterator[DataSet]:
         m = cards.integer("M", _I6)
         if m < 1:
             raise cards.error(f"is {m}, but it is the number of points")
-        z = cards.reals("Z", m, _5E16_7)
-        expe = cards.reals("EXPE", m, _5E16_7)
-        vexpe = cards.reals("VEXPE", m, _5E16_7)
-        x = cards.reals("X", n, _5E16_7, optional=True)
-        avd = cards.reals("AVD", n, _5E16_7)
-        mark = cards.flags("MARK", n, _72I1)
+        data = {
+            "z": cards.reals("Z", m, _5E16_7),
+            "expe": cards.reals("EXPE", m, _5E16_7),
+            "vexpe": cards.reals("VEXPE", m, _5E16_7),
+            "x": cards.reals("X", n, _5E16_7, optional=True),
+            "avd": cards.reals("AVD", n, _5E16_7),
+            "mark": cards.flags("MARK", n, _72I1),
+        }
         eps = cards.real("EPS", *_5E16_7[1:])
         if eps <= 0:
             raise cards.error(f"is {eps:g}, but it must be positive")
-        yield DataSet(ipe, z, expe, vexpe, x, avd, mark, eps)
+        yield {**data, "eps": eps, "ipe": ipe}

@@ -1,5 +1,7 @@
 """MODNEU for one data set, given as arrays."""
 
+import math
+import numbers
 import warnings
 from dataclasses import replace
 
@@ -14,7 +16,7 @@ from vintagefit.modneu._statistics import normality
 from vintagefit.modneu._sums import Sums
 from vintagefit.modneu.original._common import Fun
 from vintagefit.modneu.original._make_common import loaded
-from vintagefit_legacy.arguments import whole_number
+from vintagefit_legacy.arguments import real_array, whole_number
 from vintagefit_legacy.units import Unit
 
 _FEWEST_SAMPLES = 100
@@ -121,7 +123,15 @@ def modneu(
     if not 0 < confidence < 1:
         raise ValueError(f"the confidence must lie between 0 and 1, not {confidence!r}")
     whole_number("the seed", seed, 0)
+    if not (isinstance(eps, numbers.Real) and 0 < real_array("eps", eps) < math.inf):
+        raise ValueError(f"eps must be a positive number, not {eps!r}")
+    if ipe not in (0, 1):
+        raise ValueError(f"ipe must be 0 or 1, not {ipe!r}")
     common = loaded(fun, z, expe, vexpe, x, avd, mark, eps, ipe, arithmetic)
+    if not set(common.read("MARK")) <= {0, 1}:
+        raise ValueError("mark must hold 0 for a varied parameter and 1 for a fixed one")
+    if common.n1 > common.m:
+        raise ValueError(f"{common.n1} parameters cannot be determined from {common.m} points")
     common.listing = listing
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):

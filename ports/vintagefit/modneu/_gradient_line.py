@@ -1,19 +1,20 @@
-"""One step of the gradient-line method, which section 14 proposes for a later version.
+"""The gradient-line method, which section 14 proposes for a later version.
 
-The step follows the path of steepest descent of the local quadratic, equation 46. Where the
+A step follows the path of steepest descent of the local quadratic, equation 46. Where the
 sum curves upwards in every direction, the path ends at Newton's point. Otherwise it bends
 away from the saddle point that Newton's method heads for.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from vintagefit.modneu._sums import Array, Sums
-from vintagefit.modneu.original import Common, invers
-from vintagefit.modneu.original._modneu import Ends, _108
-from vintagefit.modneu.original._odm import Negligible, Triple, _31, parabolas
-from vintagefit_legacy.reals import Number, fabs
+from vintagefit.modneu.original import Common, eavd, invers, spoint
+from vintagefit.modneu.original._modneu import Parts, _101, _102, _107, _108, unended
+from vintagefit.modneu.original._odm import Negligible, _31, _32
+from vintagefit_legacy.reals import Number, fabs, sqrt
 
 # A value of MM that INFORM has no title for, and ours.
 ALONG_GRADIENT_LINE = 4
@@ -53,30 +54,62 @@ class GradientLine:
         return step
 
 
+def gradient_line_search(
+    sums: Sums, max_steps: int, parts: Parts, negligible: Negligible
+) -> Number:
+    """MODNEU, with `gradient_line_step` for the statements from INVERS to label 13, and for ODM."""
+    c = sums.common
+    ipe, eps, n1, x1, avd, xh1 = c.read("IPE"), c.read("EPS"), c.n1, c.x1, c.avd, c.xh1
+    c.write_heading(c.fun(0, c.z[0], c.n, c.x))
+    c.write(_102 if ipe else _101)
+    parts.enexpe(c.z, c.expe, c.vexpe, c)
+    spoint(c.n, c.x, c.mark, x1, avd, xh1, c)
+    c.write(_107, eps)
+    mm, s0 = 0, c.stat(1, c)
+    pr = parts.pr_of(eps, s0, c)
+    eavd(s0, pr, n1, x1, avd, c)
+    for _ in range(max_steps):
+        parts.inform(mm, s0, c.icoun, n1, xh1, avd, c)
+        parts.fisher(ipe, pr, s0, c)
+        a1 = [row.copy() for row in c.a]
+        mm, s0 = gradient_line_step(ipe, eps, s0, c, sums, parts, negligible)
+        if mm == 3:
+            ss = c.stat(1, c)
+            parts.inform(mm, ss, c.icoun, n1, xh1, avd, c)
+            parts.result(c.icoun, c.m, n1, ss, c.a, a1, x1, avd, xh1, c)
+            return ss
+        pr = parts.pr_of(eps, s0, c)
+        for k in range(n1):
+            xh1[k] += x1[k] * avd[k]
+            avd[k] *= sqrt(pr / fabs(a1[k][k]))
+            x1[k] = 0.0
+    raise unended(max_steps, s0)
+
+
 def gradient_line_step(
-    ipe: int, eps: Number, s0: Number, c: Common, sums: Sums, ends: Ends, negligible: Negligible
+    ipe: int, eps: Number, s0: Number, c: Common, sums: Sums, parts: Parts, negligible: Negligible
 ) -> tuple[int, Number]:
-    """In place of `newton`: go to Newton's point if that lowers the sum, or else along the line."""
+    """Go to Newton's point if that lowers the sum, or else along the line; return MM and SS."""
     gr = np.array(c.gr, float)
     path = GradientLine(np.array(c.a, float), gr)
 
-    def line(al: Number, _: Common) -> Number:
+    def line(al: Number) -> Number:
         return sums.at(path.at(float(al)))
 
     def tried(al: Number) -> Number:
-        ss = line(al, c)
+        ss = line(al)
         if ipe == 1:
             c.write(_31, al, ss)
         return ss
 
-    def narrowed(al: Triple, s: Triple) -> Number:
-        return parabolas(ipe, eps, al, s, s[1], c, negligible, line, _MOST_PARABOLAS)[-1]
+    def narrowed(*triple: tuple[Number, Number]) -> Number:
+        return parabolas(ipe, eps, list(triple), line, negligible, c)
 
-    ss = line(1.0, c)
+    ss = line(1.0)
     if path.bounded and ss < c.impermissible:
         dis1 = c.real(-gr @ path.at(1.0) / 2)
         c.write(_108, dis1, s0 - ss)
-        if ends(dis1, max(dis1, fabs(s0 - ss)), min(s0, ss), eps):
+        if parts.ends(dis1, max(dis1, fabs(s0 - ss)), min(s0, ss), eps):
             invers(ipe, c.n1, c.a, c)
             return 3, ss
         if ss < s0:
@@ -88,7 +121,7 @@ def gradient_line_step(
             al3 = al2 * 2
             s3 = tried(al3)
             if s3 >= s2:
-                return ALONG_GRADIENT_LINE, narrowed((al1, al2, al3), (s1, s2, s3))
+                return ALONG_GRADIENT_LINE, narrowed((al1, s1), (al2, s2), (al3, s3))
             al1, al2, s1, s2 = al2, al3, s2, s3
         return ALONG_GRADIENT_LINE, s2
     al3, s3 = c.real(1), ss
@@ -96,6 +129,33 @@ def gradient_line_step(
         al2 = al3 / _SHORTENING
         s2 = tried(al2)
         if s2 < s1:
-            return ALONG_GRADIENT_LINE, narrowed((al1, al2, al3), (s1, s2, s3))
+            return ALONG_GRADIENT_LINE, narrowed((al1, s1), (al2, s2), (al3, s3))
         al3, s3 = al2, s2
-    return ALONG_GRADIENT_LINE, line(al1, c)
+    return ALONG_GRADIENT_LINE, line(al1)
+
+
+def parabolas(
+    ipe: int,
+    eps: Number,
+    triple: list[tuple[Number, Number]],
+    line: Callable[[Number], Number],
+    negligible: Negligible,
+    c: Common,
+) -> Number:
+    """ODM from label 9 on, but briefer, for three places and their sums on any line."""
+    for _ in range(_MOST_PARABOLAS):
+        (al1, s1), (al2, s2), (al3, s3) = triple
+        a1, a2, a3 = s1 * (al2 - al3), s2 * (al1 - al3), s3 * (al1 - al2)
+        b1, b2, b3 = (al2 + al3) / 2, (al1 + al3) / 2, (al1 + al2) / 2
+        bend = a1 - a2 + a3
+        if bend == 0 or not al1 < (al := (a1 * b1 - a2 * b2 + a3 * b3) / bend) < al3:
+            break
+        ss = line(al)
+        if ipe == 1:
+            c.write(_32, al, al1, al2, al3, ss, s1, s2, s3)
+        if negligible(ss - s2, ss, eps) and ss <= s2:
+            return ss
+        # Of the four points, keep the lowest and its neighbours.
+        triple.insert(1 if al <= al2 else 2, (al, ss))
+        del triple[-1 if (al <= al2) == (ss <= s2) else 0]
+    return line(triple[1][0])

@@ -1,19 +1,21 @@
 """The original's search under supervision: a safer stopping test, and causes for its failures."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vintagefit.modneu import original
 from vintagefit.modneu._accuracy import Accuracy
 from vintagefit.modneu._derivatives import Curvature, Derivatives
-from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, TITLE, gradient_line_step
+from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, TITLE, gradient_line_search
 from vintagefit.modneu._records import SearchError, SingularMatrixError
 from vintagefit.modneu._result import record
 from vintagefit.modneu._sums import Point, Sums
 from vintagefit.modneu.original import Common, StopError
 from vintagefit.modneu.original._common import PivotError
-from vintagefit.modneu.original._modneu import newton
+from vintagefit.modneu.original._modneu import Parts
 from vintagefit_legacy.reals import Number, Vector
 
 # A step that gains nothing still changes the bases, so the next one may do better.
@@ -21,7 +23,7 @@ _MOST_IDLE_STEPS = 10
 
 
 class Search:
-    """One run of `original.modneu`, with Newton's steps or along the gradient line."""
+    """One run of `original.modneu`, or of its twin for the gradient line."""
 
     _derivatives: Derivatives
 
@@ -29,24 +31,18 @@ class Search:
         self._sums, self._newtons = sums, newtons
         self._accuracy = Accuracy(sums.common)
         self._steps = self._idle = 0
-        self._in_fisher = False
+        self._s0: Number = 0.0
+        self._routine = "MODNEU"  # or FISHER, or the step that follows it
 
     def run(self, max_steps: int) -> tuple[Point, Curvature]:
         """Where the stopping test was met, and the printed matrices."""
         sums, c = self._sums, self._sums.common
         try:
-            ss = original.modneu(
-                c,
-                max_steps=max_steps,
-                pr_of=self._accuracy.pr,
-                inform=self._inform,
-                fisher=self._fisher,
-                step=self._step,
-            )
+            ss = self._search(c, max_steps)
         except StopError as stop:
             if not self._steps:
                 raise  # the model's own
-            error = SearchError(str(stop)) if self._in_fisher else self._diagnosis(stop)
+            error = SearchError(str(stop)) if self._routine == "FISHER" else self._diagnosis(stop)
             error.result = record(c, sums.point(sums.at(np.zeros(c.n1)), self._steps), None)
             raise error from None
         point, d = sums.point(ss, self._steps), self._derivatives
@@ -55,9 +51,26 @@ class Search:
             raise singular
         return point, Curvature(d.second, np.array(c.a, float), d.slopes)
 
+    def _search(self, c: Common, max_steps: int) -> Number:
+        negligible = self._accuracy.negligible
+        odm = partial(original.odm, _negligible=negligible)
+        parts = Parts(
+            _enexpe, self._inform, self._fisher, odm, _result, self._accuracy.pr, self._ends
+        )
+        try:
+            if self._newtons:
+                return original.modneu(c, max_steps=max_steps, _parts=parts)
+            return gradient_line_search(self._sums, max_steps, parts, negligible)
+        except ArithmeticError as error:
+            if self._routine != "step":
+                raise
+            raise StopError(f"a step failed ({error})") from None
+
     def _inform(
         self, mm: int, ss: Number, icoun: int, n1: int, xh1: Vector, avd: Vector, c: Common
     ) -> None:
+        self._idle = 0 if mm in (0, 3) or ss < self._s0 else self._idle + 1
+        self._s0, self._routine = ss, "MODNEU"
         if self._idle == _MOST_IDLE_STEPS:
             raise StopError(f"the search is stuck at a sum of {ss:.7g}")
         if mm == ALONG_GRADIENT_LINE:
@@ -67,29 +80,19 @@ class Search:
 
     def _fisher(self, ipe: int, pr: Number, s0: Number, _: Common) -> None:
         self._steps += 1
-        self._in_fisher = True
+        self._routine = "FISHER"
         self._derivatives = Derivatives(ipe, pr, s0, self._sums)
-        self._in_fisher = False
-
-    def _step(self, ipe: int, eps: Number, s0: Number, c: Common) -> tuple[int, Number]:
-        ends, negligible = self._ends, self._accuracy.negligible
-        try:
-            if self._newtons:
-                mm, ss = newton(ipe, eps, s0, c, ends, partial(original.odm, negligible=negligible))
-            else:
-                mm, ss = gradient_line_step(ipe, eps, s0, c, self._sums, ends, negligible)
-        except ArithmeticError as error:
-            raise StopError(f"a step failed ({error})") from None
-        self._idle = 0 if ss < s0 or mm == 3 else self._idle + 1
-        if mm == 3 and s0 == 0:  # no step improves on a perfect fit
-            c.x1[:] = [0.0] * c.n1
-        return mm, ss
+        self._routine = "step"
 
     def _ends(self, dis1: Number, r: Number, r1: Number, eps: Number) -> bool:
         """The stopping test, which also knows the two exact minima that the original's misses."""
-        d = self._derivatives
+        c, d = self._sums.common, self._derivatives
+        if d.blocked:
+            return False
+        if self._s0 == 0:  # no step improves on a perfect fit, so this one is taken back
+            c.x1[:] = [0.0] * c.n1
         small = dis1 > 0 and self._accuracy.negligible(r, r1, eps)
-        return (small or r1 == 0 or (d.flat and d.is_minimum())) and not d.blocked
+        return small or r1 == 0 or (d.flat and d.is_minimum())
 
     def _singularity(self) -> SingularMatrixError | None:
         """The error to raise if the data cannot tell some parameters apart."""
@@ -119,3 +122,17 @@ class Search:
                 cause = f"the sum curves downwards here, as at a saddle point; {cause}"
         kind = SingularMatrixError if isinstance(stop, PivotError) else SearchError
         return kind(f"{stop}: {cause}")
+
+
+def _enexpe(z: NDArray[Any], expe: NDArray[Any], vexpe: NDArray[Any], c: Common) -> int:
+    """ENEXPE, without its slow loop over the points if that would neither print nor stop."""
+    if c.listing is not None or not c.read("VEXPE").all():
+        return original.enexpe(z, expe, vexpe, c)
+    z[:], expe[:], vexpe[:] = map(c.read, ("Z", "EXPE", "VEXPE"))
+    return c.m
+
+
+def _result(*arguments: Any) -> None:
+    """RESULT only prints."""
+    if arguments[-1].listing is not None:
+        original.result(*arguments)

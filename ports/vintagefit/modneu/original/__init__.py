@@ -1,7 +1,9 @@
 """The routines of MODNEU as Usikov (1977) printed them, a module to a routine.
 
-A number in a comment is a printed statement label, and a constant named `_104` is FORMAT 104.
-Where the scan has spoilt an operator or a name, they follow the report's formulas and printout.
+A number in a comment is a printed label, and a constant named `_104` is FORMAT 104. The FORMATs
+of the cards are `run_deck`'s; here READ takes values by name. "Scan:" quotes what our copy has
+where the formulas or the printout show it to be spoilt. It also spoils names throughout: CPE is
+IPE, SO and B0 are S0, S8 is SS, ICOUNT is ICOUN, SORT is SQRT, and SUN and FUNC are FUN.
 Arrays count from 0. `make_common` makes the COMMON object that the routines take last.
 """
 

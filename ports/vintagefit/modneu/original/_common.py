@@ -7,7 +7,7 @@ from typing import Any, Final, TypeAlias
 from numpy.typing import NDArray
 
 from vintagefit_legacy.fortran_iv import printed
-from vintagefit_legacy.reals import Number, Real
+from vintagefit_legacy.reals import Number, Real, Vector
 from vintagefit_legacy.units import Unit, emit
 
 Fun: TypeAlias = Callable[[int, Any, int, Any], Any]
@@ -54,7 +54,7 @@ class Common:
     expe: NDArray[Any]
     vexpe: NDArray[Any]
     n: int
-    mark: list[int]
+    mark: list[float]
     x: NDArray[Any]
     n1: int
     x1: list[Number]
@@ -79,11 +79,21 @@ class Common:
         if self.listing is not None:
             emit(self.listing, printed(format_, *values))
 
+    def write_heading(self, heading: object) -> None:
+        """The WRITEs of FUN, which returns their text."""
+        if isinstance(heading, str):
+            self.write("{}", "\n".join(["", *heading.splitlines()]))
+
     def complain(self, format_: str, *values: object) -> str:
         """WRITE(3, ...) before a STOP. The first line comes back, for the exception."""
         self.write(format_, *values)
         return " ".join(printed(format_, *values).strip().splitlines()[0].split())
 
+    def holds(self, x1: Vector, avd: Vector) -> None:
+        """Declare that these arguments are the arrays of /TN1/."""
+        if x1 is not self.x1 or avd is not self.avd:
+            raise ValueError("STAT reads X1 and AVD from COMMON: pass common.x1 and common.avd")
+
     def varied(self) -> list[int]:
         """The place in `x` of each varied parameter."""
-        return [i for i in range(self.n) if self.mark[i] == 0]
+        return [i for i in range(self.n) if self.mark[i] != 1]

@@ -12,9 +12,9 @@ def eavd(s0: Number, pr: Number, n1: int, x1: Vector, avd: Vector, common: Commo
 
     S0 is the sum at X1 = 0. X1 and AVD must be those of `common`, where STAT looks for them.
     """
-    if x1 is not common.x1 or avd is not common.avd:  # Departure: STAT would not see them
-        raise ValueError("STAT reads X1 and AVD from COMMON: pass common.x1 and common.avd")
+    common.holds(x1, avd)  # DIMENSION
     stat = common.stat
+    epsu = EPSU
     c = 100.0
     for i in range(n1):  # 7
         unchanged = False  # Departure: see `overflowed`
@@ -23,17 +23,17 @@ def eavd(s0: Number, pr: Number, n1: int, x1: Vector, avd: Vector, common: Commo
             sp = stat(0, common)
             x1[i] = -1.0
             sn = stat(0, common)
-            b = (sp - s0) + (sn - s0)
+            b = (sp - s0) + (sn - s0)  # scan: a quotient, and SPI for SP
             # Departure: an overflow, which ended the run, is no sign of influence.
             overflowed = unchanged and fabs(b) >= common.impermissible / 2
-            unchanged = sp == sn == s0
+            unchanged = sp == sn == s0  # Departure
             if fabs(b) > pr and not overflowed:
-                break
-            if not fabs(avd[i]) < EPSU or overflowed:
+                break  # GOTO 6
+            if not fabs(avd[i]) < epsu or overflowed:
                 raise ValueError(independent(i, "at its starting value", common))
             avd[i] = avd[i] * c  # 5
         b = fabs(b)  # 6
-        avd[i] = avd[i] * sqrt(pr / b)
+        avd[i] = avd[i] * sqrt(pr / b)  # scan: PR,B
         x1[i] = 0.0
 
 

@@ -20,8 +20,6 @@ def enexpe(z: NDArray[Any], expe: NDArray[Any], vexpe: NDArray[Any], common: Com
     expe[:m] = common.read("EXPE")
     vexpe[:m] = common.read("VEXPE")
     common.write(_104)
-    if common.listing is None and common.read("VEXPE").all():  # Departure: nothing to print
-        return m
     for i in range(m):  # 6
         a = expe[i]
         b = vexpe[i]

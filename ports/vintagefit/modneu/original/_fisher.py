@@ -18,19 +18,19 @@ def fisher(ipe: int, pr: Number, s0: Number, common: Common) -> None:
     spb: list[Number] = [0.0] * n1
     for i in range(n1):  # 1
         while True:
-            x1[i] = -1.0  # 2; the scan has lost the sign
+            x1[i] = -1.0  # 2; scan: 1.
             sn = stat(0, common)
             x1[i] = 1.0
             sp = stat(0, common)
             a[i][i] = (sp - s0) + (sn - s0)
             if fabs(a[i][i]) > pr / 4:
-                break
+                break  # GOTO 6
             if not 0 < fabs(avd[i]) < EPSU:  # Departure: it doubled for ever, or to overflow
                 raise StopError(independent(i, "where the search has led", common))
-            avd[i] = avd[i] * 2
+            avd[i] = avd[i] * 2  # and GOTO 2; scan: 7
         gr[i] = (sp - sn) / 2  # 6
         spb[i] = sp
-        for k in range(i):  # 4; no pass for the first parameter
+        for k in range(i):  # 4, to I1=I-1; IF(I.EQ.1) GOTO 1 is its empty range
             x1[k] = 1.0
             ss = stat(0, common)
             a[i][k] = (ss - spb[k]) - (spb[i] - s0)

@@ -20,19 +20,19 @@ def invers(ipe: int, n: int, a: Matrix, common: Common | None = None) -> None:
     n1 = n - 1
     if ipe != 0:
         _write(_115, n, a, common)
-    for _ in range(n):  # 3, 9
+    for _ in range(n):  # 3, DO 9
         if a[0][0] == 0 or not math.isfinite(a[0][0]):  # Departure: a program interrupt
             raise PivotError("the matrix of second derivatives is singular")
         p = 1 / a[0][0]
-        v = [a[0][i] for i in range(1, n)]  # 4
-        for i in range(n1):  # 8; no pass if N is 1
-            y = -v[i] * p
+        v = [a[0][i] for i in range(1, n)]  # 4; scan: A(I,I)
+        for i in range(n1):  # 8; IF(N.EQ.1) GOTO 9 is its empty range
+            y = -v[i] * p  # scan: no sign
             a[i][n1] = y
-            for j in range(i, n1):  # 7
+            for j in range(i, n1):  # 7; scan: from 1
                 a[i][j] = a[i + 1][j + 1] + v[j] * y
-        a[n1][n1] = -p
+        a[n1][n1] = -p  # 9; scan: 8
     for i in range(n):  # 11
-        for j in range(i, n):  # 10
+        for j in range(i, n):  # 10; scan: from 1
             a[i][j] = -a[i][j]
             a[j][i] = a[i][j]
     if ipe != 0:  # or else 12
@@ -40,7 +40,7 @@ def invers(ipe: int, n: int, a: Matrix, common: Common | None = None) -> None:
 
 
 def _write(format_: str, n: int, a: Matrix, common: Common | None) -> None:
-    """WRITE(3, ...) the matrix by columns."""
-    if common is None:  # Departure: unit 3 belongs to the COMMON object
+    """WRITE(3, ...) the matrix by columns. Unit 3 belongs to the COMMON object."""
+    if common is None:
         raise TypeError("INVERS prints unless IPE is 0: pass a `common` that has a listing")
     common.write(format_, [a[i][j] for j in range(n) for i in range(n)])

@@ -1,17 +1,15 @@
 """No printed routine: what the card punch and the link editor did before a run."""
 
-import math
-import numbers
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from vintagefit.modneu.original._common import IMPERMISSIBLE, Common, Fun
 from vintagefit.modneu.original._enexpe import enexpe
 from vintagefit.modneu.original._spoint import spoint
 from vintagefit.modneu.original._stat import stat
-from vintagefit_legacy.arguments import has_mask, mask_of, real_array
+from vintagefit_legacy.arguments import finite_array, one_each
 from vintagefit_legacy.reals import Real, converted
 from vintagefit_legacy.system360 import Short
 from vintagefit_legacy.units import Unit
@@ -35,8 +33,9 @@ def make_common(
 ) -> Common:
     """The COMMON object as it stands when ENEXPE and SPOINT have read these data.
 
-    The arguments are those of `vintagefit.modneu.modneu`, and are not changed. The data stay
-    in the card reader, so the routines that read can be called too. Nothing is printed yet.
+    The arguments are those of `vintagefit.modneu.modneu`, and are not changed. Only what no
+    deck of cards could hold is refused. The data stay in the card reader, so the routines that
+    read can be called too. Nothing is printed yet.
     """
     c = loaded(fun, z, expe, vexpe, x, avd, mark, eps, ipe, arithmetic)
     enexpe(c.z, c.expe, c.vexpe, c)
@@ -60,17 +59,30 @@ def loaded(
     """A COMMON object with arrays of the right sizes, and the data still unread."""
     if arithmetic not in ("double", "es1040"):
         raise ValueError(f"arithmetic must be 'double' or 'es1040', not {arithmetic!r}")
-    if not (isinstance(eps, numbers.Real) and 0 < real_array("eps", eps) < math.inf):
-        raise ValueError(f"eps must be a positive number, not {eps!r}")
-    if ipe not in (0, 1):
-        raise ValueError(f"ipe must be 0 or 1, not {ipe!r}")
     real: Real = float if arithmetic == "double" else Short
-    z, expe, vexpe = (converted(real, array) for array in _experiment(z, expe, vexpe))
-    x, avd, marks = _start(x, avd, mark, len(expe))
-    m, n, n1 = len(expe), len(x), marks.count(0)
+    expe = finite_array("expe", expe)
+    if expe.ndim != 1 or not expe.size:
+        raise ValueError(f"expe must be a row of one or more numbers, not of shape {expe.shape}")
+    m, z = len(expe), finite_array("z", z)
+    if z.shape[:1] != (m,) or z.ndim > 2:
+        raise ValueError(
+            f"z must have a number or a row for each of the {m} points, not shape {z.shape}"
+        )
+    vexpe = one_each("vexpe", vexpe, m, "points")
+    x = np.atleast_1d(finite_array("x", x))
+    if x.ndim != 1 or not x.size:
+        raise ValueError(f"IMPERMISSIBLE NUMBER OF PARAMETERS: x has shape {x.shape}")
+    n = len(x)
+    marks = [0] * n if mark is None else one_each("mark", mark, n, "parameters").tolist()
+    if avd is None:
+        avd = _RECOMMENDED_AVD * np.where(x == 0, 1.0, np.abs(x))
+    avd = one_each("avd", avd, n, "parameters")
+    finite_array("eps", eps)
+
+    z, expe, vexpe, x, avd = (converted(real, array) for array in (z, expe, vexpe, x, avd))
     cards: dict[str, Any] = {"N": n, "IPE": ipe, "M": m, "Z": z, "EXPE": expe, "VEXPE": vexpe}
-    cards |= {"X": converted(real, x), "AVD": converted(real, avd).tolist()}
-    cards |= {"MARK": marks, "EPS": real(eps)}
+    cards |= {"X": x, "AVD": avd.tolist(), "MARK": marks, "EPS": real(eps)}
+    n1 = n - marks.count(1)
     return Common(
         m=m,
         z=np.zeros_like(z),
@@ -93,52 +105,3 @@ def loaded(
         cards=cards,
         listing=None,
     )
-
-
-def _experiment(z: ArrayLike, expe: ArrayLike, vexpe: ArrayLike) -> list[NDArray[np.float64]]:
-    values = _finite("expe", expe)
-    if values.ndim != 1 or not values.size:
-        raise ValueError(f"expe must be a row of one or more numbers, not of shape {values.shape}")
-    points = _finite("z", z)
-    if points.shape[:1] != values.shape or points.ndim > 2:
-        raise ValueError(
-            f"z must have a number or a row for each of the {len(values)} points, "
-            f"not shape {points.shape}"
-        )
-    return [points, values, _one_each("vexpe", vexpe, len(values), "points")]
-
-
-def _start(
-    x: ArrayLike, avd: ArrayLike | None, mark: ArrayLike | None, m: int
-) -> tuple[NDArray[np.float64], NDArray[np.float64], list[int]]:
-    values = np.atleast_1d(_finite("x", x))
-    if values.ndim != 1 or not values.size:
-        raise ValueError(f"IMPERMISSIBLE NUMBER OF PARAMETERS: x has shape {values.shape}")
-    n = len(values)
-    if avd is None:
-        avd = _RECOMMENDED_AVD * np.where(values == 0, 1.0, np.abs(values))
-    marks = [0.0] * n if mark is None else _one_each("mark", mark, n, "parameters").tolist()
-    if not set(marks) <= {0, 1}:
-        raise ValueError("mark must hold 0 for a varied parameter and 1 for a fixed one")
-    if marks.count(0) > m:
-        raise ValueError(f"{marks.count(0)} parameters cannot be determined from {m} points")
-    return values, _one_each("avd", avd, n, "parameters"), [int(flag) for flag in marks]
-
-
-def _finite(name: str, values: ArrayLike) -> NDArray[np.float64]:
-    array = real_array(name, values)
-    if has_mask(values) and mask_of(values).any():
-        raise ValueError(f"{name} has masked values; fill them in, or leave those points out")
-    if not np.isfinite(array).all():
-        place = np.argwhere(~np.isfinite(array))[0].tolist()
-        raise ValueError(f"{name}{place or ''} is {array[tuple(place)]}, not a finite number")
-    return array
-
-
-def _one_each(name: str, values: ArrayLike, count: int, things: str) -> NDArray[np.float64]:
-    array = _finite(name, values)
-    if array.shape not in ((), (count,)):
-        raise ValueError(
-            f"{name} must have a number for each of the {count} {things}, not shape {array.shape}"
-        )
-    return np.full(count, array)

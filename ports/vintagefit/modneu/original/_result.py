@@ -29,10 +29,8 @@ def result(
 
     A1 holds the second derivatives and A their inverse, with the bases AVD as units. The
     errors are rescaled to the sum SS on M - N + 1 degrees of freedom, which is one too many.
-    ICOUN, X1 and XH1 are not used.
+    ICOUN, X1 and XH1 are not used. The scan has + for most products, and starts J at 1.
     """
-    if common.listing is None:  # Departure: nothing to print
-        return
     common.write(_125)
     for i in range(n):  # 4
         for j in range(i, n):
@@ -42,7 +40,7 @@ def result(
     common.write(_127)
     for i in range(n):  # 5
         for j in range(i, n):
-            # The scan has lost the operators. In this order they give the printed last digits.
+            # In this order the factors give the printed last digits.
             b = a[i][j] * avd[j] * avd[i]
             b = b * 2 * ss / (m - n + 1)
             common.write(_128, i + 1, j + 1, b)
@@ -54,6 +52,7 @@ def result(
 
 
 def _over(numerator: Number, denominator: Number) -> Number:
+    """The quotient."""
     if denominator == 0 or math.isinf(numerator):  # Departure: a perfect fit divided by zero
         return math.copysign(math.inf, numerator)
     return numerator / denominator

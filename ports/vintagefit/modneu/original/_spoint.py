@@ -15,7 +15,7 @@ _105 = "{:10d}{:24d}"
 
 
 def spoint(
-    n: int, x: Vector, mark: list[int], x1: Vector, avd: Vector, xh: Vector, common: Common
+    n: int, x: Vector, mark: list[float], x1: Vector, avd: Vector, xh: Vector, common: Common
 ) -> int:
     """SPOINT(N, X, MARK, N1, X1, AVD, XH): read and print the start, and return N1.
 

@@ -33,13 +33,13 @@ def stat(iu: int, common: Common) -> Number:
         c.write(_119)
     c.icoun = c.icoun + 1
     ss = real(0)
-    for i, zi in enumerate(c.z):  # 12
-        ft = real(fun(1, zi, n, x))
-        if not ft < impermissible:  # section 3's 1e18; the scan has 10.E18
+    for i, zi in enumerate(c.z):  # 12, and ZI=Z(I)
+        ft = real(fun(1, zi, n, x))  # scan: ZT, W and EI for ZI, X and FT
+        if not ft < impermissible:  # section 3's 1e18; scan: 10.E18
             ss = ss + impermissible
             return ss  # GOTO 15, a label that the scan has lost
         fe = expe[i]  # 8
-        c1 = (ft - fe) / vexpe[i]
+        c1 = (ft - fe) / vexpe[i]  # scan: FT*FE
         ss = ss + c1 * c1
         if iu == 1:
             c.write(_120, i + 1, ft, fe, c1)
