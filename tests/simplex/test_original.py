@@ -116,5 +116,6 @@ def test_a_common_of_the_users_own_is_left_alone():
 
     assert simplex.UserFunction(own).n == 3
     assert simplex.UserFunction(partial(own, common=4)).n == 4
+    assert simplex.UserFunction(lambda *rest, **more: len(rest) + len(more)).n == 4
     with pytest.raises(ValueError, match=r"must be ufun\(f, pars, n, nf\)"):
         simplex.UserFunction(lambda f, pars, n, nf, other: 1)

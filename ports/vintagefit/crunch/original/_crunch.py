@@ -57,7 +57,7 @@ def crunch(
         emit(messages, f" SSR = {ssr(np.array(popt), pn)!r}\n")
         raise ValueError("the SSR at POPT is greater than THRES: correct one of the two")  # STOP
 
-    with _open_new(filn) as write34:  # OPEN(UNIT=34), and CLOSE(34) at the block's end
+    with _open_new(filn) as write34:  # OPEN(UNIT=34)
         # The ellipsoid of starting points passes through the corners of the box.
         for i in range(pn):  # 50
             dpinf[i] = (popt[i] - pinf[i]) * sqrt(pn)
@@ -69,7 +69,7 @@ def crunch(
             i += 1  # lost
             seed = sphere(pn, coor, seed)
 
-            for j in range(pn):  # 110
+            for j in range(pn):  # 110, whose DO is lost
                 if coor[j] > 0.0:
                     teta[j] = popt[j] + coor[j] * dpsup[j]
                 else:
@@ -81,7 +81,7 @@ def crunch(
                 emit(messages, " WARNING 1 FROM SUBROUTINE CRUNCH\n")
                 emit(messages, " SSR LESS THAN THRESHOLD WITH :\n")
                 emit(messages, " PARAM VALUE   % DISTANCE FROM OPTIMAL PARAM VALUE\n")
-                emit(messages, format1000([teta, 100 * np.array(coor) * sqrt(pn)]))  # 120
+                emit(messages, format1000([teta, 100 * np.array(coor) * sqrt(pn)]))  # 120, lost
                 emit(messages, "\n")
                 ok = False
                 i -= 1
@@ -110,33 +110,34 @@ def crunch(
                     iternbr += 1
                     if new == old or isnan(new):  # Departure: it spun until MAXIT, however large
                         iternbr = maxit  # Departure
-                    else:
-                        old = new  # Departure
-                        for j in range(pn):  # 150
-                            if coor[j] > 0.0:
-                                teta[j] = popt[j] + new * coor[j] * dpsup[j]
-                            else:
-                                teta[j] = popt[j] + new * coor[j] * dpinf[j]
-                        ssrnew = ssr(teta, pn)
-                        if ssrnew > thres:
-                            upper = new
-                            ssrup = ssrnew  # lost
+                        break
+                    old = new  # Departure
+                    for j in range(pn):  # 150
+                        if coor[j] > 0.0:
+                            teta[j] = popt[j] + new * coor[j] * dpsup[j]
                         else:
-                            lower = new
-                            ssrlow = ssrnew  # lost
-
+                            teta[j] = popt[j] + new * coor[j] * dpinf[j]
+                    ssrnew = ssr(teta, pn)
+                    if ssrnew > thres:
+                        upper = new
+                        ssrup = ssrnew  # lost
+                    else:
+                        lower = new
+                        ssrlow = ssrnew  # lost
                     if iternbr < maxit:
                         if abs(thres - ssrnew) / thres < eps:
                             write34(teta.copy())
-                            break
-                        continue  # ELSE GO TO 200
+                        else:
+                            continue  # GO TO 200
+                    break
+
+                if not iternbr < maxit:  # the ELSE of IF(ITERNBR.LT.MAXIT)
                     emit(messages, " WARNING 3 FROM SUBROUTINE CRUNCH\n")
                     emit(messages, f" NUMBER OF ITERATIONS GREATER THAN{maxit:12d}\n")
                     emit(messages, " PARAM VALUE   % DISTANCE FROM OPTIMAL PARAM VALUE\n")
                     emit(messages, format1000([tetasv, 100 * coorsv * sqrt(pn)]))  # 135
                     emit(messages, "\n")
                     i -= 1
-                    break
 
             if not i <= maxpt:  # otherwise GO TO 1
                 break
@@ -144,7 +145,7 @@ def crunch(
             if is_hopeless(i - 1, rays - (i - 1)):  # Departure: rays were replaced for ever
                 raise RuntimeError("CRUNCH rejects nearly every start: heed its printed warnings")
 
-    return seed
+    return seed  # leaving the block is CLOSE(34)
 
 
 def format1000(columns: Sequence[ArrayLike]) -> str:

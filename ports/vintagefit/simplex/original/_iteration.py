@@ -1,4 +1,8 @@
-"""Appendix B: one iteration of the simplex search."""
+"""Appendix B: one iteration of the simplex search.
+
+The comments are its step numbers, and `step` returns the last of them. A DO loop over the
+parameters is one array operation. UFUN returns the value, so its first argument is a mere 0.0.
+"""
 
 from collections.abc import Callable
 from operator import indexOf
@@ -72,8 +76,8 @@ def iteration(
     cpval = ufun(0.0, cprime, n, nf)
     # 3
     m = 0
-    for value in values:
-        if cpval < value:
+    for i in range(n + 1):
+        if cpval < values[i]:
             m += 1
     # 4
     if m == n + 1:
@@ -97,7 +101,7 @@ def iteration(
         # 6a
         if m == 1:
             simplex[:, h], values[h] = cprime, cpval
-        # 6b
+        # 6b: (1 - BETA) * SIMPLEX(I,H) + BETA * CENTROID(I)
         cprime = contraction(simplex, h, centroid, beta)
         cpval = ufun(0.0, cprime, n, nf)
         # 6c
