@@ -166,7 +166,7 @@ def test_a_cycling_generator_is_reported():
 
 
 def test_a_cycle_without_any_point_in_the_sphere(run):
-    with pytest.raises(ValueError, match="none of its points lies inside"):
+    with pytest.raises(ValueError, match="cycles after 2 numbers, and none of its points lies"):
         run(pn=4, popt=[0] * 4, pinf=[-1] * 4, psup=[1] * 4, seed=0.125)
 
 

@@ -16,21 +16,25 @@ def search_singly(
     ssr: Objective, problem: Problem, generator: Random, ssropt: float, tally: Tally
 ) -> None:
     pn, watch = len(problem.popt), _Watch(ssr, problem.maxit, ssropt, tally)
-    seed = original.crunch(
-        watch.ssr,
-        pn,
-        problem.popt,
-        problem.pinf,
-        problem.psup,
-        problem.thres,
-        tally.missing,
-        generator.seed,
-        watch.accept,
-        problem.eps,
-        problem.maxssr,
-        problem.maxit,
-        messages=watch,
-    )
+    try:
+        seed = original.crunch(
+            watch.ssr,
+            pn,
+            problem.popt,
+            problem.pinf,
+            problem.psup,
+            problem.thres,
+            tally.missing,
+            generator.seed,
+            watch.accept,
+            problem.eps,
+            problem.maxssr,
+            problem.maxit,
+            messages=watch,
+        )
+    except ValueError:
+        spheres(pn, generator, tally.rays + 1)  # if SPHERE found no ray, this names the cycle
+        raise
     # SPHERE does not say how many numbers it draws, so the same rays are counted in bulk.
     spheres(pn, generator, tally.rays)
     generator.seed = seed

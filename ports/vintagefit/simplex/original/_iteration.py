@@ -76,8 +76,8 @@ def iteration(
     cpval = ufun(0.0, cprime, n, nf)
     # 3
     m = 0
-    for i in range(n + 1):
-        if cpval < values[i]:
+    for value in values:  # VALUE(I)
+        if cpval < value:
             m += 1
     # 4
     if m == n + 1:
