@@ -1,7 +1,7 @@
 """The shared folder's problems in differential equations, and the same by SciPy alone.
 
 The peer's functions are written from the model's text by plain substitution, so they owe nothing
-to our parser, and they are as quick as those that a person would write.
+to our parser.
 """
 
 import math
@@ -24,7 +24,8 @@ def _pairs(text):
 
 
 class Case:
-    def __init__(self, folder, name):
+    def __init__(self, folder, name, *, floats=False):
+        self._unpacked = "y.tolist()" if floats else "y"
         facts = tomllib.loads((folder / "problems.toml").read_text())[name]
         self.name, self.rss, self.flags = name, facts["rss"], facts["options"]
         self.data, self.model_file = folder / f"{name}.csv", folder / f"{name}.model"
@@ -55,7 +56,7 @@ class Case:
         parameters, states = ", ".join(self.start), ", ".join(rates)
         source = f"""
 def rates(y, t, {parameters}):
-    {states}, = y.tolist()
+    {states}, = {self._unpacked}
     {"; ".join(f"{name} = {text}" for name, text in others.items() if name in used) or "pass"}
     return [{", ".join(rates.values())}]
 def initial({parameters}):
@@ -78,7 +79,7 @@ def responses(y, t, {parameters}):
         grid, present = np.append(origin, times), np.isfinite(y)
 
         def residuals(beta):
-            beta = tuple(beta.tolist())
+            beta = tuple(beta if self._unpacked == "y" else beta.tolist())
             y0 = functions["initial"](*beta)
             path = odeint(functions["rates"], y0, grid, beta, rtol=rtol, atol=atol, mxstep=50_000)
             values = functions["responses"](path[1:][whose], times[whose], *beta)

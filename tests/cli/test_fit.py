@@ -197,3 +197,54 @@ def test_progress_shows_on_a_terminal_and_leaves_only_warnings(monkeypatch):
 def test_progress_is_not_written_to_a_file(run, monkeypatch):
     monkeypatch.setattr(_progress, "PATIENCE", 0.0)
     assert run(*COMMAND, "--region").err == ""
+
+
+GROUPS = "x,y,kind\n1,2.1,a\n2,3.9,a\n3,6.0,a\n1,6.1,=b\n2,11.9,=b\n3,18.0,=b\n"
+BY = ("fit", "g.csv", "--model", "y = a*x", "--by", "kind")
+
+
+def test_groups_as_a_table_json_and_csv(run):
+    Path("g.csv").write_text(GROUPS)
+    status, out, err = run(*BY, "--derive", "twice = 2*a", "--csv", "out.csv", "--where", "x < 9")
+    assert (status, err) == (0, "")
+    assert [line.split()[:3] for line in out.splitlines()[4:6]] == [
+        ["a", "3", "1.992857"],
+        ["=b", "3", "5.992857"],
+    ]
+    assert Path("out.csv").read_text().splitlines()[2].startswith("'=b,5.992857")
+    found = strict(run(*BY, "--json").out)["groups"]
+    assert found["a"]["parameters"]["a"]["value"] == pytest.approx(27.9 / 14)
+
+
+def test_a_failed_group_gives_status_1(run):
+    Path("g.csv").write_text(f"{GROUPS}0,1,c\n")
+    status, out, err = run(*BY)
+    assert (status, "FAILED" in out, "1 of 3 groups did not converge" in err) == (1, True, True)
+
+
+def test_no_input_is_written_to(run):
+    Path("g.csv").write_text(GROUPS)
+    Path("model.svg").write_text("y = a*x")
+    os.link("g.csv", "same.csv")
+    run(*BY, "--csv", "same.csv", "--overwrite").assert_refused("is an input")
+    run(
+        "fit", "g.csv", "--model-file", "model.svg", "--plot", "model.svg", "--overwrite"
+    ).assert_refused("is an input")
+    assert (Path("g.csv").read_text(), Path("model.svg").read_text()) == (GROUPS, "y = a*x")
+
+
+def test_a_closed_pipe_does_not_cost_the_files(tmp_path):
+    (tmp_path / "g.csv").write_text(GROUPS)
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "vintagefit", *BY, "--csv", "out.csv", "--plot", "out.svg"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, cwd=tmp_path, check=False)
+    os.close(writer)
+    assert b"Traceback" not in done.stderr
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["g.csv", "out.csv", "out.svg"]
+
+
+def test_too_many_panels_are_refused_before_the_work(run):
+    Path("a.csv").write_text("x,y\n" + "".join(f"{k},{k % 7}\n" for k in range(60)))
+    model = "y = " + " + ".join(f"a{k}*cos({k}*x)" for k in range(40))
+    run("fit", "a.csv", "--model", model, "--region", "--plot", "a.png").assert_refused("panels")

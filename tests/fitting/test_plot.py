@@ -5,8 +5,11 @@ import pickle
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 from tests.fitting.support import DECAY, MODEL, SIGMA, START, X, decay
+from tests.fitting.test_equations import CHAIN, WIDE, chain
+from tests.fitting.test_groups import decays
 from vintagefit import fit
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -59,3 +62,60 @@ def test_a_failure_is_in_the_title():
     with pytest.warns(RuntimeWarning):
         result = fit(DECAY, MODEL, START, max_iterations=1)
     assert "not converged" in result.plot().get_suptitle()
+
+
+def texts(figure):
+    figure.draw_without_rendering()
+    return [each for each in figure.findobj(Text) if each.get_visible() and each.get_text()]
+
+
+def test_the_band_and_the_estimates_are_shown():
+    result = fit(DECAY, MODEL, START)
+    figure = result.plot()
+    x, y = figure.axes[0].collections[0].get_paths()[0].vertices.T
+    _, lower, upper = result.predict({"x": x}, interval="confidence")
+    assert (np.isclose(y, lower) | np.isclose(y, upper)).all()
+    assert f"k = {result.values['k']:.3f} \u00b1 {result.sd['k']:.3f}" in figure.get_supxlabel()
+
+
+def test_logarithmic_axes_say_what_they_cannot_show():
+    with pytest.warns(UserWarning, match="x axis cannot show what is not positive: 1 of 21"):
+        top, bottom = fit(DECAY, MODEL, START).plot(log_x=True, log_y=True).axes
+    assert (top.get_xscale(), top.get_yscale(), bottom.get_yscale()) == ("log", "log", "linear")
+
+
+def test_five_hundred_cycles_have_no_false_beats():
+    x = np.linspace(0, 50, 3000)
+    result = fit({"x": x, "y": np.sin(62.9 * x)}, "y = a*sin(w*x)", {"a": 0.9, "w": 62.9})
+    x, y = line(result.plot().axes[0], "fit")
+    assert min(y[(x >= left) & (x < left + 0.1)].max() for left in np.arange(0, 49.9, 0.1)) > 0.98
+
+
+def test_no_label_is_cut_off():
+    name = "Optical density at 450 nm, less the blank of the same plate (arbitrary units)"
+    table = {"x": X, name: 1e-5 * DECAY["y"]}
+    figure = fit(table, f"'{name}' = a*exp(-k*x) + c", region=True).plot()
+    ticks = {t.label1 for a in figure.axes for t in a.xaxis.majorTicks + a.yaxis.majorTicks}
+    for text in set(texts(figure)) - ticks:
+        assert all(
+            figure.bbox.padded(1).contains(*each) for each in text.get_window_extent().corners()
+        )
+
+
+@pytest.mark.parametrize(("count", "panels"), [(3, 1), (10, 10)])
+def test_groups_in_colours_or_panels(count, panels):
+    groups = fit(decays(count), MODEL, START, by="g")
+    figure = groups.plot()
+    assert len(figure.axes) == panels
+    curves = [each for axes in figure.axes for each in axes.lines if each.get_linestyle() == "-"]
+    assert len({each.get_color() for each in curves}) == count // panels
+    for curve, result in zip(curves, groups.values(), strict=True):
+        np.testing.assert_allclose(curve.get_ydata(), decay(curve.get_xdata(), **result.values))
+
+
+def test_each_response_has_its_panel_and_band():
+    figure = fit(WIDE, CHAIN, {"k1": 1, "k2": 0.5, "A0": 1}).plot()
+    assert [axes.get_ylabel() for axes in figure.axes] == ["A", "residual", "B", "residual"]
+    x, y = line(figure.axes[2], "fit")
+    np.testing.assert_allclose(y, chain(x)[1], atol=0.03)
+    assert all(len(axes.collections) == 1 for axes in figure.axes[::2])

@@ -76,10 +76,12 @@ class FitGroups(Mapping[Hashable, FitResult]):
         return draw_groups(self, self.by, self.shared, log_x, log_y)
 
     def __getitem__(self, label: Hashable) -> FitResult:
-        if (k := self._places.get(label, self._places.get(str(label)))) is None:
+        if (k := self._places.get(label)) is None and (k := self._places.get(str(label))) is None:
             raise KeyError(label)
         if k not in self._results:
-            self._results[k] = FitResult(**self._report.fields(k, self._labels[k]))
+            # As pickle makes it: a frozen class's own __init__ would take longer than the fit.
+            result = self._results[k] = FitResult.__new__(FitResult)
+            vars(result).update(self._report.fields(k, self._labels[k]))
         return self._results[k]
 
     def __iter__(self) -> Iterator[Hashable]:

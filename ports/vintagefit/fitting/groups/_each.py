@@ -17,6 +17,7 @@ from vintagefit.fitting.searching.starts._hunt import linear_parameters
 _FEW = 12  # so few groups are not worth a stack
 _LONG = 2000  # nor are groups of so many rows
 _SECOND_LOOKS = 10  # the groups for which a better minimum is sought
+_BY_CHANCE = 0.01  # the share of sound fits that may be doubted
 _TRIAL = 32  # the groups on which another's estimates are tried first
 _WORSE = 4.0  # times the scatter of the group whose estimates were the start
 
@@ -36,7 +37,7 @@ class EachGroup:
         pending = members
         if not missing.any() and self._stackable(members):
             settled = self._settle(members, starts)
-            doubted = settled[assess(self.outcomes, settled).poor][: self.looks]
+            doubted = settled[_suspect(assess(self.outcomes, settled))][: self.looks]
             pending = np.union1d(np.setdiff1d(members, settled), doubted)
         while len(pending):
             k, pending = int(pending[0]), pending[1:]
@@ -104,13 +105,21 @@ class EachGroup:
             close = quality.rss <= _WORSE * point.variance * freedom
             close |= 1 - quality.r_squared <= _WORSE * (1 - leader.quality.r_squared[0])
             # A model that is linear in all that is sought has no other minimum to find.
-            good = settled[close & ~quality.poor] if len(linear) < len(sought) else settled
+            good = settled[close & ~_suspect(quality)] if len(linear) < len(sought) else settled
             for k in good.tolist():
                 outcomes.extras.setdefault(k, Extras()).found = found
             pending = np.setdiff1d(pending, good)
             if not len(good):
                 break
         return pending
+
+
+def _suspect(quality: Quality) -> Mask:
+    """Among thousands, chance makes a few look poor. Those scatter no more than the rest."""
+    if (poor := quality.poor).sum() > _BY_CHANCE * len(poor) or not poor.any():
+        return poor
+    scatter = quality.rss / np.diff(quality.edges)
+    return np.asarray(poor & (quality.flat | (scatter > 2 * np.median(scatter))))
 
 
 def assess(outcomes: Outcomes, members: Indices) -> Quality:

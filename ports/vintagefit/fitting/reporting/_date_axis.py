@@ -16,7 +16,7 @@ from vintagefit.tables._calendar import Calendar
 class _Ticks(Locator):
     def __init__(self, calendar: Calendar) -> None:
         self.calendar = calendar
-        self.inner = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        self.inner = dates.AutoDateLocator(UTC, minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
 
     def __call__(self) -> Any:
         assert self.axis is not None

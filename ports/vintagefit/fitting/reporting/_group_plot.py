@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 36
+_MOST_LISTED = 4  # estimates beside a group's name
 
 
 def draw_groups(
@@ -29,23 +30,28 @@ def draw_groups(
     count = len(responses) if in_colours else len(shown)
     abreast = math.ceil(math.sqrt(count))
     rows = -(-count // abreast)
-    cell = (5.6, 4.0) if count == 1 else (4.0, 3.0) if in_colours else (2.6, 2.1)
+    cell = (
+        (5.6, max(4.0, 0.75 * len(shown)))
+        if count == 1
+        else (4.0, max(3.0, 0.75 * len(shown) / rows))
+        if in_colours
+        else (2.6, 2.5)
+    )
     width = abreast * cell[0] + 2.6 * (in_colours or len(responses) > 1)
     figure = new_figure(figsize=(width, rows * cell[1] + 0.9), dpi=120, layout="constrained")
     grid = [figure.add_subplot(rows, abreast, k + 1) for k in range(count)]
     contents: list[list[tuple[Series, str, str]]] = [[] for _ in grid]
     for j, (label, result) in enumerate(shown.items()):
         title = wrapped(f"{by} {label}", 26, 1) + " (failed)" * (not result.converged)
-        if (
-            in_colours
-            and result.converged
-            and len(own := [n for n in result.parameters if n not in shared]) < 5
-        ):
-            title += "\n" + panels.estimates_text(
-                result, [n for n in own if not result.parameters[n].fixed], 0
-            )
-        elif not in_colours:
-            grid[j].set_title(title, fontsize="small")
+        own = [
+            name
+            for name, each in result.parameters.items()
+            if name not in shared and not each.fixed
+        ]
+        if result.converged and len(own) <= _MOST_LISTED:
+            title += "\n" + panels.estimates_text(result, own, 0)
+        if not in_colours:
+            grid[j].set_title(title.strip(), fontsize="x-small")
         for series in all_series(result):
             place, colour = (series.k, j) if in_colours else (j, series.k % len(COLOURS))
             contents[place].append(

@@ -18,6 +18,7 @@ from vintagefit.fitting.reporting._text import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 DATA, CURVE = "#2b6a99", "#d1495b"
 COLOURS = (DATA, CURVE, "#00876c", "#e69f00", "#7b52ab", "#56b4e9", "#8c564b", "0.3")
@@ -199,11 +200,22 @@ def set_scales(axes: "Axes", x: Array | None, y: Array | None) -> None:
             warn(f"no value is positive, so the {name} axis is not logarithmic")
             continue
         set_scale("log")
+        _plain_ticks(axes.xaxis if name == "x" else axes.yaxis, values[values > 0])
         if hidden := int((values <= 0).sum()):
             warn(
                 f"the logarithmic {name} axis cannot show what is not positive: "
                 f"{hidden} of {len(values)} points"
             )
+
+
+def _plain_ticks(axis: "Axis", values: Array) -> None:
+    """Within two decades, 0.5 reads better than 5 times a power of ten, and is shorter."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    if 3 < values.max() / values.min() < 100:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def label_x(axes: "Axes", result: Record, name: str, width: int = 60) -> None:
@@ -233,16 +245,15 @@ def estimates_text(result: Record, names: Iterable[str], width: int) -> str:
     every, pieces = result.parameters | result.derived, []
     for name in names:
         each = every[name]
-        digits = 4
-        if 0 < each.sd < abs(each.value):
-            digits = min(
-                max(
-                    2 + math.floor(math.log10(abs(each.value))) - math.floor(math.log10(each.sd)), 3
-                ),
-                12,
+        text = f"{each.value:.4g}" + " (fixed)" * each.fixed
+        if 0 < each.sd < math.inf:
+            # To the second digit of the error.
+            size = math.floor(math.log10(max(abs(each.value), each.sd)))
+            digits = min(2 + size - math.floor(math.log10(each.sd)), 12)
+            text = " \u00b1 ".join(
+                f"{v:#.{d}g}".rstrip(".") for v, d in ((each.value, digits), (each.sd, 2))
             )
-        error = " (fixed)" if each.fixed else f" \u00b1 {each.sd:.2g}" * math.isfinite(each.sd)
-        pieces.append(f"{wrapped(name, 24, 1)} = {each.value:.{digits}g}{error}")
+        pieces.append(f"{wrapped(name, 24, 1)} = {text}")
     return _in_lines(pieces[:_MOST_ESTIMATES] + ["..."] * (len(pieces) > _MOST_ESTIMATES), width)
 
 

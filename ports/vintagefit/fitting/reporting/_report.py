@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vintagefit.fitting._types import Array, Indices
+from vintagefit.fitting._types import Indices
 from vintagefit.fitting.reporting._curve import Curve
 from vintagefit.fitting.reporting._derived import propagate
 from vintagefit.fitting.reporting._record import Estimate, quantile
@@ -64,6 +64,11 @@ class Report:
 
         titles = tuple(response.title for response in about.binding.responses)
         self._titles = np.array(titles)[problem.whose] if len(titles) > 1 else None
+        self._derived = list(derived)
+        self._by_column = [
+            [] if rows is None else list(zip(about.x_names, rows, strict=False))
+            for rows in (problem.x, problem.x_error, outcomes.delta)
+        ]
         self._common = {
             "method": method,
             "model": about.binding.text,
@@ -99,37 +104,20 @@ class Report:
 
     def fields(self, k: int, label: Hashable = None) -> dict[str, Any]:
         """Those of fit k's `Record`."""
-        outcomes, problem, names = (
-            self.outcomes,
-            self.outcomes.problem,
-            self.outcomes.problem.about.x_names,
-        )
+        outcomes, problem = self.outcomes, self.outcomes.problem
         values, sd, lower, upper, on_bound, first, last, *figures = self._lists[k]
-        estimates = list(
-            zip(
-                self.names,
-                map(Estimate, values, sd, lower, upper, self.fixed, on_bound),
-                strict=True,
-            )
-        )
-        span, size, extras = (
-            slice(first, last),
-            len(problem.parameters.names),
-            outcomes.extras.get(k) or Extras(),
-        )
-
-        def by_column(rows: Array | None) -> dict[str, Array]:
-            return {} if rows is None else {name: rows[j, span] for j, name in enumerate(names)}
-
+        estimates = map(Estimate, values, sd, lower, upper, self.fixed, on_bound)
+        span, extras = slice(first, last), outcomes.extras.get(k, _NO_EXTRAS)
+        x, x_error, delta = ({name: row[span] for name, row in each} for each in self._by_column)
         return {
             **self._common,
             **dict(zip(_FIGURES, figures, strict=True)),
-            "parameters": dict(estimates[:size]),
-            "derived": dict(estimates[size:]),
+            "parameters": dict(zip(problem.parameters.names, estimates, strict=False)),
+            "derived": dict(zip(self._derived, estimates, strict=True)),
             "covariance": self.covariance[k],
-            "x": by_column(problem.x),
-            "x_error": by_column(problem.x_error),
-            "delta": by_column(outcomes.delta),
+            "x": x,
+            "x_error": x_error,
+            "delta": delta,
             "y": problem.y[span],
             "y_error": None if problem.y_error is None else problem.y_error[span],
             "fitted": outcomes.fitted[span],
@@ -143,6 +131,7 @@ class Report:
         }
 
 
+_NO_EXTRAS = Extras()
 _FIGURES = (
     "converged",
     "message",
