@@ -47,8 +47,12 @@ class Case:
     @cached_property
     def _functions(self):
         lines = [each.strip().replace("^", "**") for each in re.split("[;\n]", self.model)]
-        rates = dict(m.groups() for each in lines if (m := re.fullmatch(r"d(\w+)/d\w+ = (.*)", each)))
-        first = [m.groups() for each in lines if (m := re.fullmatch(r"(\w+)\((\d+)\) = (.*)", each))]
+        rates = dict(
+            m.groups() for each in lines if (m := re.fullmatch(r"d(\w+)/d\w+ = (.*)", each))
+        )
+        first = [
+            m.groups() for each in lines if (m := re.fullmatch(r"(\w+)\((\d+)\) = (.*)", each))
+        ]
         others = dict(m.groups() for each in lines if (m := re.fullmatch(r"(\w+) = (.*)", each)))
         responses = [name for name in self.columns if name in rates or name in others]
         initial = {name: value for name, _, value in first}
@@ -74,7 +78,9 @@ def responses(y, t, {parameters}):
         functions, origin, responses = self._functions
         times, whose = np.unique(next(iter(self.columns.values())), return_inverse=True)
         y = np.concatenate([self.columns[name] for name in responses])
-        errors = [eval((self.errors or {}).get(name, "1"), dict(self.columns)) for name in responses]
+        errors = [
+            eval((self.errors or {}).get(name, "1"), dict(self.columns)) for name in responses
+        ]
         errors = np.concatenate([each + np.zeros(len(whose)) for each in errors])
         grid, present = np.append(origin, times), np.isfinite(y)
 

@@ -3,6 +3,7 @@
 import importlib.metadata
 import io
 import pkgutil
+import re
 import shlex
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pytest
 from vintagefit import jobs
 from vintagefit.cli import _parser, commands
 from vintagefit.cli._model_file import load_model
+from vintagefit.jobs import modneu_line
 
 COMMANDS = ["fit", "minfun", "minsum", "modneu", "peide", "replay", "scipy_odr"]
 WITH_A_MODEL = {
@@ -43,6 +45,31 @@ def test_replay_lists_the_jobs(run):
     assert listed["peide-escep"].startswith("PEIDE, appendix II")
 
 
+def test_check_prints_each_figure_under_its_place(run):
+    status, out, err = run("replay", "modneu-line", "--check")
+    assert (status, err) == (0, "")
+    row = r"Section 2, end of the search\n +end: sum +0.4848243E 01 +4.848243 +reproduced +matches"
+    assert re.search(row, out)
+    assert out.endswith("modneu-line: 113 matching, 0 failing\n")
+
+
+def test_an_altered_constant_fails_the_check(run, monkeypatch):
+    monkeypatch.setattr(modneu_line, "DECK", modneu_line.DECK.replace("9.99", "9.98"))
+    status, out, _ = run("replay", "modneu-line", "--check")
+    assert status == 1
+    assert re.search(r"end: sum .* FAILS", out)
+
+
+def test_checking_all_jobs_goes_on_after_one_that_breaks(run, monkeypatch):
+    monkeypatch.setattr(jobs, "names", lambda: ["modneu-line", "peide-gear", "simplex-sole"])
+    status, out, _ = run("replay", "--check")
+    assert (status, out.splitlines()[-3].split()) == (0, ["all", "125", "115", "0", "10", "0"])
+    monkeypatch.setattr(modneu_line, "DECK", "")
+    status, out, _ = run("replay", "--check")
+    assert (status, out.splitlines()[-3].split()) == (1, ["all", "125", "2", "0", "10", "113"])
+    assert out.splitlines()[-1].startswith("modneu-line FAILS: the run failed")
+
+
 def test_version(run):
     assert run("--version") == (0, f"vintagefit {importlib.metadata.version('vintagefit')}\n", "")
 
@@ -63,6 +90,7 @@ def test_an_unknown_option(run, command):
         ("", "required"),
         ("fits", "invalid choice"),
         ("replay nothing", "there is no job 'nothing'"),
+        ("replay nothing --check", "there is no job 'nothing'"),
         ("fit absent.csv --model y=a*x --start a=1", "absent.csv: No such file"),
         ("fit . --model y=a*x --start a=1", ".: "),
         ("fit absent.csv", "--model"),

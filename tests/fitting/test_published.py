@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from tests import nist
-from tests.fidelity.record import figures
 from tests.fitting.support import EXACT_X, GROWTH, MUSSELS, values
 from vintagefit import fit
 from vintagefit.cli import main
 from vintagefit.formulas._parser import parse
 from vintagefit.jobs import _crunch_growth, _simplex_mussels, odrpack_explicit
+from vintagefit.published import compare, figures
 
 
 def command(capsys, *arguments):
@@ -29,7 +29,7 @@ def saved(folder, **columns):
 @pytest.mark.parametrize("method", EXACT_X)
 def test_mussels(capsys, method):
     options = ("--model", GROWTH, "--start", "linf=50,k=0.3,t0=0", "--method", method)
-    found, printed = command(capsys, MUSSELS, *options), figures("simplex")
+    found, printed = command(capsys, MUSSELS, *options), figures("simplex-mussels")
     # The manual's search stopped once its simplex spanned 0.001, so a little above the minimum.
     assert 0 < printed["minimum: F"].value - found["rss"] < 1e-3
     for ours, theirs in zip(found["parameters"].values(), ("yinf", "K", "t0"), strict=True):
@@ -46,15 +46,15 @@ def test_sandstone(capsys, tmp_path):
     path = saved(tmp_path, x=x, v=odrpack_explicit.VELOCITY, dx=[int(0 < each < 100) for each in x])
     options = ("--model", "v = b1 + b2*(exp(b3*x) - 1)^2", "--start", "b1=1500,b2=-50,b3=-0.1")
     found = command(capsys, path, *options, "--method", "odr", "--x-error", "dx")
-    printed = figures("odrpack")
-    assert printed["explicit: final weighted sums of squares"].matches(found["rss"])
-    assert printed["explicit: final degrees of freedom"].matches(found["dof"])
+    printed = figures("odrpack-explicit")
+    assert printed["final weighted sums of squares"].matches(found["rss"])
+    assert printed["final degrees of freedom"].matches(found["dof"])
     for k, ours in enumerate(found["parameters"].values(), 1):
         # The guide's run stops at its default SSTOL, in the sixth digit.
-        theirs = printed[f"explicit: beta {k}, estimate"].value
+        theirs = printed[f"beta {k}, estimate"].value
         assert ours["value"] == pytest.approx(theirs, rel=3e-6)
         for key, name in {"sd": "s.d.", "lower": "interval from", "upper": "interval to"}.items():
-            assert printed[f"explicit: beta {k}, {name}"].matches(ours[key])
+            assert printed[f"beta {k}, {name}"].matches(ours[key])
 
 
 def test_growth_rate_and_its_region(capsys, tmp_path):
@@ -62,14 +62,14 @@ def test_growth_rate_and_its_region(capsys, tmp_path):
     model = "rate = muopt*(1 - (T-Topt)^2/((T-Topt)^2 + T*(Tmin+Tmax-T) - Tmin*Tmax))"
     start = "muopt=1.4,Tmin=285,Topt=312,Tmax=321"
     found = command(capsys, path, "--model", model, "--start", start, "--region")
-    printed = figures("crunch")
-    assert printed["cardinal model: SSR at the printed optimum"].matches(found["rss"])
+    # The printed optimum is a little short of the minimum.
+    assert 0 < figures("crunch-demo")["SSR at the printed optimum"].value - found["rss"] < 1e-7
+    computed = {}
     for name, ours in found["parameters"].items():
         keys = {"optimal": "value", "lower": "region_lower", "upper": "region_upper"}
-        for word, key in keys.items():
-            figure = printed[f"cardinal model: {word} {name}"]
-            needed = figure.digits if figure.missed else figure.places
-            assert figure.agreement(ours[key]) >= needed, figure.key
+        computed |= {f"{word} {name}": ours[key] for word, key in keys.items()}
+    result = compare("crunch-demo", computed)
+    assert result.ok, str(result)
 
 
 def runs(shared):

@@ -8,7 +8,6 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import vintagefit.modneu
-from tests.fidelity.record import figures
 from tests.listings import numbers, replay
 from tests.modneu.problems import DECAY, DECAY_X, LINE, LINE_Y, LINE_Z
 from vintagefit.modneu import IMPERMISSIBLE, funexp
@@ -28,6 +27,7 @@ from vintagefit.modneu.original import (
     stat,
     statal,
 )
+from vintagefit.published import figures
 from vintagefit_legacy.system360 import Short
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -59,7 +59,7 @@ def floats(values):
 def test_modneu_prints_the_published_sample():
     options = {"ipe": 1, "listing": io.StringIO(), "arithmetic": "es1040"}
     common = make_common(funpol, *LINE, [0, 0], [1, 1], eps=0.01, **options)
-    assert figures("modneu")["end: sum"].matches(float(modneu(common)))
+    assert figures("modneu-line")["end: sum"].matches(float(modneu(common)))
     assert common.listing.getvalue() == replay("modneu-line")
     assert floats(common.x) == pytest.approx(np.polyfit(LINE_Z, LINE_Y, 1)[::-1], abs=1e-6)
 

@@ -1,13 +1,13 @@
-"""The sample run of section 2. Its published figures are checked in tests/fidelity."""
+"""The sample run of section 2. Its published figures are checked in tests/published."""
 
 import io
 
 import pytest
 
-from tests.fidelity.record import figures
 from tests.listings import check_listing, replay
 from tests.modneu.problems import LINE
 from vintagefit.modneu import funpol, modneu
+from vintagefit.published import figures
 from vintagefit_legacy.fortran_iv import e_field
 
 
@@ -28,8 +28,8 @@ def test_the_listing(file_regression):
 
 def test_the_published_figures_stand_in_it_letter_for_letter():
     listing = replay("modneu-line")
-    for key, figure in figures("modneu").items():
-        text = (figure.read or figure.printed).replace("E-00", "E 00")
+    for key, figure in figures("modneu-line").items():
+        text = figure.reading.replace("E-00", "E 00")
         assert f" {text}" in listing, key
 
 
@@ -39,7 +39,7 @@ def test_arrays_print_what_the_deck_prints(vectorized):
 
 
 def test_the_result_has_the_last_step_and_the_right_degrees_of_freedom():
-    result, published = sample(arithmetic="es1040"), figures("modneu")
+    result, published = sample(arithmetic="es1040"), figures("modneu-line")
     assert (result.calls, result.steps) == (24, 3)
     assert published["end: sum"].matches(result.statistical_sum)
     assert [e_field(value, 13, 7) for value in result.x] == ["0.3332581E-02", "0.9993941E 00"]

@@ -1,21 +1,24 @@
 import io
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from tests.fidelity.simplex import mussel_minimum
 from vintagefit import simplex
+from vintagefit.jobs._simplex_mussels import LENGTHS, START
 from vintagefit.simplex import original
 
 
 @pytest.fixture(scope="session")
 def template():
-    return mussel_minimum()[0]
+    return simplex.Template(original.template, simplex.Data(range(1, 17), LENGTHS))
 
 
 @pytest.fixture(scope="session")
-def minimum():
-    return mussel_minimum()[1]
+def minimum(template):
+    steps = [10, 0.1, np.float32(0.3)]
+    start = simplex.AlgorithmData(START, steps, limit=1e-3, relative=False, reduction=0.1)
+    return simplex.minimize(template, start)
 
 
 @pytest.fixture

@@ -4,14 +4,18 @@ import tempfile
 import numpy as np
 import pytest
 
-from tests.fidelity.simplex import session
 from tests.listings import check_listing, replay
 from vintagefit import simplex
 from vintagefit.jobs import simplex_sole
 
 
-def test_mussels_listing(file_regression):
-    check_listing(file_regression, "simplex-mussels", session())
+@pytest.fixture(scope="module")
+def session():
+    return replay("simplex-mussels")
+
+
+def test_mussels_listing(file_regression, session):
+    check_listing(file_regression, "simplex-mussels", session)
 
 
 def test_mussels_leaves_no_files_and_has_no_answer_refused(tmp_path, monkeypatch):
@@ -23,13 +27,13 @@ def test_mussels_leaves_no_files_and_has_no_answer_refused(tmp_path, monkeypatch
     assert text.endswith("#12\nFORTRAN STOP\n")
 
 
-def test_grid_lines_are_those_of_the_publication(shared):
+def test_grid_lines_are_those_of_the_publication(shared, session):
     def lines(text):
         return [line.split() for line in text.splitlines() if line.startswith("VAL:")]
 
     manual = (shared / "documents" / "mittertreiner-1985-simplex.txt").read_text(encoding="utf-8")
     assert len(lines(manual)) == 64
-    assert lines(session()) == lines(manual)
+    assert lines(session) == lines(manual)
 
 
 def test_normal_takes_about_30_iterations_and_60_calls(file_regression):

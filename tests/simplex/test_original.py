@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from tests.fidelity.record import figures
 from vintagefit import simplex
 from vintagefit.jobs._simplex_mussels import LENGTHS
+from vintagefit.published import figures
 from vintagefit.simplex.original import iteration, template, ufun
 
 
@@ -76,7 +76,7 @@ def test_the_templates_routines(capsys):
 
 
 def test_the_templates_terms_add_up_to_the_published_minimum():
-    published = figures("simplex")
+    published = figures("simplex-mussels")
     pars = np.array([published[f"minimum: {name}"].value for name in ("yinf", "K", "t0")])
     total = 0
     for icase, yo in enumerate(LENGTHS, 1):

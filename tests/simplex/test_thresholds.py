@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from tests.fidelity.record import figures
 from vintagefit import simplex
+from vintagefit.published import figures
 from vintagefit.simplex import AlgorithmData, Variant, minimize
 from vintagefit.simplex.original import iteration
 
@@ -153,7 +153,7 @@ def test_a_profile_needs_a_range():
 
 
 def test_the_grid_is_in_the_published_order():
-    published = figures("simplex")
+    published = figures("simplex-mussels")
     expected = [
         [published[f"point {k}: {name}"].value for name in ("yinf", "K", "t0")]
         for k in range(1, 65)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from tests.fidelity.record import figures
 from tests.listings import numbers
 from vintagefit import simplex
+from vintagefit.published import figures
 from vintagefit.simplex import AlgorithmData, covariance, global_search, profile
 
 HESSIAN = np.array([[4.0, 1.0, 0.5], [1.0, 3.0, -1.0], [0.5, -1.0, 2.0]])
@@ -144,7 +144,7 @@ def test_only_free_parameters_are_covered():
 def test_listing_prints_the_published_figures_and_the_result_the_true_ones(template, minimum):
     result = pickle.loads(pickle.dumps(covariance(template, minimum.algorithm)))
     printed = np.array(numbers(result.listing()))
-    for key, figure in figures("simplex").items():
+    for key, figure in figures("simplex-mussels").items():
         if key.startswith("grid "):
             assert np.abs(printed / figure.value - 1).min() < 4e-8, key
     grid = result.grids[0]

@@ -34,6 +34,8 @@ class Case:
     t0: float = 0.0
     observations: Sequence[tuple[float, int, float]]  # time, component, value
     accuracy: float  # one unit in the data's last place: the absolute tolerance
+    tolerance: float = 1e-4  # relative, of the sum of squares
+    local_error: float = 1e-5
     lambda0: float = 1e-2
     break_points: Sequence[int] = ()
 
@@ -44,7 +46,7 @@ class Case:
     def fit(self, shooting: bool, **options: Any) -> PeideResult:
         bp = [0, *self.break_points] if shooting else [0]
         sizes = self.n, len(self.start), len(self.observations), len(bp) - 1
-        in_ = [1e-14, 1e-4, 1e-5, 1e-4, self.accuracy, 50, self.lambda0]
+        in_ = [1e-14, 1e-4, self.local_error, self.tolerance, self.accuracy, 50, self.lambda0]
         return peide(
             *sizes, list(self.start), None, bp, None, in_, None, *self.model, self.data, **options
         )

@@ -7,6 +7,8 @@ import numpy as np
 from vintagefit.crunch import crunch
 from vintagefit.jobs._crunch_growth import cardinal_ssr, single
 
+NAMES = ("muopt", "Tmin", "Topt", "Tmax")
+
 
 def arguments() -> dict[str, Any]:
     """DEMO's arguments but for FILN. Its constants and their arithmetic are single precision."""

@@ -12,6 +12,7 @@ from vintagefit.odrpack import OdrResult, odr, open_unit
 
 CYCLIN = (0.15, 0.20, 0.25, 0.30, 0.50)
 TIMELAG = (55.0, 45.0, 40.0, 30.0, 20.0)
+START = (1.1, 3.3, 8.7)
 
 STEP = 0.1
 DAY = 1440.0
@@ -47,7 +48,7 @@ def fcn(
 
 def run(unit: int, upper: tuple[float, ...] | None = None) -> OdrResult:
     x, y = np.array([CYCLIN]).T, np.array([TIMELAG]).T
-    beta = np.array([1.1, 3.3, 8.7])
+    beta = np.array(START)
     return odr(
         fcn, len(x), 1, 3, 1, beta, y, x,
         maxit=20, iprint=2122, lunrpt=unit, lower=np.zeros(3), upper=upper,

@@ -18,6 +18,7 @@ VELOCITY = (
     1265.0, 1263.6, 1258.0, 1254.0, 1253.0, 1249.8, 1237.0, 1218.0, 1220.6, 1213.8, 1215.5,
     1212.0,
 )  # fmt: skip
+START = (1500.0, -50.0, -0.1)
 
 
 def fcn(
@@ -42,7 +43,7 @@ def fcn(
 
 def run(unit: int) -> OdrResult:
     x, y = np.array([SATURATION]).T, np.array([VELOCITY]).T
-    beta = np.array([1500.0, -50.0, -0.1])
+    beta = np.array(START)
     ifixx = np.where((x == 0) | (x == 100), 0, 1)  # dry and saturated stone are exact
     # The listing's first step forgot IFIXX. A program of your own passes plain `fcn`.
     return odr(

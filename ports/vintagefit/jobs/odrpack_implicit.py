@@ -18,6 +18,7 @@ HORIZONTAL = (
     -0.12, -0.60, -1.00, -1.40, -2.54, -3.36, -4.00, -4.75, -5.25, -5.64, -5.97, -6.32, -6.44,
     -6.44, -6.41, -6.25, -5.88, -5.50, -5.24, -4.86,
 )  # fmt: skip
+START = (-1.0, -3.0, 0.09, 0.02, 0.08)
 
 
 def fcn(
@@ -34,7 +35,7 @@ def fcn(
 
 def run(unit: int) -> OdrResult:
     x = np.array([VERTICAL, HORIZONTAL]).T
-    beta = np.array([-1.0, -3.0, 0.09, 0.02, 0.08])
+    beta = np.array(START)
     return odr(fcn, len(x), 2, 5, 1, beta, None, x, job=1, lunerr=unit, lunrpt=unit)
 
 

@@ -28,6 +28,7 @@ WEIGHT = ((559.6, -1634.0), (-1634.0, 8397.0))
 OUTLIERS = (100.0, 150.0)
 # The start of delta in each range of frequencies, which ends at the first number.
 CORRECTIONS = ((150.0, 0.0), (1e3, 25.0), (1e4, 560.0), (1e5, 9500.0), (math.inf, 144000.0))
+START = (4.0, 2.0, 7.0, 0.4, 0.5)
 
 
 def fcn(
@@ -51,7 +52,7 @@ def arguments() -> dict[str, Reals]:
     x = np.array([FREQUENCY]).T
     ends, corrections = np.array(CORRECTIONS).T
     return {
-        "beta": np.array([4.0, 2.0, 7.0, 0.4, 0.5]),
+        "beta": np.array(START),
         "y": np.array([REAL, IMAGINARY]).T,
         "x": x,
         "delta": corrections[np.searchsorted(ends, x)],

@@ -10,9 +10,11 @@ from typing import TextIO
 from vintagefit.simplex import run_minfun
 from vintagefit.simplex.original import ufun
 
+SAMPLE = (4, 20)
+START = (4, 1)
 ANSWERS = (
-    *("4", "20", ""),
-    *("2", "IP", "4", "1", "IS", "4", "1", "TF", "10", "Q"),
+    *(*map(str, SAMPLE), ""),
+    *("2", "IP", *map(str, START), "IS", "4", "1", "TF", "10", "Q"),
     *("5", "12"),
 )
 

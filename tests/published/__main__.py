@@ -1,5 +1,5 @@
 """Write docs/fidelity.md."""
 
-from tests.fidelity.page import PAGE, render
+from tests.published.page import PAGE, render
 
 PAGE.write_text(render(), encoding="utf-8")

@@ -1,0 +1,11 @@
+"""The publications' problems and figures, for testing a solver or a machine against them.
+
+A job is named as `vintagefit replay` lists it.
+"""
+
+from vintagefit.published._comparison import Comparison, compare
+from vintagefit.published._figure import Figure
+from vintagefit.published._fixtures import figures
+from vintagefit.published._problems import data, start
+
+__all__ = ["Comparison", "Figure", "compare", "data", "figures", "start"]

@@ -1,0 +1,75 @@
+"""Read fixtures/*.toml, whose format is in fixtures/README.md."""
+
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from vintagefit import jobs
+from vintagefit.published._figure import Figure, Standing, decimal
+
+Fields: TypeAlias = dict[str, Any]
+
+
+def fixture_path(system: str) -> Path:
+    """A wheel carries copies; a checkout, and so an editable install, has the files themselves."""
+    here = Path(__file__).resolve()
+    copies = here.with_name("fixtures")
+    return (copies if copies.is_dir() else here.parents[3] / "fixtures") / f"{system}.toml"
+
+
+def fixture(system: str) -> Fields:
+    return tomllib.loads(fixture_path(system).read_text(encoding="utf-8"))
+
+
+def system_of(job: str) -> str:
+    jobs.require(job)
+    return job.partition("-")[0]
+
+
+def entries(job: str) -> Iterator[tuple[str, Fields]]:
+    """Each figure's name and fields, with those that it inherits from its table and its miss."""
+    whole = fixture(system_of(job))
+    for table in whole["table"]:
+        if table["job"] == job:
+            for name, entry in table["figures"].items():
+                fields = table | ({"printed": entry} if isinstance(entry, str) else entry)
+                yield name, (whole["miss"][fields["miss"]] if "miss" in fields else {}) | fields
+
+
+def figures(job: str) -> dict[str, Figure]:
+    """The published figures of a job, by name."""
+    return {name: _figure(fields) for name, fields in entries(job)}
+
+
+def _figure(fields: Fields) -> Figure:
+    reading: str = fields.get("read", fields["printed"])
+    notes = [fields["why"]] if "read" in fields else []
+    notes += [fields[key] for key in ("consistent", "unchecked", "reason") if key in fields]
+    return Figure(
+        printed=fields["printed"],
+        reading=reading,
+        place=fields["where"],
+        standing=_standing(fields),
+        bounds=_bounds(fields, float(decimal(reading))) if "miss" in fields else None,
+        note="; ".join(notes),
+    )
+
+
+def _standing(fields: Fields) -> Standing:
+    if "kind" in fields:
+        kind: Standing = fields["kind"]
+        return kind
+    if "miss" in fields:
+        return "missed"
+    if "unchecked" in fields:
+        return "unchecked"
+    return "consistent" if "consistent" in fields else "reproduced"
+
+
+def _bounds(fields: Fields, value: float) -> tuple[float, float]:
+    if "between" in fields:
+        low, high = fields["between"]
+        return float(low), float(high)
+    margin = fields["margin"] if "margin" in fields else abs(value) / 10 ** fields["digits"]
+    return value - margin, value + margin

@@ -1,0 +1,1 @@
+"""The published figures, their comparison with ours, and the page that counts them."""

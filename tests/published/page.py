@@ -1,0 +1,125 @@
+"""The text of docs/fidelity.md, from the fixtures alone."""
+
+from collections import Counter
+from pathlib import Path
+
+from tests.published.measure import RUNS
+from vintagefit import jobs
+from vintagefit.published import figures
+from vintagefit.published._fixtures import entries, fixture, system_of
+
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "fidelity.md"
+SYSTEMS = ("odrpack", "peide", "modneu", "crunch", "simplex")
+OF_A_PORT = ("reproduced", "consistent", "missed", "unchecked")
+APART = ("input", "formula", "scipy")
+
+RULES = """## The rules
+
+A figure *matches* if ours rounds or chops to the printed digits, as the old machines did one or the
+other. Ours is read from the replay's listing wherever that prints it. A value printed twice counts
+twice. Each figure has one standing:
+
+| Standing | Meaning |
+| --- | --- |
+| reproduced | A port computes it, and it matches. |
+| consistent | It matches, but our own result chose the reading or the arithmetic. |
+| missed | It does not match, or rounding decides whether it does. Ours must lie within bounds. |
+| unchecked | It needs data that were never printed. |
+| input | An echoed input, a default (ODRPACK95's scales and steps among them) or a constant. |
+| formula | A value of the job's own function or derivative. |
+| scipy | Computed by SciPy: PEIDE's simulated observations, CRUNCH's optima and F point. |
+
+The last three are checked like the others, but say little of a port, and are counted apart.
+Corrected readings of a damaged scan are model-labelled, and the command prints their evidence.
+"""
+
+BOUNDS = f"""\
+A bound is *derived* from the cause of the miss, or *judged* (a round allowance, chosen with our
+value in view), or *measured* without regard to the printed value, by
+`python -m tests.published.measure JOB`:
+
+- *Rounding:* the range of {RUNS["rounding"]:,} runs whose start is off by up to 1e-14 of itself,
+  widened by a tenth on each side. An ODRPACK95 figure that changes in any such run is a miss,
+  but for two things that are settled at the start: the estimate of NDIGIT where the model is
+  plain arithmetic, and the calls of the derivative checker, which change in one run of a hundred.
+- *Settings:* the range of {RUNS["settings"]} runs with each tolerance off by up to a factor of ten,
+  and random break-points.
+
+A printed figure outside its measured bounds is one that the measured cause does not explain.
+Of 500 further runs of `odrpack-bounds`, 2 left a bound, so a sound machine may rarely fail there.
+"""
+
+
+def of_system(system):
+    return [f for job in jobs.names() if system_of(job) == system for f in figures(job).values()]
+
+
+def headline():
+    """The README's sentence, up to its full stop."""
+    count = Counter(f.standing for system in SYSTEMS for f in of_system(system))
+    return (
+        f"Of {sum(count[each] for each in OF_A_PORT):,} published figures that a port computes,"
+        f" {count['reproduced']:,} are reproduced to their last digit"
+    )
+
+
+def _table(heading, rows):
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "".join(f"| {' | '.join(map(str, cells))} |\n" for cells in lines)
+
+
+def _totals():
+    groups = {fixture(system)["title"]: of_system(system) for system in SYSTEMS}
+    groups["All"] = every = [f for group in groups.values() for f in group]
+    rows = []
+    for name, group in groups.items():
+        count = Counter(f.standing for f in group)
+        rows.append([name, f"{len(group):,}", *(count[each] for each in OF_A_PORT + APART)])
+    corrected = sum(f.standing == "reproduced" and f.reading != f.printed for f in every)
+    apart = sum(f.standing in APART and f.bounds is not None for f in every)
+    return (
+        f"{headline()},\n{corrected} of them in a corrected reading.\n\n"
+        + _table(["Publication", "Printed", *OF_A_PORT, *APART], rows)
+        + f"\nOf those counted apart, {apart} are misses too, and are listed with the rest.\n"
+    )
+
+
+def _misses(job):
+    published, groups = figures(job), {}
+    for name, fields in entries(job):
+        if "miss" in fields:
+            groups.setdefault(fields["miss"], (fields, []))[1].append(published[name])
+    for fields, group in groups.values():
+        basis = fields.get("basis")
+        if "measured" in fields:
+            outside = sum(not f.bounds[0] <= f.value <= f.bounds[1] for f in group)
+            basis = f"Measured: {fields['measured']}; {outside or 'none'} of the printed outside"
+        yield f"`{job}`", len(group), fields["what"], fields["reason"], basis
+
+
+def render():
+    names = sorted(jobs.names(), key=lambda job: SYSTEMS.index(system_of(job)))
+    every = [(job, name, f) for job in names for name, f in figures(job).items()]
+    consistent = [
+        (f"`{job}`", name, f.note) for job, name, f in every if f.standing == "consistent"
+    ]
+    unchecked = Counter((job, f.note) for job, _, f in every if f.standing == "unchecked")
+    misses = [row for job in names for row in _misses(job)]
+    misses += [(f"`{job}`", n, "all", note, "Unchecked") for (job, note), n in unchecked.items()]
+    return "\n".join(
+        [
+            "# Fidelity\n",
+            "How much of the five publications' listings and result tables comes out again.\n"
+            "[`vintagefit replay JOB --check`](published.md) prints every figure beside ours, with"
+            " its bounds.\n[Errata](errata.md) has the originals' mistakes."
+            " `python -m tests.published` makes this page from `fixtures/`.\n",
+            "## The totals\n",
+            _totals(),
+            RULES,
+            "## Consistent, not reproduced\n",
+            _table(["Job", "Figure", "Why"], consistent),
+            "## The misses\n",
+            _table(["Job", "Figures", "Which", "Why", "Bounds"], misses),
+            BOUNDS,
+        ]
+    )
