@@ -1,0 +1,148 @@
+"""ODRPACK95's four fits, each with the line from every observation to its place on the curve."""
+
+from __future__ import annotations
+
+import io
+from functools import partial
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vintagefit.jobs import odrpack_bounds as bounds
+from vintagefit.jobs import odrpack_explicit as explicit
+from vintagefit.jobs import odrpack_implicit as implicit
+from vintagefit.jobs import odrpack_multiresponse as multiresponse
+from vintagefit.jobs._odrpack_common import REPORT_UNIT
+from vintagefit.jobs.pictures import _parts as parts
+from vintagefit.jobs.pictures._parts import BLUE, GREY, NO_UNIT, RED, Array, Part
+from vintagefit.odrpack import OdrResult, open_unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import SubFigure
+
+
+def _run(job: ModuleType) -> OdrResult:
+    with open_unit(REPORT_UNIT, io.StringIO()):
+        result: OdrResult = job.run(REPORT_UNIT)
+    return result
+
+
+def _model(job: ModuleType, result: OdrResult, *columns: Array) -> Array:
+    """The job's FCN at the estimates, a row for each response."""
+    x, beta = np.array(columns).T, result.beta
+    (n, m), nq = x.shape, result.fn.shape[1]
+    f = np.zeros((n, nq))
+    job.fcn(n, m, len(beta), nq, n, m, len(beta), beta, x, None, None, 1, 1, f, None, None)
+    return f.T
+
+
+def _distances(axes: Axes, observed: Array, fitted: Array) -> None:
+    """Both have a row for each axis."""
+    parts.data(axes, *observed)
+    gaps = np.full_like(observed, np.nan)
+    lines = np.stack([observed, fitted, gaps], axis=-1).reshape(2, -1)
+    axes.plot(*lines, color=RED, lw=1.3, label="distance to the curve", gid="distances")
+    axes.plot(*fitted, ".", color=RED, ms=5, label="fitted point")
+
+
+def _enlarge(
+    whole: Axes, detail: Axes, xlim: tuple[float, float], ylim: tuple[float, float]
+) -> None:
+    """At equal scales, so that right angles look right."""
+    detail.set(xlim=xlim, ylim=ylim, aspect="equal")
+    detail.locator_params(nbins=6)
+    whole.plot(np.take(xlim, [0, 1, 1, 0, 0]), np.take(ylim, [0, 0, 1, 1, 0]), color=GREY, lw=0.8)
+
+
+def _sandstone(result: OdrResult, canvas: SubFigure) -> None:
+    whole, detail = parts.panels(canvas, 1, 2)
+    observed = np.array([explicit.SATURATION, explicit.VELOCITY])
+    fitted = np.array([result.xplusd[:, 0], result.fn[:, 0]])
+    x = np.linspace(0, 100, 400)
+    for axes, title in ((whole, "All twelve points"), (detail, "The box, enlarged")):
+        parts.curve(axes, x, _model(explicit, result, x)[0])
+        _distances(axes, observed, fitted)
+        parts.label(axes, "gas saturation x (%)", "wave velocity y (m/s)", title)
+    _enlarge(whole, detail, (24.5, 36.0), (1212.0, 1224.0))
+    i = np.argmax(np.abs(result.delta))
+    (x0, y0), (x1, y1) = observed[:, i], fitted[:, i]
+    detail.plot([x0, x1, x1], [y0, y0, y1], ":", color="black", lw=1, gid="legs")
+    detail.text((x0 + x1) / 2, y0 - 0.3, "δ", ha="center", va="top", size=12)
+    detail.text(x1 + 0.2, (y0 + y1) / 2 - 0.3, "ε", ha="left", va="center", size=12)
+    parts.key(canvas)
+
+
+def _prosthesis(result: OdrResult, canvas: SubFigure) -> None:
+    whole, detail = parts.panels(canvas, 1, 2)
+    v, h = np.meshgrid(np.linspace(-5, 3, 200), np.linspace(-7, 1, 200))
+    f = _model(implicit, result, v.ravel(), h.ravel()).reshape(v.shape)
+    observed = np.array([implicit.HORIZONTAL, implicit.VERTICAL])
+    for axes, title in ((whole, "All twenty points"), (detail, "The box, enlarged")):
+        axes.contour(h, v, f, [0], colors=BLUE).set_gid("ellipse")
+        axes.plot([], [], color=BLUE, label="fit")
+        _distances(axes, observed, result.xplusd.T[::-1])
+        parts.label(axes, f"horizontal distance {NO_UNIT}", f"vertical distance {NO_UNIT}", title)
+    whole.set_aspect("equal", "datalim")
+    whole.use_sticky_edges = False
+    _enlarge(whole, detail, (-2.8, -0.8), (0.9, 2.9))
+    parts.key(canvas)
+
+
+def _polymer(result: OdrResult, canvas: SubFigure) -> None:
+    axes = canvas.subplot_mosaic("RI;PP")
+    frequency = np.array(multiresponse.FREQUENCY)
+    x = np.geomspace(frequency[0] / 1.5, result.xplusd.max() * 1.5, 200)
+    curves = dict(zip("xRI", [x, *_model(multiresponse, result, x)], strict=True))
+    seen = {"x": frequency, "R": multiresponse.REAL, "I": multiresponse.IMAGINARY}
+    fitted = dict(zip("xRI", [*result.xplusd.T, *result.fn.T], strict=True))
+    names = {"x": "frequency (Hz)", "R": "real part (no unit)", "I": "imaginary part (no unit)"}
+    outliers = np.isin(frequency, multiresponse.OUTLIERS)
+    for panel, across, up in ("RxR", "IxI", "PRI"):
+        observed = np.array([seen[across], seen[up]])
+        parts.curve(axes[panel], curves[across], curves[up])
+        _distances(axes[panel], observed, np.array([fitted[across], fitted[up]]))
+        axes[panel].plot(*observed[:, outliers], "x", color="black", ms=9, label="no weight")
+        axes[panel].set_xscale("log" if across == "x" else "linear")
+        parts.label(axes[panel], names[across], names[up])
+    parts.key(canvas)
+
+
+def _frog_eggs(result: OdrResult, canvas: SubFigure) -> None:
+    (axes,) = parts.panels(canvas, 1, 1)
+    x = np.linspace(0.12, 0.6, 60)
+    parts.curve(axes, x, _model(bounds, result, x)[0])
+    observed = np.array([bounds.CYCLIN, bounds.TIMELAG])
+    _distances(axes, observed, np.array([result.xplusd[:, 0], result.fn[:, 0]]))
+    title = "The distances look level because the two scales differ so much"
+    parts.label(axes, f"total cyclin {NO_UNIT}", "time lag (min)", title)
+    parts.key(canvas)
+
+
+def _explicit() -> list[Part]:
+    title = "Sound in sandstone: ODR moves each point to the curve, by δ in x and ε in y"
+    return [Part(title, 4.5, partial(_sandstone, _run(explicit)))]
+
+
+def _implicit() -> list[Part]:
+    title = "An ellipse through the X-ray of a hip prosthesis"
+    return [Part(title, 4.7, partial(_prosthesis, _run(implicit)))]
+
+
+def _multiresponse() -> list[Part]:
+    title = "The complex dielectric constant of a polymer"
+    return [Part(title, 6.2, partial(_polymer, _run(multiresponse)))]
+
+
+def _bounds() -> list[Part]:
+    title = "The time until MPF is active in frog egg extract"
+    return [Part(title, 4.5, partial(_frog_eggs, _run(bounds)))]
+
+
+PARTS = {
+    "odrpack-explicit": _explicit,
+    "odrpack-implicit": _implicit,
+    "odrpack-multiresponse": _multiresponse,
+    "odrpack-bounds": _bounds,
+}
