@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 _UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|(?:,| /) [^,/]*(?:/[^,/]*)?)$")
 
@@ -38,10 +39,19 @@ def spelt_matches(name: str, headers: Sequence[str]) -> list[int]:
 
 def _matches(name: str, headers: Sequence[str], fold: Callable[[str], str]) -> list[int]:
     wanted = fold(name)
+    found = (each[wanted] for each in _spellings(tuple(headers), fold) if wanted and wanted in each)
+    return list(next(found, ()))
+
+
+@lru_cache(16)
+def _spellings(headers: tuple[str, ...], fold: Callable[[str], str]) -> list[dict[str, list[int]]]:
+    """The columns of each spelling, for each way to spell, the strictest first."""
+    ways: list[dict[str, list[int]]] = []
     for spell in (str, identifier, _without_unit):
-        if wanted and (found := [j for j, h in enumerate(headers) if fold(spell(h)) == wanted]):
-            return found
-    return []
+        ways.append({})
+        for j, header in enumerate(headers):
+            ways[-1].setdefault(fold(spell(header)), []).append(j)
+    return ways
 
 
 def fill_names(headers: Sequence[str]) -> tuple[str, ...]:

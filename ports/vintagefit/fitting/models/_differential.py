@@ -1,6 +1,6 @@
 """Responses that are formulas of the states of differential equations."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -41,11 +41,7 @@ class DifferentialModel(Model):
     rows: Mapping[str, int]
     integrator: Integrator
     accuracies: tuple[Accuracy, Accuracy] = _LADDER[0]
-    _solutions: dict[Any, Array] = field(default_factory=dict, compare=False, repr=False)
-    _expansions: dict[Any, tuple[Array, Array]] = field(
-        default_factory=dict, compare=False, repr=False
-    )
-    _experience: dict[Any, Experience] = field(default_factory=dict, compare=False, repr=False)
+    _memory: dict[str, dict[Any, Any]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def system(self) -> System:
@@ -69,17 +65,24 @@ class DifferentialModel(Model):
             self.outputs, self.parameters, dict(zip(states, range(len(states)), strict=True)) | rows
         )
 
-    def _solve(
-        self, constants: tuple[float, ...], times: Array, wanted: tuple[str, ...] = ()
-    ) -> Array:
-        accuracy, clock = self.accuracies[bool(wanted)], times.tobytes()
-        found = self._solutions.get(key := (constants, clock, accuracy, wanted))
+    def _recall(self, kind: str, key: Any, make: Callable[[], _Value]) -> _Value:
+        memory = self._memory.setdefault(kind, {})
+        found: _Value | None = memory.get(key)
         if found is None:
-            known = _remember(self._experience, clock, self._experience.get(clock) or Experience())
-            with np.errstate(all="ignore"):
-                found = self.integrator.solve(list(constants), times, accuracy, wanted, known)
-            _remember(self._solutions, key, found)
+            found = memory[key] = make()
+            for old in list(memory)[:-_REMEMBERED]:
+                memory.pop(old, None)
         return found
+
+    def _solve(self, constants: tuple[float, ...], times: Array, wanted: tuple[str, ...]) -> Array:
+        accuracy, clock = self.accuracies[bool(wanted)], times.tobytes()
+
+        @np.errstate(all="ignore")
+        def solve() -> Array:
+            known = self._recall("experience", clock, Experience)
+            return self.integrator.solve(list(constants), times, accuracy, wanted, known)
+
+        return self._recall("solution", (constants, clock, accuracy, wanted), solve)
 
     @cached_property
     def _smooth(self) -> bool:
@@ -94,17 +97,33 @@ class DifferentialModel(Model):
     ) -> Iterator[tuple[Any, tuple[float, ...], Array, Indices]]:
         """For each: its observations, its constants, its distinct times and which is whose."""
         system, values = self.system, dict(zip(self.parameters, beta.tolist(), strict=True))
-        columns = [name for name in system.constants if name in self.rows]
+        for part, settings, times, whose in self._recall(
+            "layout", x.tobytes(), lambda: self._layout(x)
+        ):
+            values |= settings
+            yield part, tuple(values[c] for c in system.constants), times, whose
+
+    def _layout(self, x: Array) -> list[tuple[Any, dict[str, float], Array, Indices]]:
+        columns = [name for name in self.system.constants if name in self.rows]
         settings = x[[self.rows[name] for name in columns]]
         parts: list[Any] = [slice(None)]
         if (settings != settings[:, :1]).any():
             kinds = np.unique(settings, axis=1, return_inverse=True)[1].ravel()
             parts = [np.flatnonzero(kinds == kind) for kind in range(kinds.max() + 1)]
+        found = []
         for part in parts:
-            values |= zip(columns, settings[:, part][:, 0].tolist(), strict=True)
-            clock = x[self.rows[system.time], part]
-            times = np.unique(clock)
-            yield part, tuple(values[c] for c in system.constants), times, times.searchsorted(clock)
+            own = dict(zip(columns, settings[:, part][:, 0].tolist(), strict=True))
+            found.append(
+                (part, own, *np.unique(x[self.rows[self.system.time], part], return_inverse=True))
+            )
+        return found
+
+    @cached_property
+    def _observed(self) -> Indices | None:
+        """The state that each response is, if all are bare states."""
+        places = {(name,): k for k, name in enumerate(self.system.states)}
+        found = [places.get(output.program) for output in self.outputs]  # type: ignore[arg-type]
+        return None if None in found else np.array(found)
 
     def _states(self, x: Array, beta: Array, wanted: tuple[str, ...] = ()) -> Array:
         """By observation: the states, and then their slopes by the wanted."""
@@ -125,9 +144,7 @@ class DifferentialModel(Model):
         if by_x or not self._smooth:
             return super().expand(x, beta, wanted, by_x=by_x)
         key = beta.tobytes(), x.tobytes(), self.accuracies, *wanted
-        found = self._expansions.get(key) or _remember(
-            self._expansions, key, self._expand(x, beta, wanted)
-        )
+        found = self._recall("expansion", key, lambda: self._expand(x, beta, wanted))
         return found[0].copy(), found[1].copy()
 
     def _expand(self, x: Array, beta: Array, wanted: Sequence[int]) -> tuple[Array, Array]:
@@ -138,6 +155,14 @@ class DifferentialModel(Model):
             states = inner if self.accuracies[0] == self.accuracies[1] else self._states(x, beta)
         except ArithmeticError:
             return np.full(x.shape[1], np.nan), np.full((count, x.shape[1]), np.nan)
+        if self._observed is not None:
+            rows, own = (
+                range(x.shape[1]),
+                self._observed[x[-1].astype(int) if len(self.outputs) > 1 else 0],
+            )
+            slopes = np.zeros((count, x.shape[1]))
+            slopes[acting] = inner[rows, 1:, own].T
+            return states[rows, 0, own], slopes
         values, slopes = self.readout.expand(
             np.concatenate([states[:, 0].T, x]), beta, wanted, by_x=True
         )
@@ -158,11 +183,4 @@ class DifferentialModel(Model):
         return replace(self, accuracies=rest[0]) if rest else None
 
     def fresh(self) -> "DifferentialModel":
-        return replace(self, _solutions={}, _expansions={}, _experience={})
-
-
-def _remember(memory: dict[Any, _Value], key: Any, value: _Value) -> _Value:
-    memory[key] = value
-    for old in list(memory)[:-_REMEMBERED]:
-        memory.pop(old, None)
-    return value
+        return replace(self, _memory={})

@@ -126,7 +126,7 @@ class Integrator:
                 if isinstance(name, int):
                     row[name] = 1.0
             return restart.time, y.ravel()
-        begin = float(system.origin.evaluate(dict(zip(system.constants, constants, strict=True))))
+        begin = system.begins(constants)
         vector = Function(program.initial, constants)(begin, y.ravel())
         if not (sound := np.isfinite(vector)).all():
             name = system.states[int(sound.argmin()) % len(system.states)]
@@ -178,7 +178,7 @@ class Integrator:
             stop, upto = min(event.time, end), int(times.searchsorted(event.time - 2 * near))
             if stop - now > 2 * near:
                 reached = np.append(np.maximum(times[done:upto], now), stop)
-                path = lsoda.run(y, now, reached, near, longest)
+                path = lsoda.run(y, now, reached, near if self._switches else 0.0, longest)
                 found[done:upto], y = path[:-1], path[-1]
             else:
                 found[done:upto] = y

@@ -67,7 +67,8 @@ class Lsoda:
         def rates(elapsed: float, y: Array) -> Any:
             nonlocal calls
             now = start + elapsed
-            now = first if now < first else last if now > last else now
+            if near:
+                now = first if now < first else last if now > last else now
             calls += 1
             try:
                 # What has become NaN or infinite stays so, and a look now and then finds it.

@@ -35,6 +35,11 @@ class System:
         names = dict.fromkeys(name for part in parts for name in part.names)
         return tuple(name for name in names if name != self.time and name not in self.states)
 
+    def begins(self, constants: Sequence[float]) -> float:
+        if len(self.origin.program) == 1 and not self.origin.names:
+            return float(self.origin.program[0])  # type: ignore[arg-type]
+        return float(self.origin.evaluate(dict(zip(self.constants, constants, strict=True))))
+
 
 class Program:
     """The system and its sensitivity equations by the `wanted` constants.

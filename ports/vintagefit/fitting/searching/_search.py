@@ -88,7 +88,8 @@ class Search:
         best = self._descend(start, 0) if delta is None else self._descend_orthogonally(start)
         for attempt in range(1, most):
             # Other settings may get on from where the search stuck, or keep it from going there.
-            for point in (best.point, start) if best.point is not start else (start,):
+            is_cheap = not problem.model.noise
+            for point in (best.point, start)[: 1 + (is_cheap and best.point is not start)]:
                 if best.verdict.fault is None or self._spent():
                     return best
                 end = self._descend(point, attempt)
