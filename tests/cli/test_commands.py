@@ -70,6 +70,16 @@ def test_checking_all_jobs_goes_on_after_one_that_breaks(run, monkeypatch):
     assert out.splitlines()[-1].startswith("modneu-line FAILS: the run failed")
 
 
+def test_replay_draws_and_replaces_no_picture_unasked(run):
+    picture, command = Path("line.svg"), ("replay", "modneu-line", "--plot", "line.svg")
+    picture.write_text("mine")
+    refused = run(*command)
+    refused.assert_refused("--overwrite")
+    assert (refused.out, picture.read_text()) == ("", "mine")
+    assert run(*command, "--overwrite") == (0, jobs.listing("modneu-line"), "")
+    assert "<svg" in picture.read_text(encoding="utf-8")
+
+
 def test_version(run):
     assert run("--version") == (0, f"vintagefit {importlib.metadata.version('vintagefit')}\n", "")
 
@@ -91,6 +101,9 @@ def test_an_unknown_option(run, command):
         ("fits", "invalid choice"),
         ("replay nothing", "there is no job 'nothing'"),
         ("replay nothing --check", "there is no job 'nothing'"),
+        ("replay modneu-line --overwrite", "--overwrite needs --plot"),
+        ("replay --plot all.png", "--plot needs a JOB"),
+        ("replay modneu-line --plot line.txt", ".png, .svg or .pdf"),
         ("fit absent.csv --model y=a*x --start a=1", "absent.csv: No such file"),
         ("fit . --model y=a*x --start a=1", ".: "),
         ("fit absent.csv", "--model"),

@@ -43,7 +43,7 @@ def figures(job: str) -> dict[str, Figure]:
 
 
 def _figure(fields: Fields) -> Figure:
-    reading: str = fields.get("read", fields["printed"])
+    reading = fields.get("read") or fields["printed"]
     notes = [fields["why"]] if "read" in fields else []
     notes += [fields[key] for key in ("consistent", "unchecked", "reason") if key in fields]
     return Figure(

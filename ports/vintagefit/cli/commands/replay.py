@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from vintagefit import jobs
+from vintagefit.cli._outputs import check_outputs, deliver
 
 EXAMPLE = "vintagefit replay odrpack-explicit"
 
@@ -16,16 +17,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="print each published figure beside ours, or without JOB a summary of all jobs;"
         " the status is 1 if a figure fails",
     )
+    parser.add_argument("--plot", metavar="FILE", help="also draw the job, as .png, .svg or .pdf")
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.check:
-        return _check(args.job)
-    if args.job is None:
-        _list_jobs()
-    else:
-        jobs.load(args.job).main(sys.stdout)
-    return 0
+    if args.job is not None:
+        jobs.require(args.job)
+    if args.plot is not None:
+        if args.job is None:
+            raise ValueError("--plot needs a JOB; vintagefit replay lists them")
+        check_outputs([], args.plot, overwrite=args.overwrite)
+    elif args.overwrite:
+        raise ValueError("--overwrite needs --plot")
+    failed = False
+
+    def show() -> None:
+        nonlocal failed
+        if args.check:
+            failed = _check(args.job)
+        elif args.job is None:
+            _list_jobs()
+        else:
+            jobs.load(args.job).main(sys.stdout)
+
+    def save_plot() -> None:
+        from vintagefit.jobs.pictures import draw
+        from vintagefit_legacy.plotter import save_figure
+
+        save_figure(draw(args.job), args.plot, overwrite=args.overwrite)
+
+    deliver(show, *[save_plot] * (args.plot is not None))
+    return int(failed)
 
 
 def _list_jobs() -> None:
@@ -35,7 +58,8 @@ def _list_jobs() -> None:
         print(f"{name:{width}}  {summary}")
 
 
-def _check(job: str | None) -> int:
+def _check(job: str | None) -> bool:
+    """Print the comparison, and return whether a figure fails."""
     from vintagefit.published._check import check, report_job, report_jobs
 
     names = jobs.names() if job is None else [job]
@@ -44,4 +68,4 @@ def _check(job: str | None) -> int:
         report_jobs(names, results, sys.stdout)
     else:
         report_job(job, results[0], sys.stdout)
-    return int(any(checked.failed for checked in results))
+    return any(checked.failed for checked in results)
