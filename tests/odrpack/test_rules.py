@@ -2,15 +2,18 @@
 
 import io
 import re
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth
+from tests.odrpack.problems import GROWTH, X, Y, as_fcn, fit_growth, growth
 from vintagefit.odrpack import diwinf, dwinf, odr
+from vintagefit.odrpack._call import call
 from vintagefit.odrpack._checker._axis import Axis
 from vintagefit.odrpack._damping import GAVE_UP, damp_to
-from vintagefit.odrpack._model import OriginalFirstStep
+from vintagefit.odrpack._model import FcnModel, OriginalFirstStep
 from vintagefit.odrpack._problem import Contact, Step
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
@@ -54,6 +57,8 @@ def test_full_steps_take_one_solve_and_leave_twice_their_length_as_the_radius():
 def test_nan_on_the_way_is_forgotten_only_after_a_full_or_poor_step():
     walled = descend(lambda b: b if b > 0.5 else np.nan, sstol=1e-3)
     assert walled.info == 60000
+    script = iter([1.0, np.nan, 0.95])
+    assert descend(lambda b: next(script), sstol=0.2).info == 60000
     script = iter([1.0, np.nan])
     assert descend(lambda b: next(script, b), rest=1.0).converged
 
@@ -96,6 +101,14 @@ def test_a_stall_is_a_gain_of_ten_times_sstol(gain, cut):
     assert onward.beta[0] == pytest.approx(1 if gain < 0.01 else 1 - cut)
 
 
+@pytest.mark.parametrize("along_bounds", [False, True])
+def test_after_a_stall_the_radius_is_the_full_step(along_bounds):
+    calls, options = [], {"taufac": 1e-20, "lower": [-9], "along_bounds": along_bounds}
+    descend(lambda b: b if b > 0.85 else 20, calls=calls, maxit=2, **options)
+    cuts = [after for before, after in pairwise(calls) if before < 1e-9]
+    assert cuts == pytest.approx([0.9] * (1 + along_bounds))
+
+
 def test_a_search_that_ends_on_a_bound_leaves_no_radius_for_a_restart():
     result = descend(lambda b: b, lower=[0.5], taufac=0.25, along_bounds=True)
     assert result.work[AT.taui - 1 : AT.alphai].tolist() == [-0.25, 0.0]
@@ -124,10 +137,53 @@ def test_the_noise_is_the_worst_residual_of_five_values(level, side, digits):
     assert result.iwork[IAT.netai - 1] == -digits
 
 
+def test_scipy_s_drifting_probes_also_spare_the_middle_one():
+    arrays, scalars = {"beta": [1.0, 0.8], "x": X, "y": Y}, {"job": 200, "maxit": 0, "iprint": 0}
+    assert call(partial(FcnModel, GROWTH), (9, 1, 2, 1), arrays, scalars, as_scipy=True).nfev == 5
+
+
+def test_nan_among_the_five_values_is_not_taken_for_noise():
+    script = iter([1.0, np.nan])
+    assert descend(lambda b: next(script, b), ndigit=None, maxit=0).iwork[IAT.netai - 1] == -16
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("job", "bounds", "points"),
+    [(2, (0.5, 1.25), [1.25]), (2, (0.375, 1.0), [0.75]), (12, (0.5, 1.25), [1.25, 0.75])],
+)
+def test_a_difference_may_end_exactly_on_a_bound(job, bounds, points, sign):
+    calls, (lower, upper) = [], sorted(sign * np.array(bounds))
+    options = {"job": job, "stpb": [0.25], "lower": [lower], "upper": [upper], "maxit": 0}
+    descend(lambda b: b, sign, calls=calls, **options)
+    assert calls[1:] == [sign * point for point in points]
+
+
+@pytest.mark.parametrize(("start", "moved"), [(0.0, 0.0), (0.5, 0.25), (-0.5, -0.25)])
+def test_with_room_for_one_step_the_checker_makes_way_outward_from_zero(start, moved):
+    bounds = (-0.75, 0.125) if start < 0 else (-0.125, 0.75)
+    axis = Axis(None, start, 1.0, [(0, 0), (0.5, 1.0)], *bounds)
+    axis.move_off_bounds()
+    assert (axis.value, axis.room_for_both_sides) == (moved, False)
+
+
+@pytest.mark.parametrize("unit", [1e-120, 1e120])
+def test_a_tall_problem_in_extreme_units(unit):
+    x = np.linspace(1, 3, 3000)
+    fcn = as_fcn(lambda b, x: unit * (b[0] + b[1] * x), lambda b, x: unit * np.vstack([x**0, x]))
+    result = odr(fcn, 3000, 1, 2, 1, [1, 1], unit * (2 + 3 * x), x, job=32, maxit=1, iprint=0)
+    assert result.beta == pytest.approx([2, 3])
+
+
 def test_the_defaults_and_the_limits_of_the_controls():
     result = descend(lambda b: b, partol=5, sstol=5, taufac=5)
     assert result.work[AT.partli - 1 : AT.taufci].tolist() == [1, 1, 1]
     assert result.iwork[IAT.maxiti - 1] == 50
+    zeros = descend(lambda b: b, partol=0, sstol=0, taufac=0, lower=[1])
+    assert zeros.work[AT.partli - 1 : AT.taufci].tolist() == [0, 0, 1]
+    assert zeros.info == 3
+    again = descend(lambda b: b, **stored(zeros, 32))
+    assert again.iwork[IAT.maxiti - 1] == zeros.niter + 10
     assert fit_implicit(partol=0, sstol=0.5, we=1e-200).niter == 100
 
 
@@ -165,6 +221,7 @@ def test_the_room_that_each_check_needs(slope, width, code, verdict):
 def test_the_checker_s_steps_turn_inward_only_beyond_a_bound():
     axis = Axis(None, 1.0, 1.0, [], lower=0.5, upper=1.5)
     assert [axis.step(length) for length in (0.25, 0.5, 0.75)] == [0.25, 0.5, -0.5]
+    assert Axis(None, -1.0, 1.0, [], lower=-1.5, upper=0.0).step(0.5) == -0.5
 
 
 def test_the_checker_s_call_off_the_bound_counts_as_a_jacobian():
