@@ -11,6 +11,8 @@ from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._damping import GAVE_UP, damp_to
 from vintagefit.odrpack._problem import Step
 
+pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
+
 
 def test_a_single_observation_needs_no_axis_of_its_own():
     fcn, delta = as_fcn(lambda beta, x: beta[0] * x), np.full(2, 7.0)

@@ -7,6 +7,7 @@ from tests.odrpack.problems import growth_by_beta as by_beta
 from tests.odrpack.problems import growth_by_x as by_x
 from vintagefit.odrpack import diwinf
 
+pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 AT = diwinf(1, 2, 1)
 
 

@@ -9,6 +9,8 @@ from tests.odrpack.problems import GROWTH, as_fcn, fit_growth
 from vintagefit.jobs import odrpack_bounds
 from vintagefit.odrpack import odr, open_unit
 
+pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
+
 
 def report(**changes):
     out = io.StringIO()

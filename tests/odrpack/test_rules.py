@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tests.odrpack.problems import GROWTH, X, Y, as_fcn, fit_growth, growth
+from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth
 from vintagefit.odrpack import diwinf, dwinf, odr
 from vintagefit.odrpack._call import call
 from vintagefit.odrpack._checker._axis import Axis
@@ -137,9 +137,11 @@ def test_the_noise_is_the_worst_residual_of_five_values(level, side, digits):
     assert result.iwork[IAT.netai - 1] == -digits
 
 
-def test_scipy_s_drifting_probes_also_spare_the_middle_one():
-    arrays, scalars = {"beta": [1.0, 0.8], "x": X, "y": Y}, {"job": 200, "maxit": 0, "iprint": 0}
-    assert call(partial(FcnModel, GROWTH), (9, 1, 2, 1), arrays, scalars, as_scipy=True).nfev == 5
+def test_scipy_s_drifting_probes_spare_the_middle_one_and_end_at_the_start():
+    calls, arrays = [], {"beta": [1.0], "x": X, "y": Y}
+    model = partial(FcnModel, as_fcn(lambda b, x: calls.append(b[0]) or b[0] * x))
+    call(model, (9, 1, 1, 1), arrays, {"job": 200, "maxit": 0, "iprint": 0}, as_scipy=True)
+    assert (np.array(calls) - 1) / 2**-52 == pytest.approx([0, -200, -300, -200, 0])
 
 
 def test_nan_among_the_five_values_is_not_taken_for_noise():
@@ -150,7 +152,7 @@ def test_nan_among_the_five_values_is_not_taken_for_noise():
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
     ("job", "bounds", "points"),
-    [(2, (0.5, 1.25), [1.25]), (2, (0.375, 1.0), [0.75]), (12, (0.5, 1.25), [1.25, 0.75])],
+    [(2, (0.5, 1.25), [1.25]), (2, (0.5, 1.0), [0.75]), (12, (0.5, 1.25), [1.25, 0.75])],
 )
 def test_a_difference_may_end_exactly_on_a_bound(job, bounds, points, sign):
     calls, (lower, upper) = [], sorted(sign * np.array(bounds))
