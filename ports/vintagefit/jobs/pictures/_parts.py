@@ -36,6 +36,7 @@ def label(axes: Axes, x: str, y: str, title: str = "") -> None:
     axes.set_ylabel(y, fontsize=9)
     axes.set_title(title, fontsize=9.5)
     axes.tick_params(labelsize=8.5)
+    axes.minorticks_off()
     axes.yaxis.get_offset_text().set_fontsize(8.5)
     if axes.get_xscale() == "linear":
         axes.locator_params("x", steps=[1, 2, 5, 10])  # short numbers, which do not collide
