@@ -21,7 +21,7 @@ from vintagefit.cli._table_options import add_table_options, table_options
 if TYPE_CHECKING:
     from vintagefit import FitComparison, FitGroups, FitResult
 
-EXAMPLE = 'vintagefit fit mussels.csv --model "length = linf*(1-exp(-k*(age-t0)))"'
+EXAMPLE = 'vintagefit fit examples/mussels.csv --model "length = linf*(1-exp(-k*(age-t0)))"'
 
 _AS_GIVEN = (
     *("method", "absolute_errors", "level", "region", "listing", "max_iterations"),

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_BESIDE: Any = "outside center right"
 _MOST_PANELS = 36
 _MOST_LISTED = 4  # estimates beside a group's name
 
@@ -75,7 +76,7 @@ def draw_groups(
         figure.legend(
             list(handles.values()),
             list(handles),
-            loc="outside center right",
+            loc=_BESIDE,
             frameon=False,
             fontsize="small",
         )

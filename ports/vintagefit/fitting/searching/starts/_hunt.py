@@ -106,8 +106,8 @@ def _thinned(problem: Problem, residuals: Array, generator: np.random.Generator)
     n = len(problem.y)
     if n <= _ROWS:
         return problem
-    squares = residuals**2
-    chances: Array = _ROWS * (0.6 / n + 0.4 * (squares / squares.sum() if squares.any() else 1 / n))
+    squares = residuals**2 if residuals.any() else np.ones(n)
+    chances = _ROWS * (0.6 / n + 0.4 * squares / squares.sum())
     order = np.lexsort(problem.x) if len(problem.x) else np.arange(n)
     # One from each stretch, at random: an even step would fold quick waves into slow ones.
     marks = np.arange(_ROWS) + generator.random(_ROWS)
