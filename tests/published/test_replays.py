@@ -6,7 +6,7 @@ import pytest
 
 from vintagefit import jobs
 from vintagefit.jobs import odrpack_explicit
-from vintagefit.published._check import check, report_job
+from vintagefit.published._check import check, computed, report_job
 from vintagefit.published._comparison import MATCHES
 
 # Elsewhere rounding decides, and a missed figure may match on some machines.
@@ -20,6 +20,11 @@ def test_no_figure_fails(job):
     assert not checked.failed, table.getvalue()
     if job.startswith(STEADY_MISSES):
         assert not [r.name for r in checked.rows if r.figure.bounds and r.verdict == MATCHES]
+
+
+def test_the_implicit_example_ends_at_the_printed_penalty_or_the_next():
+    """Its bounds span both stages, and so would pass a penalty that grew at another rate."""
+    assert computed("odrpack-implicit")["final penalty parameter"] in (1e5, 1e6)
 
 
 def test_a_figure_that_the_listing_lacks_fails(monkeypatch):
