@@ -2,18 +2,25 @@
 
 import io
 import os
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from vintagefit_legacy.files import check_writable, write_file
 from vintagefit_legacy.messages import visible
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure, SubFigure
     from matplotlib.text import Text
 
 _SUFFIXES = (".png", ".svg", ".pdf")
+_SPARE_TICKS = 24
+# Their places for \, _, < and others hold different signs.
+_TEX_FONTS = ("cmb10", "cmex10", "cmmi10", "cmr10", "cmss10", "cmsy10", "cmtt10")
+_FALLBACK = "DejaVu Sans"  # comes with matplotlib
+
+_Part = TypeVar("_Part", bound="Figure | SubFigure")
 
 
 def _figure_class() -> "type[Figure]":
@@ -32,37 +39,69 @@ def new_figure(**kwargs: Any) -> "Figure":
     return _figure_class()(**kwargs)
 
 
-def as_typed(figure: "Figure") -> "Figure":
+def as_typed(figure: _Part) -> _Part:
     """Make every title and label of a finished figure come out as it was typed.
 
     Whatever the matplotlibrc says, none is read as mathematics or handed to TeX. A character that
     is invisible, or that the fonts lack, is written as its escape.
     """
     from matplotlib.text import Text
-    from matplotlib.ticker import ScalarFormatter
 
-    numbers: set[Text] = set()  # matplotlib writes these itself, some as mathematics
-    for axis in (each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)):
-        ticks = *axis.get_major_ticks(), *axis.get_minor_ticks()
-        numbers |= {axis.get_offset_text(), *(t.label1 for t in ticks), *(t.label2 for t in ticks)}
-        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
-            formatter.set_usetex(False)
+    axes = figure.axes
+    numbers = {text for each in axes for axis in (each.xaxis, each.yaxis) for text in _scale(axis)}
     for text in figure.findobj(Text):
-        text.set(usetex=False, parse_math=text in numbers)
-        if text not in numbers and (words := text.get_text()):
-            text.set_text(visible(words, str.isascii if words.isascii() else _drawable(text)))
+        text.set_usetex(False)
+        if text in numbers:
+            text.set_parse_math(True)  # matplotlib writes some of them as mathematics
+        elif words := text.get_text():
+            text.set_text(_lettered(text, words))
     return figure
 
 
-def _drawable(text: "Text") -> Callable[[str], bool]:
+def _scale(axis: "Axis") -> "list[Text]":
+    """The texts in which matplotlib writes an axis's numbers. Ticks that are words are fixed."""
+    from matplotlib import category, rcParams, ticker
+
+    locator, formatter = axis.get_major_locator(), axis.get_major_formatter()
+    if isinstance(formatter, ticker.ScalarFormatter):
+        formatter.set_usetex(False)
+    numbered = list(axis.get_minor_ticks())
+    worded = ticker.FixedFormatter | ticker.FuncFormatter | category.StrCategoryFormatter
+    if isinstance(formatter, worded) and isinstance(
+        locator, ticker.FixedLocator | category.StrCategoryLocator
+    ):
+        places = list(locator())
+        labels = formatter.format_ticks(places)
+        for k, tick in enumerate(axis.get_major_ticks(len(places))):
+            _lettered(tick.label2, labels[k])
+            labels[k] = _lettered(tick.label1, labels[k])
+        axis.set_major_locator(ticker.FixedLocator(places))
+        axis.set_major_formatter(ticker.FixedFormatter(labels))
+    elif count := len(locator()):
+        # A tick that the layout adds later would take this setting from the matplotlibrc.
+        spare = 0 if rcParams["text.parse_math"] else _SPARE_TICKS
+        numbered += axis.get_major_ticks(max(count, spare))
+    return [axis.get_offset_text(), *(text for t in numbered for text in (t.label1, t.label2))]
+
+
+def _lettered(text: "Text", words: str) -> str:
+    """Give `text` fonts that can draw the words, and return those with the escapes still needed."""
     from matplotlib.font_manager import findfont, get_font
 
+    text.set_parse_math(False)
+    families = [
+        name
+        for name in dict.fromkeys([*text.get_fontfamily(), _FALLBACK])
+        if name not in _TEX_FONTS
+    ]
+    text.set_fontfamily(families)
     fonts = []
-    for family in text.get_fontfamily():
+    for family in families:
         properties = text.get_fontproperties().copy()
         properties.set_family(family)
-        fonts.append(get_font(findfont(properties)))
-    return lambda character: any(font.get_char_index(ord(character)) for font in fonts)
+        with suppress(ValueError):  # not installed
+            fonts.append(get_font(findfont(properties, fallback_to_default=False)))
+    return visible(words, lambda c: any(font.get_char_index(ord(c)) for font in fonts))
 
 
 def check_target(path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -79,8 +118,7 @@ def save_figure(figure: "Figure", path: str | os.PathLike[str], *, overwrite: bo
     from matplotlib import rc_context
 
     picture = io.BytesIO()
-    with rc_context(
-        {"text.usetex": False, "text.parse_math": True}
-    ):  # for ticks that are yet to come
+    # These are read while saving. PDF's standard fonts have only Western letters.
+    with rc_context({"text.usetex": False, "text.parse_math": True, "pdf.use14corefonts": False}):
         figure.savefig(picture, format=Path(path).suffix[1:].lower())
     write_file(path, picture.getvalue(), overwrite=overwrite)

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from vintagefit.crunch._objective import Array
-from vintagefit_legacy.messages import visible
-from vintagefit_legacy.plotter import new_figure
+from vintagefit_legacy.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,8 +55,8 @@ def draw(region: Outline, figure: "Figure | SubFigure | None") -> "Figure":
         _label(axes, region, "x", x, outer=y == count - 1)
         _label(axes, region, "y", y, outer=x == 0)
     figure.align_labels()
-    figure.suptitle(f"{100 * region.level:g}% confidence region", usetex=False)
-    return figure.figure
+    figure.suptitle(f"{100 * region.level:g}% confidence region")
+    return as_typed(figure).figure
 
 
 def _blank(count: int) -> "Figure":
@@ -65,7 +64,7 @@ def _blank(count: int) -> "Figure":
     if count <= 8:
         return new_figure(figsize=(inches, inches if count > 1 else 1.6), layout="constrained")
     # Constrained layout is too slow for hundreds of panels.
-    figure = new_figure(figsize=(inches, inches))
+    figure = new_figure(figsize=(inches, inches), layout="none")
     figure.subplots_adjust(left=0.06, bottom=0.06, right=0.99, top=0.97, wspace=0.1, hspace=0.1)
     return figure
 
@@ -99,7 +98,7 @@ def _label(axes: "Axes", region: Outline, which: Literal["x", "y"], k: int, *, o
     name = region.names[k]
     sides = [{"lower": "below", "upper": "above"}[s] for n, s in region.open_sides if n == name]
     note = "" if not sides else " (open)" if len(sides) == 2 else f" (open {sides[0]})"
-    axis.set_label_text(visible(name) + note, parse_math=False, usetex=False)
+    axis.set_label_text(name + note)
     axes.locator_params(which, nbins=4, steps=[1, 2, 5, 10])
     crowded = which == "x" and len(region.names) > 4
     axis.set_tick_params(labelsize="small", labelrotation=90 if crowded else 0)

@@ -18,7 +18,7 @@ from vintagefit.simplex._plots._description import (
     bin_edges,
     finite_points,
 )
-from vintagefit_legacy.plotter import new_figure
+from vintagefit_legacy.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,22 +72,23 @@ def draw_figure(layers: Sequence[Layer], frame: Frame) -> "Figure":
     # The ranges often end at the extreme points, which a close frame would hide.
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_position(("outward", 8))
-    axes.set_title(frame.title, pad=12, **_lettering(frame.title, 12, _SIZE[0]))
-    axes.set_xlabel(frame.xlabel, **_lettering(frame.xlabel, 10, _SIZE[0]))
-    axes.set_ylabel(frame.ylabel, **_lettering(frame.ylabel, 10, _SIZE[1]))
+    title = axes.set_title(frame.title, pad=12)
+    xlabel, ylabel = axes.set_xlabel(frame.xlabel), axes.set_ylabel(frame.ylabel)
     if frame.zero_line:
         axes.plot(xrange, (0, 0), color=_INK, linewidth=0.7)
     if frame.diagonal:
         axes.plot(xrange, xrange, color=_INK, linewidth=0.7)
     for layer in layers:
         _draw_layer(axes, layer)
+    as_typed(figure)
+    # Small enough to fit its side of the figure, escapes included.
+    for text, points, inches in (
+        (title, 12, _SIZE[0]),
+        (xlabel, 10, _SIZE[0]),
+        (ylabel, 10, _SIZE[1]),
+    ):
+        text.set_fontsize(max(3.0, min(points, 95 * inches / max(len(text.get_text()), 1))))
     return figure
-
-
-def _lettering(text: str, points: float, inches: float) -> dict[str, Any]:
-    """Text as it is typed, with no markup, and small enough to fit its side of the figure."""
-    size = max(3.0, min(points, 95 * inches / max(len(text), 1)))
-    return {"fontsize": size, "parse_math": False, "usetex": False}
 
 
 def _draw_layer(axes: "Axes", layer: Layer) -> None:
