@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import IO, Any, TypeAlias
 
+from vintagefit_legacy.messages import naming
+
 Readable: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 MOST_BYTES = 500_000_000
@@ -78,14 +80,17 @@ def read_bytes(
     if encoding is not None:
         _check_encoding(encoding)
     if not isinstance(file, str | os.PathLike):
-        return _gather(_chunks(file), 0, name, encoding, longest_line, binary)
-    with open(file, "rb") as stream:
+        with naming(name):
+            return _gather(_chunks(file), 0, name, encoding, longest_line, binary)
+    with naming(name), open(file, "rb") as stream:
         size = os.fstat(stream.fileno()).st_size
         return _gather(_chunks(stream), size, name, encoding, longest_line, binary)
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """What `read_bytes` gave, as `read_text` returns it."""
+    if encoding is not None:
+        _check_encoding(encoding)
     text = unify_line_ends(_decode(data, encoding, name)).lstrip("\ufeff")
     if _END_OF_FILE not in text:
         return text

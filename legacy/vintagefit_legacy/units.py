@@ -8,6 +8,8 @@ from contextvars import ContextVar
 from types import MappingProxyType
 from typing import Protocol, TypeAlias
 
+from vintagefit_legacy.messages import naming
+
 STANDARD_OUTPUT = 6
 
 
@@ -51,7 +53,7 @@ def emit(unit: Unit, text: str) -> None:
     """Write text to a unit. A file is appended to, so that nothing in it is lost."""
     target = resolve(unit)
     if isinstance(target, str):
-        with open(target, "a", encoding="utf-8") as file:
+        with naming(target), open(target, "a", encoding="utf-8") as file:
             file.write(text)
     else:
         target.write(text)

@@ -1,5 +1,8 @@
 import errno
 import os
+import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -64,3 +67,26 @@ def test_bad_names_are_explained(tmp_path):
             write_file(folder, "", overwrite=True)
     with pytest.raises(ValueError, match="empty"):
         write_file("", "")
+
+
+def test_a_draft_is_as_private_as_the_file(tmp_path, monkeypatch):
+    file, modes = tmp_path / "file", []
+    file.touch(0o600)
+    monkeypatch.setattr(os, "fsync", lambda draft: modes.append(os.fstat(draft).st_mode & 0o777))
+    write_file(file, "new", overwrite=True)
+    assert modes == [0o600]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_no_draft(tmp_path, name):
+    (tmp_path / "file").write_text("old")
+    program = (
+        "import os, signal; from vintagefit_legacy.files import write_file;"
+        f"signal.signal(signal.{name}, signal.SIG_DFL);"
+        f"os.fsync = lambda _: signal.raise_signal(signal.{name});"
+        "write_file('file', 'new', overwrite=True)"
+    )
+    status = subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode
+    assert status == -getattr(signal, name)
+    assert [f.read_text() for f in tmp_path.iterdir()] == ["old"]

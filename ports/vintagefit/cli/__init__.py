@@ -6,20 +6,27 @@ Each module in `commands` is a subcommand, with `EXAMPLE`, `add_arguments(parser
 
 import argparse
 import importlib
-import io
 import os
 import pkgutil
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from contextlib import redirect_stdout, suppress
+from typing import NoReturn, TextIO, cast
 
 from vintagefit.cli import commands
-from vintagefit_legacy.messages import complaint
+from vintagefit.cli._outputs import check_standard_output
+from vintagefit_legacy.messages import complaint, one_line
+from vintagefit_legacy.terminal import Terminal
 
 __all__: list[str] = []
 
-_MISTAKES = (ValueError, ArithmeticError, RuntimeError, OSError, ImportError, MemoryError)
+_MISTAKES = (ValueError, ArithmeticError, RuntimeError, OSError, ImportError, Warning)
+# Each port judges a number that is not finite, and says in its own words what follows.
+_NUMPYS = r"(overflow|underflow|invalid value|divide by zero) encountered in "
+# The arguments, of any command, that name a file to read.
+_INPUTS = ("data", "deck", "model", "model_file", "algorithm")
 
 _MISTAKE = 2
 _INTERRUPTED = 130
@@ -28,7 +35,8 @@ _BROKEN_PIPE = 141
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(_MISTAKE, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+        _tell(f"{self.prog}: error: {message} (see {self.prog} --help)")
+        self.exit(_MISTAKE)
 
 
 class _Version(argparse.Action):
@@ -65,33 +73,65 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _tell(line: str) -> None:
+    """Write to standard error. If that fails, only the exit status is left to tell."""
+    terminal = Terminal(sys.stderr, "standard error")
+    terminal.write(f"{one_line(line)}\n")
+    _release(terminal)
+
+
+def _release(terminal: Terminal) -> None:
+    """Python flushes the standard streams again at exit, and would complain of a failed one."""
+    terminal.flush()
+    if terminal.failure is not None:
+        with suppress(OSError, AttributeError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), terminal.fileno())
+
+
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"vintagefit: warning: {message}", file=sys.stderr)
+    _tell(f"vintagefit: warning: {complaint(Warning(message))}")
 
 
 def _describe(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "there is not enough memory"
-    return complaint(error)
+    if isinstance(error, _MISTAKES):
+        return complaint(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"unexpected {type(error).__name__} in {place.filename}, line {place.lineno}: "
+        f"{complaint(error)}"
+    )
+
+
+def _run(argv: Sequence[str] | None, out: Terminal) -> int:
+    try:
+        args = _parser().parse_args(argv)
+    except SystemExit:
+        out.check()  # the help may not have arrived
+        raise
+    check_standard_output(getattr(args, name, None) for name in _INPUTS)
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        warnings.filterwarnings("ignore", _NUMPYS, RuntimeWarning)
+        status: int = args.run(args)
+    out.check()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command; a user's mistake is answered with one line and status 2."""
-    args = _parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="replace")  # a Greek name must not cost the result
+    out = Terminal(sys.stdout, "standard output")
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            status: int = args.run(args)
-        sys.stdout.flush()
+        with redirect_stdout(cast(TextIO, out)):
+            return _run(argv, out)
     except BrokenPipeError:
-        # Python flushes standard output again at exit, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except _MISTAKES as error:
-        print(f"vintagefit: error: {_describe(error)}", file=sys.stderr)
+    except Exception as error:
+        out.flush()  # so that the error stands last
+        _tell(f"vintagefit: error: {_describe(error)}")
         return _MISTAKE
-    return status
+    finally:
+        _release(out)

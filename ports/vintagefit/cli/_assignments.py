@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+from vintagefit_legacy.messages import quoted, shortened
+
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|.""", re.DOTALL)
-_ASSIGNMENT = re.compile(r"""('[^']+'|"[^"]+"|`[^`]+`|[^=]+?)\s*(?:=(.*))?""", re.DOTALL)
+_ASSIGNMENT = re.compile(r"""('[^']+'|"[^"]+"|`[^`]+`|[^=]++)\s*+(?:=(.*))?""", re.DOTALL)
 
 
 def _items(text: str) -> Iterator[str]:
@@ -30,10 +32,12 @@ def assignments(
         match = _ASSIGNMENT.fullmatch(item)
         if match is None or item[0].isdigit() or (match[2] is None and not bare):
             hint = ", with decimal points" if item[0].isdigit() and found else ""
-            raise ValueError(f"{flag}: {item!r} is not NAME=VALUE; write it like {example}{hint}")
-        name = match[1].strip("'\"`")
+            raise ValueError(
+                f"{flag}: {quoted(item)} is not NAME=VALUE; write it like {example}{hint}"
+            )
+        name = match[1].rstrip().strip("'\"`")
         if name in found:
-            raise ValueError(f"{flag}: {name} is given twice")
+            raise ValueError(f"{flag}: {shortened(name)} is given twice")
         found[name] = match[2] and match[2].strip()
     return found
 
@@ -48,7 +52,8 @@ def number(flag: str, name: str, text: str | None) -> float:
         value = math.nan
     if not math.isfinite(value):
         hint = "; put commas between the parameters" if "=" in (text or "") else ""
-        raise ValueError(f"{flag}: the value of {name}, {text!r}, is not a finite number{hint}")
+        subject = f"the value of {shortened(name)}, {quoted(text or '')},"
+        raise ValueError(f"{flag}: {subject} is not a finite number{hint}")
     return value
 
 
@@ -56,6 +61,7 @@ def interval(flag: str, name: str, text: str | None) -> tuple[float | None, floa
     """LOW:HIGH, where either may be empty or infinite."""
     sides = [side.strip() for side in (text or "").split(":")]
     if len(sides) != 2:
+        name = shortened(name)
         raise ValueError(f"{flag}: write {name}=LOW:HIGH, {name}=LOW: or {name}=:HIGH")
     low, high = (
         None if re.fullmatch(rf"({sign}inf(inity)?)?", side.lower()) else number(flag, name, side)

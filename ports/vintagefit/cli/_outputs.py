@@ -3,21 +3,19 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+
+from vintagefit_legacy.files import check_not_input, check_writable, same_file
+from vintagefit_legacy.plotter import check_target
 
 
 def check_outputs(
     inputs: Iterable[str | None], plot: str | None, table: str | None = None, *, overwrite: bool
 ) -> None:
-    from vintagefit_legacy.files import check_writable
-    from vintagefit_legacy.plotter import check_target
-
-    sources = [name for name in inputs if name is not None]
+    sources = [sys.stdin if name == "-" else name for name in inputs]
     for name, check in ((plot, check_target), (table, check_writable)):
         if name is None:
             continue
-        if any(_is_same(name, source) for source in sources):
-            raise ValueError(f"{name} is an input, and is never written to; give another name")
+        check_not_input(name, sources)
         try:
             check(name, overwrite=overwrite)
         except FileExistsError:
@@ -26,15 +24,14 @@ def check_outputs(
         raise ValueError(f"{plot} cannot hold both the picture and the table; give two names")
 
 
-def _is_same(name: str, source: str) -> bool:
-    with suppress(OSError, ValueError, AttributeError):  # what is absent cannot be overwritten
-        read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
-        return os.path.samestat(os.stat(name), read)
-    return False
+def check_standard_output(inputs: Iterable[str | None]) -> None:
+    for name in inputs:
+        if same_file(sys.stdout, sys.stdin if name == "-" else name):
+            raise ValueError(f"standard output goes to the input {name}; send it to another file")
 
 
 def deliver(*steps: Callable[[], None]) -> None:
-    """Take every step before raising, so that a closed pipe does not cost the picture."""
+    """Take every step before raising, so that one file's failure does not cost the next."""
     errors: list[Exception] = []
     for step in steps:
         try:
@@ -42,4 +39,4 @@ def deliver(*steps: Callable[[], None]) -> None:
         except (OSError, ValueError) as error:
             errors.append(error)
     if errors:
-        raise min(errors, key=lambda error: isinstance(error, BrokenPipeError))
+        raise errors[0]

@@ -9,6 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from vintagefit_legacy.messages import one_line
+from vintagefit_legacy.terminal import Terminal
+
 PATIENCE = 1.0  # seconds before anything is shown
 _INTERVAL = 0.2
 
@@ -21,9 +24,10 @@ class _Line:
         self.finished = threading.Event()
         self.lock = threading.Lock()
         self._shown = 0
+        self.terminal = Terminal(sys.stderr, "standard error", escapes_controls=False)
 
     def set(self, text: str) -> None:
-        self.text = text
+        self.text = self.terminal.shown(one_line(text))
 
     def keep_drawing(self) -> None:
         began, wait = time.monotonic(), PATIENCE
@@ -37,8 +41,8 @@ class _Line:
             self._draw("")
 
     def _draw(self, text: str) -> None:
-        sys.stderr.write(f"\r{text:{self._shown}}\r")
-        sys.stderr.flush()
+        self.terminal.write(f"\r{text:{self._shown}}\r")
+        self.terminal.flush()
         self._shown = len(text)
 
 
@@ -53,7 +57,7 @@ def _width() -> int:
 def progress_line() -> Iterator[Callable[[str], None]]:
     """Yields a function that sets the text. Nothing is written unless stderr is a terminal."""
     line = _Line()
-    if not sys.stderr.isatty():
+    if not line.terminal.isatty():
         yield line.set
         return
     show_warning = warnings.showwarning

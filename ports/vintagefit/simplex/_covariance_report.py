@@ -61,6 +61,15 @@ def listing(
     )
 
 
+@np.errstate(all="ignore")
+def corrected(grids: Sequence[CovarianceGrid], point: Array, free: Sequence[int]) -> str:
+    """The listing's statistics without the original's mistakes."""
+    return (
+        "\nTHE ORIGINAL TAKES BOTH DETERMINANTS BEFORE IT APPLIES THE CONSTANT, AND ITS\n"
+        "SINGLE PRECISION SPOILS THE LAST DIGITS OF THE REST. THE RIGHT FIGURES ARE:\n"
+    ) + _statistics(np.array([grid.covariance for grid in grids]), point, free, 1.0)
+
+
 def _statistics(matrices: Array, point: Array, free: Sequence[int], constant: float) -> str:
     indices = range(len(free))
     variances = np.diagonal(matrices, axis1=1, axis2=2)

@@ -39,6 +39,7 @@ class Data:
 
     x: Array
     yobs: Array
+    _file = ""  # that they were read from; no field
 
     def __init__(self, x: ArrayLike, yobs: ArrayLike) -> None:
         variables = np.array(real_array("x", x), order="C", ndmin=2)
@@ -83,7 +84,9 @@ def read_data(path: FileName) -> Data:
     if not table:
         raise ValueError(f"{name}: there are no data after the first two lines")
     columns = np.frombuffer(table).reshape(-1, count).T
-    return Data(columns[:-1], columns[-1])
+    data = Data(columns[:-1], columns[-1])
+    data.__dict__["_file"] = os.path.abspath(name)
+    return data
 
 
 def _blank(line: str) -> bool:

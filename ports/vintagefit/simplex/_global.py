@@ -71,11 +71,14 @@ def search_points(
     seed: int | np.random.Generator | None,
 ) -> Iterator[Array]:
     start = vector(low, "the low bound")
-    span = vector(high, "the high bound", len(start)) - start
+    with np.errstate(over="ignore"):
+        span = vector(high, "the high bound", len(start)) - start
     if (span < 0).any():
         raise ValueError(
             f"the bounds of parameter {np.argmax(span < 0) + 1} are in the wrong order"
         )
+    if np.isinf(span).any():
+        raise ValueError(f"the range of parameter {np.argmax(span) + 1} is too wide; narrow it")
     count = 10 * len(start) if count is None else whole_number("the number of points", count, 1)
     if random:
         generator = np.random.default_rng(seed)
@@ -94,10 +97,11 @@ def _grid(start: Array, span: Array, count: int) -> Iterator[Array]:
     while levels ** len(free) < count:
         levels += 1
     free.pop(min(1, len(free) - 1))
+    mantissa, exponent = np.frexp(span)  # rounds as the span does, and cannot overflow
     for k in range(count):
         run, position = divmod(k, levels)
         level = np.full(len(start), position)
         for axis in free:
             run, offset = divmod(run, levels)
             level[axis] = (position + offset) % levels
-        yield start + span * (level + 1) / (levels + 1)
+        yield start + np.ldexp(mantissa * (level + 1) / (levels + 1), exponent)

@@ -20,6 +20,16 @@ def chopped(value: float) -> str:
     return sign + (text[:4] + text[10:] if len(text) > 10 else text[:8])
 
 
+def uncut(name: str, values: Iterable[float]) -> str:
+    """The values that `chopped` leaves only two of their digits, each after its number."""
+    cut = [
+        (i, v)
+        for i, v in enumerate(values, 1)
+        if number(abs(v))[10:] and number(abs(v))[4:10].strip("0")
+    ]
+    return "".join(f"{name} # {i} IS {v:.7G}, CUT OFF TO {chopped(v).strip()}.\n" for i, v in cut)
+
+
 def rows(items: Iterable[str], count: int, indent: str = " ") -> str:
     """Items, `count` to a line."""
     cells = list(items)

@@ -104,6 +104,7 @@ class Template:
 
     def _use(self, data: Data) -> None:
         self.data = Data(data.x, data.yobs)  # a copy, which INITM may transform
+        self._inputs = (data._file, *self._model.sources)
         self._cases = np.arange(1, data.ndat + 1)
 
     def _initm(self, n: int) -> Any:
@@ -249,7 +250,8 @@ class UserFunction:
     """
 
     def __init__(self, model: object, *, n: int | None = None) -> None:
-        self._ufun = routines(model, "ufun").ufun
+        found = routines(model, "ufun")
+        self._ufun, self._inputs = found.ufun, tuple(found.sources)
         self._nf = 0  # a search sets it to its own counter
         answer = self._ufun(0.0, np.ones(n or _ORIGINAL_LENGTH), n or 0, 0)
         # A UFUN with nothing to initialize may ignore NF, and then it returns F.

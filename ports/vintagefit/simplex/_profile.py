@@ -23,6 +23,7 @@ from vintagefit.simplex._numbers import (
     within,
 )
 from vintagefit.simplex._search import SearchResult
+from vintagefit.simplex._search_report import check_unit
 from vintagefit.simplex._stored import FileName, entries, filled_lines, header, read_stored
 from vintagefit_legacy.arguments import whole_number
 from vintagefit_legacy.files import write_file
@@ -127,6 +128,7 @@ def profile(
 
     def search(number: int, data: AlgorithmData) -> SearchResult:
         if report is not None:
+            check_unit(report, function)
             emit(report, point_heading(number))
         return minimize(function, data, variant=variant, report=report)
 

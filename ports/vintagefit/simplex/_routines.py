@@ -2,12 +2,13 @@
 
 import inspect
 import os
-import runpy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TextIO
+
+from vintagefit_legacy.source import run_source
 
 _ARGUMENTS = {
     "initm": "n, aux, naux, x, yobs, nvar, ndat",
@@ -26,13 +27,13 @@ def routines(
     out: TextIO | None = None,
     folder: Path = Path(),
 ) -> SimpleNamespace:
-    """The routines of a file, module or object, under their lower-case names.
+    """The routines of a file, module or object under their lower-case names, and their `sources`.
 
     A lone function is taken for the required routine. A UFUN that asks for `common` gets one of
     its own, with `read`, `out` and `folder`.
     """
     if isinstance(model, str | os.PathLike):
-        model = SimpleNamespace(**runpy.run_path(os.fspath(model)))
+        model = run_source(model)
     found = {name: getattr(model, name, getattr(model, name.upper(), None)) for name in _ARGUMENTS}
     if found[required] is None and callable(model):
         found[required] = model
@@ -47,7 +48,16 @@ def routines(
         if used and not _takes(name, routine):
             raise ValueError(f"the model's {name} must be {name}({_ARGUMENTS[name]})")
     vectorized = getattr(model, "vectorized", getattr(model, "VECTORIZED", False))
-    return SimpleNamespace(**found, vectorized=bool(vectorized))
+    return SimpleNamespace(
+        **found, vectorized=bool(vectorized), sources=_sources(model, found.values())
+    )
+
+
+def _sources(model: object, found: Iterable[Any]) -> frozenset[str]:
+    """The model's file, and those in which its routines stand."""
+    plain = (r.func if isinstance(r, partial) else r for r in found)
+    files = [r.__code__.co_filename for r in plain if hasattr(r, "__code__")]
+    return frozenset(filter(None, [*files, getattr(model, "__file__", None)]))
 
 
 def _takes(name: str, routine: Any, **keywords: object) -> bool:
@@ -58,9 +68,3 @@ def _takes(name: str, routine: Any, **keywords: object) -> bool:
     except ValueError:
         pass  # compiled functions may not tell their arguments
     return True
-
-
-def source_files(model: SimpleNamespace) -> frozenset[str]:
-    """The files in which the routines stand."""
-    plain = (r.func if isinstance(r, partial) else r for r in vars(model).values())
-    return frozenset(r.__code__.co_filename for r in plain if hasattr(r, "__code__"))

@@ -2,9 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import TypeAlias
 
+from vintagefit_legacy.files import Input, check_not_input
 from vintagefit_legacy.text import LONGEST_LINE, read_text
 
 FileName: TypeAlias = str | os.PathLike[str]
@@ -18,6 +20,24 @@ _END = re.compile(r"^[^\S\n]*+[# ]*+END[^\S\n]*+$", re.IGNORECASE | re.MULTILINE
 
 def header(kind: str) -> str:
     return f"# SIMPLEX {kind}, VERSION {VERSION}\n"
+
+
+def check_log(path: FileName, inputs: Iterable[Input]) -> None:
+    """Refuse to append to an input, or to any stored file, which would then no longer load."""
+    check_not_input(path, inputs)
+    if head(path).lstrip().upper().startswith("# SIMPLEX "):
+        raise ValueError(
+            f"{os.fspath(path)} holds saved work, and is never appended to; give another name"
+        )
+
+
+def head(path: FileName) -> str:
+    """How an ordinary file begins, as far as that is ASCII; nothing for any other."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return file.read(200).replace(b"\0", b"").decode("ascii", "ignore")
+    return ""
 
 
 def read_stored(path: FileName, kind: str, longest_line: int = LONGEST_LINE) -> str:

@@ -40,10 +40,9 @@ def shared_options(args: argparse.Namespace) -> dict[str, Any]:
 
     if args.seed is not None and args.seed < 0:
         raise ValueError("--seed must not be negative")
-    for stream in (sys.stdin, sys.stdout):
+    if isinstance(sys.stdin, io.TextIOWrapper):
         # A title in another encoding should not end the session.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+        sys.stdin.reconfigure(errors="surrogateescape")
     names = ("alpha", "beta", "gamma", "repeat_extension", "multipoint")
     variant = Variant(**{name: getattr(args, name) for name in names})
     return {"algorithm": args.algorithm, "seed": args.seed, "variant": variant}

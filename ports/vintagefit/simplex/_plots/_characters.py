@@ -15,6 +15,7 @@ from vintagefit.simplex._plots._description import (
     bin_edges,
     finite_points,
 )
+from vintagefit_legacy.messages import visible
 
 _MARGIN = 10  # columns for the vertical scale, unless its numbers need more
 _LETTERING = 5  # rows: title, vertical label, axis, scale and horizontal label
@@ -26,14 +27,13 @@ def draw_characters(layers: Sequence[Layer], frame: Frame) -> str:
     for layer in layers:
         canvas.draw(layer)
     indent = " " * canvas.margin
+    title, xlabel, ylabel = map(visible, (frame.title, frame.xlabel, frame.ylabel))
     lines = [
-        indent + frame.title.center(canvas.columns + 1)
-        if len(frame.title) <= canvas.columns
-        else frame.title,
-        frame.ylabel,
+        indent + title.center(canvas.columns + 1) if len(title) <= canvas.columns else title,
+        ylabel,
         *canvas.body(),
         *canvas.horizontal_axis(),
-        indent + frame.xlabel.center(canvas.columns + 1),
+        indent + xlabel.center(canvas.columns + 1),
     ]
     return "".join(line.rstrip() + "\n" for line in lines)
 

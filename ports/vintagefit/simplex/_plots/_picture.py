@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -14,6 +15,7 @@ from vintagefit.simplex._plots._description import Frame, Layer, Style
 from vintagefit.simplex._plots._drawing import draw_figure
 from vintagefit.simplex._stored import FileName, header, read_stored
 from vintagefit_legacy.files import write_file
+from vintagefit_legacy.messages import complaint
 from vintagefit_legacy.plotter import save_figure
 from vintagefit_legacy.text import MOST_BYTES
 
@@ -79,6 +81,10 @@ def _plain(values: Array) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in values.tolist()]
 
 
+def _number(digits: str) -> float:
+    return int(digits) if len(digits) < 19 else float(digits)
+
+
 def load_picture(path: FileName) -> Picture:
     """Recall a picture that was saved as text, in the resolution it was made for."""
     name = os.fspath(path)
@@ -87,10 +93,11 @@ def load_picture(path: FileName) -> Picture:
     # All points stand in the last line, so it may be as long as the file.
     text = read_stored(path, _KIND, longest_line=MOST_BYTES)
     try:
-        content = json.loads(text.rstrip().rpartition("\n")[2].lstrip())
+        content = json.loads(text.rstrip().rpartition("\n")[2].lstrip(), parse_int=_number)
         layers = [Layer(e["x"], e["y"], Style(**e["style"])) for e in content["layers"]]
         return Picture(layers, Frame(**content["frame"]))
     except (ValueError, TypeError, LookupError, RecursionError, OverflowError) as error:
+        cause = textwrap.shorten(complaint(error), 160, placeholder=" ...")
         raise ValueError(
-            f"{name}: the picture's last line is missing or damaged ({error})"
+            f"{name}: the picture's last line is missing or damaged ({cause})"
         ) from None

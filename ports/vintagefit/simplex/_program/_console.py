@@ -1,33 +1,58 @@
 """Questions and answers, at a terminal or from a stream."""
 
 import io
+import os
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TextIO, TypeVar
 
 from vintagefit.simplex._numbers import parse_integer, parse_real, within
-from vintagefit_legacy.files import check_writable
-from vintagefit_legacy.messages import complaint, quoted
+from vintagefit.simplex._stored import check_log
+from vintagefit_legacy.files import Input, check_not_input, check_writable
+from vintagefit_legacy.messages import complaint, naming, quoted
+from vintagefit_legacy.terminal import Terminal, escape_controls
+from vintagefit_legacy.text import name_of
 
 T = TypeVar("T")
 
 _LONGEST_ANSWER = 100_000
+_MOST_UNSEEN = 1000  # answers that are taken once the output has failed; a pipe may be endless
 
 
 class Console:
     """A mistyped answer is asked for again; the end of the answers raises EOFError.
 
     If they end at a vital question that has refused them, `failure` says why it first did.
+    Piped answers outlast the output, since those still to come may save the results.
     """
 
-    def __init__(self, answers: TextIO, out: TextIO, folder: Path) -> None:
-        self.out, self.folder, self._answers = out, folder, answers
-        self.at_terminal, self.failure = answers.isatty(), ""
+    def __init__(self, answers: TextIO | None, out: TextIO | None, folder: Path) -> None:
+        self.folder, self._answers, self._source = folder, answers or sys.stdin, "the answers"
+        if self._answers is sys.stdin:
+            self._source = "standard input"
+        if self._answers is None:
+            raise ValueError("standard input is closed, so the menus can get no answers")
+        stream = out or sys.stdout
+        self.out = stream if isinstance(stream, Terminal) else Terminal(stream, name_of(stream))
+        self.out.escapes_controls = False  # `say` does that, and a model may print what it likes
+        self.at_terminal, self.failure, self._unseen = self._answers.isatty(), "", 0
+        self.inputs: list[Input] = [self._answers]
+        self.appendable: set[Path] = set()
         # A terminal shows what is typed. Elsewhere it is marked as in the manual.
-        self._echo = not (self.at_terminal and out.isatty())
+        self._echo = not (self.at_terminal and self.out.isatty())
+        self._aside = self.out if self.at_terminal or self.out.isatty() else None
+        if self.at_terminal and self._echo and out is None:
+            self._aside = Terminal(sys.stderr, "standard error")
 
     def say(self, text: str = "") -> None:
-        self.out.write(text if text.endswith("\n") else text + "\n")
+        self.out.write(escape_controls(text) + "\n" * (not text.endswith("\n")))
+
+    def remark(self, text: str) -> None:
+        """Tell a person at a terminal what the published listings do not have."""
+        if text and self._aside is not None:
+            self.out.flush()
+            self._aside.write(text.removesuffix("\n") + "\n")
 
     def heading(self, title: str) -> None:
         self.say(f"\n{title:^40}".rstrip() + f"\n{'-' * len(title):^40}".rstrip())
@@ -42,9 +67,13 @@ class Console:
 
     def read(self) -> str:
         self.out.flush()
+        self._unseen += self.out.failure is not None
+        if self._unseen > (0 if self.at_terminal else _MOST_UNSEEN):
+            raise EOFError
         # Only a file or a pipe can go on for ever; a caller's own stream may take no size.
         limit = [_LONGEST_ANSWER + 1] if type(self._answers) is io.TextIOWrapper else []
-        typed = self._answers.readline(*limit)
+        with naming(self._source):
+            typed = self._answers.readline(*limit)
         if len(typed.removesuffix("\n")) > _LONGEST_ANSWER:
             self.failure = f"an answer is over {_LONGEST_ANSWER:,} characters; give one to a line"
             raise EOFError
@@ -62,9 +91,9 @@ class Console:
         default: T | None = None,
         *,
         vital: bool = False,
+        refusal: str = "",
     ) -> T:
         """Ask until `parse` accepts the answer. An empty one is the default, if there is one."""
-        refusal = ""
         while True:
             try:
                 answer = self.line(prompt).strip()
@@ -126,15 +155,36 @@ class Console:
         plain = name[1:-1] if name[0] == name[-1] and name[0] in "'\"" else name
         return self.folder / (Path(plain).expanduser() if plain.startswith("~/") else plain)
 
+    def load(self, read: Callable[[Path], T], path: Path) -> T:
+        """Read a file, which is not written to from then on."""
+        content = read(path)
+        self.inputs.append(os.path.abspath(path))
+        return content
+
     def may_write(self, path: Path) -> None:
         """Raise unless the file is new or the user gives it up; VMS kept the old version."""
+        self._consent(path, "OVERWRITE IT", check_not_input)
+
+    def may_append(self, path: Path) -> None:
+        """Raise unless the file is new or the user lets searches add to it."""
+        self._consent(path, "APPEND TO IT", check_log)
+        self.appendable.add(path)
+
+    def _consent(self, path: Path, verb: str, check: Callable[[Path, list[Input]], None]) -> None:
         check_writable(path, overwrite=True)
-        question = f"{path.name} EXISTS. OVERWRITE IT? Y,<N>?"
+        # A script is asked even about an input, or its Y would be taken for the next name.
+        if self.at_terminal:
+            check(path, self.inputs)
+        question = f"{path.name} EXISTS. {verb}? Y,<N>?"
         if path.exists() and not self.yes(question, False, vital=True):
             raise ValueError(f"{path.name} is left as it is")
+        check(path, self.inputs)
 
-    def save(self, write: Callable[..., None]) -> None:
-        """Ask for a file name and call `write(path, overwrite=True)`, or give up at <CR>."""
+    def save(self, write: Callable[..., None], refusal: str = "") -> None:
+        """Ask for a file name and call `write(path, overwrite=True)`, or give up at <CR>.
+
+        A `refusal` says why an earlier name has failed.
+        """
 
         def attempt(name: str) -> bool:
             path = self.path(name)
@@ -142,4 +192,5 @@ class Console:
             write(path, overwrite=True)
             return True
 
-        self.ask("ENTER FILE NAME, OR <CR> TO RETURN TO THE MENU.", attempt, False, vital=True)
+        prompt = "ENTER FILE NAME, OR <CR> TO RETURN TO THE MENU."
+        self.ask(prompt, attempt, False, vital=True, refusal=refusal)

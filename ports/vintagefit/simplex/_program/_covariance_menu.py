@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from vintagefit.simplex._covariance import FACTORS, Covariance, as_printed, covariance
-from vintagefit.simplex._covariance_report import trouble
-from vintagefit.simplex._layout import chopped, number, numbered
+from vintagefit.simplex._covariance_report import corrected, trouble
+from vintagefit.simplex._layout import chopped, number, numbered, uncut
 from vintagefit.simplex._models import Template
 from vintagefit.simplex._numbers import parse_real, positive, single
 from vintagefit.simplex._program._console import Console
@@ -38,6 +38,10 @@ Calculations completed. Enter choice:
  R - run user final routine, or
  Q - quit and return to main menu.
 Choice:"""
+_SIGMA = """
+THE ORIGINAL'S "ESTIMATED STAN. DEV." ABOVE IS {} TIMES THE VARIANCE.
+THE RIGHT STANDARD DEVIATION IS {}"""
+_SAVED = "A FILE GETS THE ORIGINAL'S WRONG DETERMINANTS. D SHOWS THE RIGHT ONES."
 
 
 def covariance_menu(session: Session) -> None:
@@ -48,6 +52,7 @@ def covariance_menu(session: Session) -> None:
     data = session.algorithm
     console.say(f"\nPOINT:\n{numbered(map(chopped, data.point))}")
     console.say(f"INITIAL STEP:\n{numbered(map(chopped, data.step))}")
+    console.remark(uncut("POINT", data.point) + uncut("STEP", data.step))
     factors = _factors(console)
     console.say(_CONSTANTS)
     if isinstance(session.function, Template):
@@ -58,11 +63,15 @@ def covariance_menu(session: Session) -> None:
     constant = None if choice % 2 else console.ask("ENTER THE CONSTANT (> 0)", _positive)
     result = covariance(session.function, data, factors=factors, choice=choice, constant=constant)
     console.say(_progress(as_printed(result)))
+    if choice > 2:
+        console.remark(_SIGMA.format(len(result.free), number(result.sigma)))
     while (code := console.choose(_RESULTS_MENU, "DFRQ")) != "Q":
         if code == "D":
             console.say(result.listing())
+            console.remark(corrected(result.grids, result.point, result.free))
         elif code == "F":
-            console.save(partial(write_file, data=result.listing()))
+            session.attempt(lambda: console.save(partial(write_file, data=result.listing())))
+            console.remark(_SAVED)
         else:
             session.attempt(session.summarize)
 
@@ -95,10 +104,12 @@ def _positive(answer: str) -> float:
 def _factors(console: Console) -> list[float]:
     factors = list(map(single, FACTORS))
     console.say(f"GRID FACTORS:\n{numbered(map(chopped, factors))}")
+    console.remark(uncut("FACTOR", factors))
     while True:
         for i, factor in enumerate(factors):
             prompt = f"INPUT NEW VALUE OF FACTOR # {i + 1} (> 0)\nPRESS RETURN TO ACCEPT DEFAULT"
             factors[i] = single(console.ask(prompt, _positive, factor))
         console.say(f"New values for factors:\n{numbered(map(chopped, factors))}")
+        console.remark(uncut("FACTOR", factors))
         if console.yes("Factors ok?\n<Y>/N", True):
             return factors

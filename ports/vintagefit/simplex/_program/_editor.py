@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from vintagefit.simplex._algorithm import CODES, COUNTS, AlgorithmData, default_step
-from vintagefit.simplex._layout import chopped, number, numbered
+from vintagefit.simplex._layout import chopped, number, numbered, uncut
 from vintagefit.simplex._numbers import parse_integer, parse_real, single
 from vintagefit.simplex._program._console import Console
-from vintagefit_legacy.files import check_writable
 from vintagefit_legacy.messages import quoted
 
 POINT_AND_STEP = CODES[:2]
@@ -61,16 +60,22 @@ class Editor:
 
     def run(self, *, brief: bool = False) -> AlgorithmData:
         console, prompt = self._console, _PROMPT
-        console.say(review(self.data, self._codes))
+        self._review()
         while (code := "".join(console.line(prompt).upper().split())) != "Q":
             prompt = "\nENTER EDIT CODE:" if brief else _PROMPT
             if not code:
-                console.say(review(self.data, self._codes))
+                self._review()
             elif code == "H":
                 console.say("".join(f" {c}   {_NAMES[c]}\n" for c in self._codes) + _HELP)
             else:
                 self._edit(code)
         return self.data
+
+    def _review(self) -> None:
+        self._console.say(review(self.data, self._codes))
+        self._console.remark(uncut("POINT", self.data.point))
+        if "IS" in self._codes:
+            self._console.remark(uncut("STEP", self.data.step))
 
     def _edit(self, code: str) -> None:
         fields: Sequence[int] = range(self.data.n)
@@ -114,8 +119,8 @@ class Editor:
         answer = self._console.choose(prompt, _LIMIT_TYPES, "")
         # In section 12, <CR> after SL gives an absolute limit, whichever the type was.
         if answer or alone:
-            if not answer and self.data.relative and self._console.at_terminal:
-                self._console.say("THE TYPE IS NOW ABSOLUTE. TO KEEP IT RELATIVE, ANSWER REL.")
+            if not answer and self.data.relative:
+                self._console.remark("THE TYPE IS NOW ABSOLUTE. TO KEEP IT RELATIVE, ANSWER REL.")
             self.data = self.data.replace(relative=answer.startswith("R"))
         self._value("SL", "limit", parse_real)
 
@@ -138,9 +143,5 @@ class Editor:
         )
 
     def _output_file(self, name: str) -> str:
-        path = self._console.path(name)
-        check_writable(path, overwrite=True)
-        question = f"{name} EXISTS. APPEND TO IT? Y,<N>?"
-        if path.exists() and not self._console.yes(question, False, vital=True):
-            raise ValueError(f"{name} is left as it is")
+        self._console.may_append(self._console.path(name))
         return name

@@ -1,6 +1,7 @@
 """Option 11: the global search."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import POINT_AND_STEP
 from vintagefit.simplex._program._session import Session
 from vintagefit_legacy.files import write_file
+from vintagefit_legacy.messages import complaint
 
 _BOUNDS_MENU = """
 CHOOSE:
@@ -31,9 +33,11 @@ def global_menu(session: Session) -> None:
     prompt = "Enter Q, the number of points to search:\nDefault of Q = 10 * N."
     count = console.integer(prompt, 1, _MOST_POINTS, 10 * len(low))
     target = _output_file(console)
+    replaces = target is not None and target.exists()
     random = console.choose("Select Random or Grid search:\nEnter R or G", "RG") == "R"
     lines: list[str] = []
     best, lowest = low, math.inf
+    ending: BaseException | None = None
     try:
         for point in search_points(low, high, count, random, session.generator):
             value = value_at(session.function, point)
@@ -42,12 +46,25 @@ def global_menu(session: Session) -> None:
                 lines.append(line)
             if value < lowest:
                 best, lowest = point, value
-    except (KeyboardInterrupt, Exception) as error:
-        session.mishap(error)
+    except (KeyboardInterrupt, SystemExit, Exception) as error:
+        ending = error
+    write, refusal = partial(write_file, data="".join(lines)), ""
     if target and lines:
-        write_file(target, "".join(lines), overwrite=True)
-    if lowest < math.inf:
-        _offer(session, best, lowest)
+        try:
+            write(target, overwrite=replaces)
+        except OSError as error:
+            console.complain(refusal := complaint(error))
+    if ending is not None:
+        session.mishap(ending)
+    try:
+        if lowest < math.inf:
+            _offer(session, best, lowest)
+    except (KeyboardInterrupt, EOFError):
+        if not refusal:
+            raise
+    if refusal:
+        console.say("THE POINTS OF THE SEARCH ARE NOT SAVED YET.")
+        console.save(write, refusal)
 
 
 def _bounds(session: Session) -> tuple[Array, Array]:
@@ -56,8 +73,8 @@ def _bounds(session: Session) -> tuple[Array, Array]:
     while code := console.choose(_BOUNDS_MENU, "1234", ""):
         if code == "1":
             console.say(f"PAR#{'LOW':>9}{'HIGH':>17}")
-            for i, (low, high) in enumerate(zip(*(bounds or _around(session)), strict=True), 1):
-                console.say(f"{i:3d} {g(low)} {g(high)}".rstrip())
+            for i, ends in enumerate(zip(*(bounds or _around(session)), strict=True), 1):
+                console.say(f"{i:3d} {g(ends[0])} {g(ends[1])}".rstrip())
         elif code == "2":
             prompt = "Enter {} value for range of parameter {}".format
             numbers = range(1, session.algorithm.n + 1)
@@ -67,7 +84,10 @@ def _bounds(session: Session) -> tuple[Array, Array]:
             bounds = None
         else:
             session.edit(POINT_AND_STEP)
-    return bounds or _around(session)
+    low, high = bounds or _around(session)
+    if not np.isfinite(high - low).all():
+        raise ValueError("the range of POINT +/- STEP is too wide; set narrower bounds")
+    return low, high
 
 
 def _around(session: Session) -> tuple[Array, Array]:

@@ -1,10 +1,10 @@
 """MINSUM and MINFUN as programs: the start and the main menu (sections 4.1 and 4.2)."""
 
-import sys
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
+from typing import TextIO, cast
 
 import numpy as np
 
@@ -19,10 +19,11 @@ from vintagefit.simplex._program._covariance_menu import covariance_menu
 from vintagefit.simplex._program._global_menu import global_menu
 from vintagefit.simplex._program._minimizer import minimize_menu
 from vintagefit.simplex._program._plotter_menu import plotter_menu
-from vintagefit.simplex._program._profiler_menu import profiler_menu
+from vintagefit.simplex._program._profiler_menu import last_profile_menu, profiler_menu
 from vintagefit.simplex._program._session import Session
-from vintagefit.simplex._routines import routines, source_files
+from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
+from vintagefit_legacy.files import same_file
 
 _NEW_PART = " 1a) New data only\n 1b) Model and parameters only.\n"
 _MENU = """\
@@ -76,7 +77,7 @@ def run_minsum(
     folder
         Where typed file names start from, and where high-resolution pictures go.
     """
-    console = Console(answers or sys.stdin, out or sys.stdout, Path(folder))
+    console = Console(answers, out, Path(folder))
     return _Program(console, model, "pred").run(data, algorithm, variant, seed)
 
 
@@ -91,14 +92,16 @@ def run_minfun(
     folder: FileName = "",
 ) -> AlgorithmData | None:
     """Run MINFUN's menus. The model is as for `UserFunction`; the rest as for `run_minsum`."""
-    console = Console(answers or sys.stdin, out or sys.stdout, Path(folder))
+    console = Console(answers, out, Path(folder))
     return _Program(console, model, "ufun").run(None, algorithm, variant, seed)
 
 
 class _Program:
     def __init__(self, console: Console, model: object, required: str) -> None:
         self._console, self._minsum = console, required == "pred"
-        self._model = routines(model, required, console.read, console.out, console.folder)
+        out = cast(TextIO, console.out)
+        self._model = routines(model, required, console.read, out, console.folder)
+        console.inputs.extend(map(os.path.abspath, self._model.sources))
         self._data: Data | None = None  # as read: each INITM gets them untouched
 
     def run(
@@ -110,8 +113,10 @@ class _Program:
     ) -> AlgorithmData | None:
         generator = np.random.default_rng(seed)
         file = None if isinstance(algorithm, AlgorithmData | None) else Path(algorithm)
-        given = load_algorithm_data(file) if file else algorithm
+        given = self._console.load(load_algorithm_data, file) if file else algorithm
         self._data = data if isinstance(data, Data | None) else read_data(data)
+        if self._data is not None:
+            self._console.inputs.append(self._data._file)
         self._console.heading("FUNCTION MINIMIZER")
         try:
             if self._minsum and self._data is None:
@@ -123,13 +128,15 @@ class _Program:
                 given, file = self._ask_algorithm(function.n)
         except EOFError:
             self._check_ending()
+            self._console.out.check()
             return None
-        sources = source_files(self._model)
+        sources = self._model.sources
         self._session = Session(self._console, function, given, file, variant, sources, generator)
         with suppress(EOFError):
             self._menu()
         self._check_ending()
         self._console.say("FORTRAN STOP")
+        self._console.out.check()
         return self._session.algorithm
 
     def _check_ending(self) -> None:
@@ -166,6 +173,7 @@ class _Program:
             "7": self._function_call,
             "8": lambda: plotter_menu(session),
             "9": lambda: profiler_menu(session),
+            "9A": lambda: last_profile_menu(session),
             "10": lambda: covariance_menu(session),
             "11": lambda: global_menu(session),
         }
@@ -173,7 +181,9 @@ class _Program:
     def _ask_data(self) -> Data:
         console = self._console
         return console.ask(
-            "NAME OF DATA FILE?", lambda name: read_data(console.path(name)), vital=True
+            "NAME OF DATA FILE?",
+            lambda name: console.load(read_data, console.path(name)),
+            vital=True,
         )
 
     def _function(self, data: Data | None, n: int | None = None) -> Template | UserFunction:
@@ -190,7 +200,7 @@ class _Program:
             if not name:
                 console.say("ALGORITHM DATA SET TO DEFAULT VALUES.")
                 return AlgorithmData(np.ones(n)), None
-            loaded = load_algorithm_data(path := console.path(name))
+            loaded = console.load(load_algorithm_data, path := console.path(name))
             if loaded.n != n:
                 raise ValueError(f"{name} is for {loaded.n} parameter(s), but the model has {n}")
             return loaded, path
@@ -222,7 +232,8 @@ class _Program:
             if name == "1":
                 return session.algorithm_file
             path = console.path(name) if name else current
-            if path != session.algorithm_file:
+            # The one input that is replaced, as this screen offers.
+            if path != session.algorithm_file and not same_file(path, session.algorithm_file):
                 console.may_write(path)
             session.algorithm.save(path, overwrite=True)
             return path

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from vintagefit.simplex._layout import point_rows
 from vintagefit.simplex._models import UserFunction
+from vintagefit.simplex._program._log import Log
 from vintagefit.simplex._program._session import Session
 from vintagefit.simplex._search import Search, SearchResult
 from vintagefit.simplex._search_report import SearchReport
@@ -37,12 +38,14 @@ def _control_c() -> Iterator[Callable[[], bool]]:
             signal.signal(signal.SIGINT, previous)
 
 
-def run_search(session: Session, search: Search) -> tuple[SearchResult, bool]:
+def run_search(session: Session, search: Search, log: Log) -> tuple[SearchResult, bool]:
     """The result, and whether Ctrl-C was pressed, if only in the last iteration."""
     console, data = session.console, search.algorithm
-    located = data.replace(file_name=str(console.path(data.file_name)))
+    log.open(data)
     with _control_c() as pressed:
-        return search.run(SearchReport(located, console.out), pressed), pressed()
+        result = search.run(SearchReport(data, console.out, log), pressed), pressed()
+    log.report()
+    return result
 
 
 def _resumable(session: Session) -> SearchResult | None:
@@ -53,10 +56,11 @@ def _resumable(session: Session) -> SearchResult | None:
 
 
 def minimize_menu(session: Session) -> None:
+    log = Log(session.console)
     while True:
         search = Search(session.function, session.algorithm, session.variant, _resumable(session))
         try:
-            result, _ = run_search(session, search)
+            result, _ = run_search(session, search, log)
         except BaseException as error:
             session.move_to(search.best)
             session.mishap(error)

@@ -137,7 +137,7 @@ class Screen:
             return
         try:
             path = self._image(picture)
-        except (ImportError, OSError) as error:
+        except (ImportError, OSError, ValueError) as error:
             console.complain(complaint(error))
         else:
             console.say(f"THIS IS A SKETCH. THE HIGH RESOLUTION PICTURE IS IN {path.name}")

@@ -78,7 +78,9 @@ def _recall(session: Session, screen: Screen) -> None:
     console = session.console
     prompt = "ENTER FILE NAME, OR <CR> TO RETURN TO THE MENU."
     picture = console.ask(
-        prompt, lambda name: load_picture(console.path(name)) if name else None, vital=True
+        prompt,
+        lambda name: console.load(load_picture, console.path(name)) if name else None,
+        vital=True,
     )
     if picture is not None:
         session.picture = picture

@@ -9,6 +9,7 @@ from vintagefit.simplex._plots._description import Frame
 from vintagefit.simplex._plots._subjects import plot_profile, profile_column
 from vintagefit.simplex._profile import Profile, Profiler, point_heading
 from vintagefit.simplex._program._editor import Editor
+from vintagefit.simplex._program._log import Log
 from vintagefit.simplex._program._minimizer import AT_LIMIT, run_search
 from vintagefit.simplex._program._plot_questions import (
     Screen,
@@ -32,6 +33,7 @@ _MENU = """\
  6) SAVE PROFILE VALUES
  7) EXIT"""
 _NEXT = "GO ON TO THE NEXT POINT? (<Y>, OR N TO END THE PROFILE)"
+_KEPT = "THE PROFILE IS KEPT. TO SAVE OR PLOT IT, ENTER 9A AT THE MAIN MENU."
 _MOST_POINTS = 100_000
 _TERMINAL_FREQUENCY = 10
 
@@ -51,11 +53,19 @@ def profiler_menu(session: Session) -> None:
     searches = _calculate(session, profiler, parameter)
     if not searches:
         return
-    profile = profiler.result(searches)
+    profile = session.profile = profiler.result(searches)
     if unfinished := int((~profile.converged).sum()):
         console.complain(f"the search did not converge at {unfinished} of the points")
     if console.yes("\nCREATE PLOT FROM RESULTS? (<Y>,N)", True):
         _plot_menu(session, profile)
+    else:
+        console.say(_KEPT)
+
+
+def last_profile_menu(session: Session) -> None:
+    if session.profile is None:
+        raise ValueError("there is no profile yet; 9 calculates one")
+    _plot_menu(session, session.profile)
 
 
 def _ask_plan(session: Session, current: float) -> tuple[float, float, tuple[int, int]]:
@@ -76,7 +86,7 @@ def _ask_plan(session: Session, current: float) -> tuple[float, float, tuple[int
 
 def _calculate(session: Session, profiler: Profiler, parameter: int) -> list[SearchResult]:
     """The searches; those that are done are kept, whatever ends the profile."""
-    console, pressed = session.console, False
+    console, pressed, log = session.console, False, Log(session.console)
 
     def edit(data: AlgorithmData) -> AlgorithmData:
         console.say(f"Minimizing on point: {number(data.point[parameter - 1])}")
@@ -94,7 +104,7 @@ def _calculate(session: Session, profiler: Profiler, parameter: int) -> list[Sea
             result.stop == "call limit" and console.yes(AT_LIMIT, True, vital=True)
         ):
             resumed = Search(session.function, data, session.variant, result)
-            result, pressed = run_search(session, resumed)
+            result, pressed = run_search(session, resumed, log)
         return result
 
     searches = []
@@ -130,12 +140,11 @@ def _plot_menu(session: Session, profile: Profile) -> None:
             else:
                 return
         except KeyboardInterrupt:
-            # The profile lasts only as long as this menu.
             console.say("\nENTER 7 TO EXIT.")
 
 
 def _create(session: Session, profile: Profile, frame: Frame, screen: Screen) -> None:
-    console, n, parameter = session.console, session.algorithm.n, profile.parameter
+    console, n, parameter = session.console, profile.points.shape[1], profile.parameter
     console.say(f"PROFILE PARAMETER IS NUMBER {parameter}.")
     prompt = f"ENTER PARAMETER NO. FOR HORIZONTAL AXIS.\n<{parameter:2d}>"
     across = console.integer(prompt, 1, n, parameter)

@@ -13,6 +13,7 @@ from vintagefit.simplex._iteration import Variant
 from vintagefit.simplex._models import Template, UserFunction
 from vintagefit.simplex._numbers import value_at
 from vintagefit.simplex._plots._picture import Picture
+from vintagefit.simplex._profile import Profile
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import Editor
 from vintagefit.simplex._search import SearchResult
@@ -30,17 +31,19 @@ class Session:
     generator: np.random.Generator
     last: SearchResult | None = None  # the latest minimization of this function
     picture: Picture | None = None
+    profile: Profile | None = None
 
     def attempt(self, action: Callable[[], None]) -> None:
         """Run an action; whatever goes wrong in it, the session goes on."""
         try:
-            action()
+            with np.errstate(all="ignore"):  # what is not finite is refused or shown as such
+                action()
         except (KeyboardInterrupt, SystemExit, Exception) as error:
             self.mishap(error)
 
     def mishap(self, error: BaseException) -> None:
         """Tell the user in one line, with the place if the error came through the model."""
-        if isinstance(error, EOFError | BrokenPipeError):
+        if isinstance(error, EOFError):
             raise error
         if isinstance(error, KeyboardInterrupt):
             self.console.say("\nINTERRUPTED.")
