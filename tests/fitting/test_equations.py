@@ -182,10 +182,11 @@ def test_a_state_that_dies_down_and_comes_back():
     )
 
 
-def test_a_failed_integration_only_shortens_the_step():
+def test_a_failed_integration_only_shortens_the_step(capfd):
     t = np.arange(2.0, 11, 2)
     result = fit({"t": t, "y": 1 / (1 - 0.09 * t)}, "dy/dt = a*y^2; y(0) = 1", {"a": 0.03})
     assert result.values["a"] == pytest.approx(0.09)
+    assert capfd.readouterr() == ("", "")
 
 
 def test_a_tank_runs_dry():

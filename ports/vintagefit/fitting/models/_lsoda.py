@@ -14,6 +14,7 @@ from vintagefit.fitting.models._system import Program
 from vintagefit.formulas._code import Code
 
 _HUGE = 1e150
+_STUCK = 3e-14  # of the time; at still shorter steps, older LSODAs print to standard output
 _OVERSHOOT = 1e-3  # of a state's size: how far below zero the integration's error may take it
 _TURNS = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in COMMON blocks
 
@@ -61,25 +62,26 @@ class Lsoda:
         """The vector at each time. The equations are never asked within `near` of either end."""
         from scipy.integrate import ODEintWarning, odeint
 
-        quick, calls = self.rates.quick, self.calls
+        quick, calls, before = self.rates.quick, self.calls, -1.0
         first, last = start + near, float(times[-1]) - near
 
         def rates(elapsed: float, y: Array) -> Any:
-            nonlocal calls
+            nonlocal calls, before
             now = start + elapsed
             if near:
                 now = first if now < first else last if now > last else now
             calls += 1
+            # A look now and then will do: what has become NaN, infinite or stuck stays so.
+            if not calls & 15:
+                if calls >= self.budget or abs(elapsed - before) < _STUCK * elapsed:
+                    raise self._failure("the steps become too short", now)
+                before = elapsed
             try:
-                # What has become NaN or infinite stays so, and a look now and then finds it.
-                if calls & 15:
-                    return quick(now, y.tolist())
-                if calls < self.budget and abs(sum(slopes := quick(now, y.tolist()))) < _HUGE:
+                slopes = quick(now, y.tolist())
+                if calls & 15 or abs(sum(slopes)) < _HUGE:
                     return slopes
             except (ArithmeticError, ValueError):
                 pass
-            if calls >= self.budget:
-                raise self._failure("the steps become too short", now)
             return self._mended(now, y)
 
         def jacobian(elapsed: float, y: Array) -> Array:
