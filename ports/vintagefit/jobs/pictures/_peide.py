@@ -57,7 +57,7 @@ _GEAR = Subject("Gear's problem", _SIMULATED)
 def _frame(axes: Axes, subject: Subject, case: Case, value: str, title: str) -> None:
     if subject.logarithmic:
         axes.set_xscale("log")
-        axes.set_xlim(case.observations[0][0] / 2, case.observations[-1][0] * 2)
+        axes.set_xlim(case.observations[0][0] / 2.5, case.observations[-1][0] * 2)
     parts.label(axes, subject.time, value, title)
 
 
