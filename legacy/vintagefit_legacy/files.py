@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from vintagefit_legacy.messages import naming
+
 Input: TypeAlias = str | os.PathLike[str] | IO[Any] | None
 
 _ENDINGS = ("SIGTERM", "SIGHUP")
@@ -47,7 +49,8 @@ def check_writable(path: str | os.PathLike[str], *, overwrite: bool = False) -> 
     name = os.fspath(path)
     if not name:
         raise ValueError("the file name is empty")
-    target = Path(os.path.realpath(name))
+    with naming(name):  # the current folder may be gone
+        target = Path(os.path.realpath(name))
     if target.is_dir() or not os.path.basename(name):
         raise IsADirectoryError(errno.EISDIR, "this names a folder, not a file", name)
     if os.path.lexists(name) and not overwrite:

@@ -8,7 +8,7 @@ from vintagefit.modneu._entry import modneu
 from vintagefit.modneu._records import ModneuResult, SearchError
 from vintagefit.modneu.original._common import Fun
 from vintagefit_legacy.cards import Deck
-from vintagefit_legacy.text import read_text
+from vintagefit_legacy.text import name_of, read_text
 
 _I6 = 6
 _5E16_7 = (5, 16, 7)
@@ -34,10 +34,7 @@ def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) ->
         One for each data set. The first that fails raises what `modneu` raises; a card that
         cannot be read raises a ValueError that names it and the columns.
     """
-    if isinstance(deck, str | os.PathLike):
-        title, text = os.fspath(deck), read_text(deck)
-    else:
-        title, text = str(getattr(deck, "name", "the deck")), deck.read()
+    title, text = name_of(deck), read_text(deck)
     results = []
     for number, data in enumerate(_data_sets(Deck(text, title)), 1):
         try:
