@@ -13,7 +13,8 @@ import pytest
 
 from vintagefit import simplex
 from vintagefit.cli._assignments import assignments, interval, number
-from vintagefit.modneu._deck import data_sets
+from vintagefit.modneu import funpol, run_deck
+from vintagefit.modneu._deck import _data_sets
 from vintagefit.tables._table import read_table
 from vintagefit_legacy.cards import Deck
 
@@ -74,7 +75,7 @@ def lists(convert):
 
 
 PARSERS = {
-    "deck": (lambda text: list(data_sets(Deck(text, "deck"))), DECK),
+    "deck": (lambda text: list(_data_sets(Deck(text, "deck"))), DECK),
     "data": (from_file(simplex.read_data), "2\n\n1, 2 3D0\n2*4 5\n"),
     "format": (
         lambda text: from_file(simplex.read_data)(f"2\n{text}\n 1.5 2.5 3.5\n 4.5 5.5 6.5\n"),
@@ -143,3 +144,12 @@ def test_typed_answers(good, tmp_path):
         # A large count is no mistake, but takes long.
         mistyped[rng.randrange(len(answers))] = rng.choice([o for o in ODDITIES if o != "99999"])
         assert not [line for line in complaints(mistyped) if re.match(r"\w+(Error|Warning)", line)]
+
+
+def test_a_deck_that_never_ends_is_refused():
+    class Endless(io.StringIO):
+        def read(self, size):
+            return "1" * size
+
+    with pytest.raises(ValueError, match="over the limit"):
+        run_deck(Endless(), funpol)

@@ -45,11 +45,11 @@ def as_typed(figure: _Part) -> _Part:
     Whatever the matplotlibrc says, none is read as mathematics or handed to TeX. A character that
     is invisible, or that the fonts lack, is written as its escape.
     """
+    from matplotlib.axis import Axis
     from matplotlib.text import Text
 
-    axes = figure.axes
-    numbers = {text for each in axes for axis in (each.xaxis, each.yaxis) for text in _scale(axis)}
-    for text in figure.findobj(Text):
+    numbers = {text for axis in figure.findobj(Axis) for text in _scale(axis)}
+    for text in {*figure.findobj(Text), *numbers}:
         text.set_usetex(False)
         if text in numbers:
             text.set_parse_math(True)  # matplotlib writes some of them as mathematics
@@ -63,9 +63,9 @@ def _scale(axis: "Axis") -> "list[Text]":
     from matplotlib import category, rcParams, ticker
 
     locator, formatter = axis.get_major_locator(), axis.get_major_formatter()
-    if isinstance(formatter, ticker.ScalarFormatter):
+    if hasattr(formatter, "set_usetex"):  # others write what matplotlib's own mathematics can draw
         formatter.set_usetex(False)
-    numbered = list(axis.get_minor_ticks())
+    numbered = list(axis.minorTicks)
     worded = ticker.FixedFormatter | ticker.FuncFormatter | category.StrCategoryFormatter
     if isinstance(formatter, worded) and isinstance(
         locator, ticker.FixedLocator | category.StrCategoryLocator
@@ -77,10 +77,11 @@ def _scale(axis: "Axis") -> "list[Text]":
             labels[k] = _lettered(tick.label1, labels[k])
         axis.set_major_locator(ticker.FixedLocator(places))
         axis.set_major_formatter(ticker.FixedFormatter(labels))
-    elif count := len(locator()):
-        # A tick that the layout adds later would take this setting from the matplotlibrc.
-        spare = 0 if rcParams["text.parse_math"] else _SPARE_TICKS
-        numbered += axis.get_major_ticks(max(count, spare))
+    else:
+        # A tick that the layout adds would take this setting from the matplotlibrc.
+        if not rcParams["text.parse_math"] and len(locator()):
+            axis.get_major_ticks(_SPARE_TICKS)
+        numbered += axis.majorTicks
     return [axis.get_offset_text(), *(text for t in numbered for text in (t.label1, t.label2))]
 
 

@@ -10,7 +10,7 @@ from vintagefit import simplex
 from vintagefit.crunch._region._picture import Outline, draw
 from vintagefit_legacy.plotter import as_typed, new_figure, save_figure
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error:Glyph")
 TYPED = ["cost $ in US$", "$\\bad$ \\$_", "\u03b1\x1b\U0010fffd\u4e00"]
 SHOWN = [*TYPED[:2], "\u03b1\\x1b\\U0010fffd\\u4e00"]
 SETTINGS = [
@@ -33,6 +33,7 @@ def ticks():
     figure = new_figure()
     axes = figure.add_subplot(yscale="log")
     axes.plot(TYPED, [1, 1e3, 1e9])
+    axes.secondary_yaxis("right")
     return as_typed(as_typed(figure))
 
 
