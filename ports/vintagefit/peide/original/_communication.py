@@ -35,6 +35,7 @@ def communication(
     specify(par=(par, m), res=(res, nobs), jtjinv=(jtjinv, m, m), in_=(in_, 7), out=(out, 7))
     specify(np.number, bp=(bp, nbp + 1))
     out = out[-7:]  # it may be declared from 0
+    conf = np.zeros(m)
     page = Page()
     output = page.output
 
@@ -46,7 +47,7 @@ def communication(
         output(
             "*, /, <THE EUCLIDEAN NORM OF THE RESIDUAL VECTOR:>,"
             '.7D"+ZD, 2/, 5B, <CALCULATED PARAMETERS>, /',
-            hypot(*res[:nobs]),
+            hypot(*res[:nobs]),  # Departure: sqrt(vecvec(...)) could overflow
         )
         for i in range(m):
             output('9B, +.7D"+ZD, /', par[i])
@@ -128,8 +129,8 @@ def communication(
         freedom = nobs - m if nobs > m else nan
         output("//, B, <PARAMETERS>, 12B, <CONFIDENCE INTERVAL>, /")
         for i in range(m):
-            conf = np.sqrt(m * fa * jtjinv[i, i] / freedom) * out[1]
-            output('+.7D"+ZD, 12B, +.7D"+ZD, /', par[i], conf)
+            conf[i] = np.sqrt(m * fa * jtjinv[i, i] / freedom) * out[1]
+            output('+.7D"+ZD, 12B, +.7D"+ZD, /', par[i], conf[i])
         c = out[1] * out[1] / freedom
         output("5/, <CORRELATION MATRIX>, 11B, <COVARIANCE MATRIX>, /")
         for i in range(m):

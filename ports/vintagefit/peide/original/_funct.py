@@ -3,6 +3,7 @@
 The printed vector y holds two Nordsieck arrays, whose row j is h**j / j! times a j-th derivative.
 Here they are also seen as matrices: `y[j]` is the printed y[j*n + 1 : j*n + n], and `dy[j]` is
 y[n6 + j*nnpar + 1 : n6 + j*nnpar + nnpar]. A loop over a row is one array operation.
+`saved[j]` is row j of `save`, and `y_0` and `y_1` are `y[0]` and `y[1]`.
 """
 
 from collections.abc import Callable
@@ -30,7 +31,8 @@ def _pascal(k: int) -> Array:
     return matrix
 
 
-# The nested additions of a prediction of order k are one product with Pascal's triangle.
+# Departure: the nested additions of a prediction of order k are one product with Pascal's
+# triangle, which rounds otherwise. So may BLAS, in `elmvec` and `add_outer`.
 _PASCAL = tuple(_pascal(k) for k in range(6))
 
 
@@ -146,7 +148,7 @@ def funct(
         n6 = n * 6
         save[-3:] = 0
         common.y[n6 : (6 + m) * n] = 0
-        yp[:] = 0
+        yp[: nobs + common.nbp, : m + common.nbp] = 0
         t, common.x = tobs[1], tobs[0]
         common.call_ystart(par_m, common.y, common.ymax)
         # Departure: the first later time stands for tobs[1], which if it is tobs[0] made h zero.
@@ -191,12 +193,12 @@ def funct(
                     same = 3 if same < 3 else same + 1
 
                 # prediction
-                y[: k + 1] = _PASCAL[k].dot(y[: k + 1])
+                y[: k + 1] = _PASCAL[k].dot(y[: k + 1])  # Departure: see _PASCAL
                 delta.fill(0.0)
                 evaluated = False
 
                 # correction and estimation local error
-                for _ in range(3):
+                for l in 1, 2, 3:  # noqa: B007, E741
                     if not deriv(par_m, y_0, common.x, df):
                         save[-3] = 3
                         raise Goto  # return
@@ -207,9 +209,9 @@ def funct(
                         decompose_jacobian()
                     sol(jacob, p, df)
                     conv = True
-                    elmvec(df, y_0, n, a0)
-                    elmvec(df, y_1, n, 1.0)
-                    elmvec(df, delta, n, 1.0)
+                    elmvec(df, y_0, n, a0)  # y[i] + a0 * dfi
+                    elmvec(df, y_1, n, 1.0)  # y[n + i] + dfi
+                    elmvec(df, delta, n, 1.0)  # delta[i] + dfi
                     for i, dfi in enumerate(df.tolist()):
                         conv = conv and abs(dfi) < tolconv * ymax[i]
                     if conv:
@@ -247,9 +249,9 @@ def funct(
                         ch *= chnew
                         reset()
                         continue
-                    if k == 1:  # violate eps criterion, and goto error test ok
+                    if k == 1:  # violate eps criterion
                         save[-2] += 1
-                        same = 4
+                        same = 4  # goto error test ok
                     else:
                         k = 1
                         reset()
@@ -260,7 +262,7 @@ def funct(
                 # error test ok:
                 fails = 0
                 starts, made = 0, None  # Departure: see new start, and step_yp
-                if k >= 2:  # the loop over l is not empty
+                if k >= 2:  # for l := 2 to k, with c = delta[i]
                     add_outer(y[2 : k + 1], a[2 : k + 1], delta)
                 for i, yi in enumerate(y_0.tolist()):
                     if abs(yi) > ymax[i]:
@@ -326,8 +328,9 @@ def funct(
                     res[ii - 1] = interpol(cobsii, n, k, tobsdif, common) - obs[ii - 1]
                     if not clean:
                         for i in range(1, npar + 1):
-                            startindex = cobsii + (i + 5) * n
-                            yp[ii - 1, i - 1] = interpol(startindex, nnpar, k, tobsdif, common)
+                            yp[ii - 1, i - 1] = interpol(
+                                cobsii + (i + 5) * n, nnpar, k, tobsdif, common
+                            )
                         # introducing of break-points
                         if bp[jj] != ii:
                             pass
@@ -362,9 +365,8 @@ def funct(
                     for i in range(1, n + 1):
                         common.y[i - 1] = interpol(i, n, k, tobsdif, common)
                         for j in range(1, npar + 1):
-                            startindex = i + (j + 5) * n
-                            common.y[startindex - 1] = interpol(
-                                startindex, nnpar, k, tobsdif, common
+                            common.y[i + (j + 5) * n - 1] = interpol(
+                                i + (j + 5) * n, nnpar, k, tobsdif, common
                             )
                     for l in range(1, extra + 1):  # noqa: E741
                         cobsii = cobs[bp[npar - m + l] - 1]
@@ -386,7 +388,7 @@ def funct(
     # return:
     if save[-2] > common.max:
         common.max = int(save[-2])
-    delivered = bool(save[-1] <= 40 and save[-3] == 0)
+    delivered = bool(save[-1] <= 40 and save[-3] == 0)  # funct :=
     if not common.first:
         common.monitor(1, ncol, nrow, par, res, weight, common.nis)
     return delivered
@@ -409,12 +411,12 @@ def predict_and_correct_yp(
     """
     n, nnpar = common.n, dy.shape[1]
     # prediction
-    dy[: k + 1] = rows = _PASCAL[k].dot(dy[: k + 1])
-    # correction, for all j at once
+    dy[: k + 1] = rows = _PASCAL[k].dot(dy[: k + 1])  # Departure: see _PASCAL
+    # correction, for all j at once: a row of y0 is one j, so j5n and i are not needed
     y0 = rows[0].reshape(-1, n)
     df = elmvec(common.fp.ravel("F"), y0.dot(common.fy.T).ravel(), nnpar, 1.0)  # fp + fy * y0
     df = elmvec(df, -rows[1], nnpar, h)  # h * df - dy[1]
     for start in range(0, nnpar, n):
         sol(jacob, p, df[start : start + n])
-    add_outer(dy[: k + 1], a[: k + 1], df)
+    add_outer(dy[: k + 1], a[: k + 1], df)  # for l := 0 to k
     return df, False

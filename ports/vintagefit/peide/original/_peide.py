@@ -93,7 +93,7 @@ def peide(
         return funct(nrow, ncol, par, res, common)
 
     procedures = bound_funct, partial(jac_dydp, common=common)  # as MARQUARDT calls them
-    out[0] = 0
+    out[0] = 0  # Departure: printed before bp[0] := max := 0, but `prepare` has no `out`
     res1, nfe = nan, 1  # Departure: undefined if the first integration failed
 
     try:
@@ -120,10 +120,10 @@ def peide(
         in_[3] = res1
 
         aid = np.zeros((ncol, ncol))
-        weight = away = 0
+        common.weight = away = 0
         out[3] = out[4] = w = 0.0
-        while (weight := (isqrt(weight) + 1) ** 2) != 16 and common.nbp > 0:
-            common.weight = weight
+        while (weight := (isqrt(common.weight) + 1) ** 2) != 16 and common.nbp > 0:
+            common.weight = weight  # the for clause's assignment
             if away == 0 and w != 0:
                 # if no break-points were omitted then one function evaluation is saved
                 w = weight / w
