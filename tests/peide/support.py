@@ -1,11 +1,29 @@
 """Small problems, and a caller with defaults for them."""
 
+import math
+import re
+
 import numpy as np
 
+from tests.listings import numbers
 from vintagefit.peide import peide
 
 CONTROLS = (1e-14, 1e-4, 1e-5, 1e-4, 1e-4, 50, 1e-2)
 TIMES = (0.5, 1.0, 1.5, 2.0, 3.0)
+
+
+def csv(rows, header="time,component,value"):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
+
+
+DERIV = "def deriv(par, y, t, df):\n    df[0] = -par[0] * y[0]\n"
+MODEL = "PAR = [1.0]\nY0 = [200.0]\n" + DERIV
+ROWS = [(t, 1, round(200 * math.exp(-0.7 * t), 4)) for t in (0.5, 1.0, 2.0, 3.0)]
+DATA = csv(ROWS)
+
+
+def estimates(listing):
+    return numbers(re.search(r"CONFIDENCE INTERVAL\n(.*?)\n \n", listing, re.S)[1])[::2]
 
 
 def controls(**changes):
@@ -73,6 +91,7 @@ def fit(**changes):
         "jac_dfdp": None,
         "call_ystart": starting_at(1.0),
         "data": table(TIMES, np.exp(-0.7 * np.array(TIMES))),
+        "check": False,
     }
     return peide(**(arguments | changes))
 

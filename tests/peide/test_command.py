@@ -1,40 +1,10 @@
-import math
 import re
-from pathlib import Path
 
-import numpy as np
 import pytest
 
 from tests.listings import layout, numbers, replay
-from vintagefit.cli import main
+from tests.peide.support import DATA, DERIV, MODEL, ROWS, csv, estimates
 from vintagefit.jobs import _peide_escep as escep
-
-DERIV = "def deriv(par, y, t, df):\n    df[0] = -par[0] * y[0]\n"
-MODEL = "PAR = [1.0]\nY0 = [200.0]\n" + DERIV
-ROWS = [(t, 1, round(200 * math.exp(-0.7 * t), 4)) for t in (0.5, 1.0, 2.0, 3.0)]
-
-
-def csv(rows, header="time,component,value"):
-    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
-
-
-DATA = csv(ROWS)
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*options, model=MODEL, data=DATA):
-        Path("model.py").write_text(model)
-        Path("data.csv").write_text(data)
-        return main(["peide", "model.py", "data.csv", *options]), *capsys.readouterr()
-
-    return run
-
-
-def estimates(listing):
-    return numbers(re.search(r"CONFIDENCE INTERVAL\n(.*?)\n \n", listing, re.S)[1])[::2]
 
 
 @pytest.mark.filterwarnings("always")
@@ -52,10 +22,7 @@ def test_the_defaults_give_the_published_listing(run, model):
     data = csv((t, 2, y) for t, y in zip(escep.TIMES, escep.Y2, strict=True))
     status, out, err = run("--break-points", "17,19,21", "--fa", "4.94", model=model, data=data)
     published = body(replay("peide-escep"))
-    assert (status, err.count("\n")) == (0, 1)
-    right, printed = np.reshape(numbers(err.partition("the right intervals are")[2]), (3, 2)).T
-    assert printed == pytest.approx([0.3209e-3, 0.1688e-3, 0.1943e-2], rel=1e-3)
-    assert printed / right == pytest.approx([0.94, 0.99, 0.83], abs=0.01)
+    assert (status, err) == (0, "")
     assert layout(body(out)) == layout(published)
     assert numbers(body(out)) == pytest.approx(numbers(published), rel=1e-3)
 
@@ -68,11 +35,69 @@ def test_the_defaults_give_the_published_listing(run, model):
         csv(ROWS, "hours,species,mg"),
         csv([(v, "note", t, c) for t, c, v in ROWS], "Value,remark,Time,Component"),
         csv([(t, v, c) for t, c, v in ROWS], "hours,mg,component"),
+        csv(ROWS[::-1]),
+        csv([row[::2] for row in ROWS], "t,y"),
         DATA.replace(",", ";").replace(".", ","),
     ],
 )
 def test_columns_are_found_by_name_or_order(run, data):
     assert estimates(run(data=data)[1]) == pytest.approx([0.7], abs=1e-3)
+
+
+CHAIN = "PAR = 1, 1\nY0 = 1, 0\n" + DERIV + "    df[1] = par[0] * y[0] - par[1] * y[1]\n"
+LONG = [(0.5, 1, 0.67), (0.5, 2, 0.31), (1, 1, 0.44), (2, 2, 0.55), (4, 1, 0.04), (4, 2, 0.42)]
+WIDE = [(0.5, 0.67, 0.31), (4, 0.04, 0.42), (1, 0.44, ""), (3, "", ""), (2, "NA", 0.55)]
+
+
+def untimed(outcome):
+    return outcome[0], outcome[1].partition("THE CALCULATION")[0]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        csv(sorted(LONG, key=lambda row: row[1])),
+        csv(WIDE, "time,A,B"),
+        csv(WIDE, "t,x,y"),
+        csv(WIDE, "day,T,V"),
+        csv(WIDE, "t,y0,y1"),
+        csv([(a, b, t) for t, a, b in WIDE], "A,B,Time"),
+        csv([(t, a, "ok", b) for t, a, b in WIDE], "hours,y1,remark,y2"),
+    ],
+)
+def test_wide_and_unsorted_tables_give_the_listing_of_the_long_one(run, data):
+    assert untimed(run(model=CHAIN, data=data)) == untimed(run(model=CHAIN, data=csv(LONG)))
+
+
+def test_a_columns_name_may_give_its_component(run):
+    rows = [row for row in LONG if row[1] == 2]
+    wide = run(model=CHAIN, data=csv([row[::2] for row in rows], "t,y2"))
+    assert untimed(wide) == untimed(run(model=CHAIN, data=csv(rows)))
+
+
+@pytest.mark.filterwarnings("always")
+def test_break_points_count_the_values_as_they_stand(run):
+    by_species = csv(sorted(LONG, key=lambda row: row[1]))
+    unsorted = run("--break-points", "2,5", "--monitor", model=CHAIN, data=by_species)
+    in_order = run("--break-points", "3,4", "--monitor", model=CHAIN, data=csv(LONG))
+    assert untimed(unsorted) == untimed(in_order)
+    assert "they are 3,4" in unsorted[2]
+
+
+@pytest.mark.filterwarnings("always")
+@pytest.mark.parametrize(
+    "data",
+    [
+        csv([(*row, 0.1) for row in ROWS], "time,component,value,sd"),
+        csv([(t, y, 0.1) for t, _, y in ROWS], "time,A,sd_A"),
+        csv([(t, y, 0.1) for t, _, y in ROWS], "time,value,Std. error"),
+    ],
+)
+def test_a_column_of_errors_is_said_to_be_unused(run, data):
+    status, out, err = run(data=data)
+    assert (status, err.count("\n")) == (0, 1)
+    assert "is not used" in err
+    assert estimates(out) == pytest.approx([0.7], abs=1e-3)
 
 
 def test_large_observations_are_listed_in_full(run):
@@ -118,17 +143,23 @@ def test_breaking_off_is_status_1_with_the_reason(run):
     status, out, err = run(model=MODEL.replace("-par[0] * y[0]", "par[0] * y[0] ** 2"))
     assert status == 1
     assert "MINIMAL STEPLENGTH WAS DECREASED" in out
-    assert re.fullmatch(r"vintagefit: warning: the process broke off: .* at t = 0.00\d+\n", err)
+    assert re.fullmatch(
+        r"vintagefit: warning: the process broke off: .* at t = 0.00\d+; .*PAR.*\n", err
+    )
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"data": csv(ROWS[::-1])}, "data.csv, line 3: times must be in order"),
+        ({"data": csv([*ROWS, (0.1, 2, 1)], "t,which,y")}, "line 6: component 2 is not"),
+        ({"data": csv([(t, 0, y) for t, _, y in ROWS], "t,which,y")}, "component 0 is not"),
+        ({"data": "t,A,B\n1,0.5,0.2\n2,0.3,0.1\n"}, "name their columns y1, y2"),
+        ({"data": "t,y2\n1,0.5\n2,0.3\n"}, "the model has no y2"),
+        ({"data": "t,y\n1,NA\n2,NA\n"}, "no values"),
         ({"data": csv([*ROWS, (4, 2, 1)])}, "line 6: component 2 is not one of 1 to 1"),
         ({"data": csv([*ROWS, (4, 1.5, 1)])}, "line 6: component 1.5 is not"),
         ({"data": csv([*ROWS, (4, 1, "nan")])}, "line 6, column 3"),
-        ({"data": csv([row[::2] for row in ROWS], "t,y")}, "needs three columns"),
+        ({"data": csv([row[:2] for row in ROWS], "t,component")}, "needs three columns"),
         ({"model": MODEL + "PAR = [1] * 5"}, "too few observations"),
         ({"model": MODEL + "T0 = 1"}, "line 2: times must be in order"),
         ({"model": MODEL + "T0 = 0, 1"}, "T0 must be one number"),

@@ -88,8 +88,7 @@ def test_precision_that_cannot_be_attained():
     def jac_dfdp(par, y, t, fp):
         fp[0, 0] = -y[0]
 
-    with pytest.warns(RuntimeWarning, match="short of the minimum"):
-        result = fit(deriv=filling(worse_elsewhere), jac_dfdp=jac_dfdp)
+    result = fit(deriv=filling(worse_elsewhere), jac_dfdp=jac_dfdp)
     assert (result.status, list(result.par)) == (6, [1.0])
 
 
@@ -125,6 +124,7 @@ def test_the_fit_outlives_a_failure_of_the_integration_for_the_statistics(failur
 def test_a_normal_termination_short_of_the_minimum_is_warned_of():
     times = np.arange(5.0, 65.0, 5.0)
     cooling = {
+        "check": True,
         "m": 2,
         "nobs": len(times),
         "deriv": lambda par, y, t, df: df.fill(par[0] * (par[1] - y[0])),

@@ -64,7 +64,6 @@ RELEASED = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:the search seems")
 @pytest.mark.parametrize("seed", RELEASED)
 def test_the_path_is_the_released_one(seed):
     assert path(seed) == pytest.approx(RELEASED[seed], rel=1e-5)

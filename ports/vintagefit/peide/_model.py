@@ -75,7 +75,7 @@ class Model:
         self.par = par = par.copy()
         par.flags.writeable = False
         self.df[:] = np.nan  # so that a deriv that fills nothing in is noticed
-        rows, ymax[:] = self._initial(par)
+        rows, ymax[:] = self.initial(par)
         self.ymax = ymax  # which grows with y
         dydp = rows[DYDP_ROW:]
         if not (np.isfinite(rows[0]).all() and np.isfinite(dydp).all()):
@@ -83,23 +83,24 @@ class Model:
         if not (np.isfinite(ymax).all() and (ymax > 0).all()):
             raise ValueError(f"call_ystart must set every ymax to a positive number, not {ymax}")
         if self.callbacks.jac_dfdp is None and not dydp.any():
-            differences(lambda moved: self._initial(moved)[0][0], par, self.usual_par, dydp.T)
+            differences(lambda moved: self.initial(moved)[0][0], par, self.usual_par, dydp.T)
         y[: rows.size] = rows.ravel()
 
-    def _initial(self, par: Array) -> tuple[Array, Array]:
+    def initial(self, par: Array) -> tuple[Array, Array]:
+        """The rows of the caller's y, and ymax."""
         rows, ymax = np.zeros((DYDP_ROW + len(par), self.n)), np.zeros(self.n)
         y = Declared.over("y", rows.reshape(-1))
         self.callbacks.call_ystart(par, y, Declared.over("ymax", ymax))
         return rows, ymax
 
-    def _slope(self, par: Array, y: Array, x: float) -> Array:
+    def slope(self, par: Array, y: Array, x: float) -> Array:
         answer = self.callbacks.deriv(par, y, x, self.df)
         if answer is not True:
             _judge(answer, self.df, "deriv", DERIV_FALSE, x)
         return self.df
 
     def deriv(self, _: Array, y: Array, x: float, df: Array) -> bool:
-        # As `_slope`, without the cost of calling it. FUNCT overwrites its own df.
+        # As `slope`, without the cost of calling it. FUNCT overwrites its own df.
         if (answer := self.callbacks.deriv(self.par, y, x, self.df)) is not True:
             _judge(answer, self.df, "deriv", DERIV_FALSE, x)
         df[...] = self.df
@@ -107,14 +108,14 @@ class Model:
 
     def jac_dfdy(self, _: Array, y: Array, x: float, fy: Array) -> bool:
         if self.callbacks.jac_dfdy is None:
-            differences(lambda moved: self._slope(self.par, moved, x), y, self.ymax, fy)
+            differences(lambda moved: self.slope(self.par, moved, x), y, self.ymax, fy)
         elif (answer := self.callbacks.jac_dfdy(self.par, y, x, fy)) is not True:
             _judge(answer, fy, "jac_dfdy", JAC_DFDY_FALSE, x)
         return True
 
     def jac_dfdp(self, _: Array, y: Array, x: float, fp: Array) -> bool:
         if self.callbacks.jac_dfdp is None:
-            differences(lambda moved: self._slope(moved, y, x), self.par, self.usual_par, fp)
+            differences(lambda moved: self.slope(moved, y, x), self.par, self.usual_par, fp)
         elif (answer := self.callbacks.jac_dfdp(self.par, y, x, fp)) is not True:
             _judge(answer, fp, "jac_dfdp", JAC_DFDP_FALSE, x)
         return True

@@ -9,9 +9,11 @@ from vintagefit.peide import _arguments
 from vintagefit.peide._arguments import Problem, write_back
 from vintagefit.peide._model import Callbacks
 from vintagefit.peide._process import Process
-from vintagefit.peide._recheck import recheck
 from vintagefit.peide._result import PeideResult, summarize
 from vintagefit.peide._statistics import ALPHA, f_point
+from vintagefit.peide._status import CONVERGED
+from vintagefit.peide.checking._advice import Names, complaint
+from vintagefit.peide.checking._verdict import examine
 from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
 from vintagefit.peide.original._numal import Array
@@ -40,6 +42,7 @@ def peide(
     alpha: float = ALPHA,
     max_steps: int = MAX_STEPS,
     mend_jacobian: bool = False,
+    check: bool = True,
 ) -> PeideResult:
     """PEIDE: fit the parameters of an initial value problem to observations of its solution.
 
@@ -91,6 +94,10 @@ def peide(
         listing's intervals wrong by tens of percent. True mends that throughout the search,
         and so leaves the path of the published runs. The result's statistics are right either
         way: without it they take one more integration, which is neither monitored nor counted.
+    check
+        Whether the end point is checked by SciPy's LSODA, after status 0 or 6 or a failed
+        integration. That calls `deriv` and `call_ystart` for m + 1 or more integrations, and
+        changes nothing in the result.
 
     Raises
     ------
@@ -100,8 +107,9 @@ def peide(
     Warns
     -----
     RuntimeWarning
-        If the search ends with status 0 or 6 well short of the minimum, or if the integration
-        for the statistics fails, so that they rest on the original's Jacobian.
+        If the check finds no minimum, or an integration too coarse to trust, or cannot be made;
+        and after a failed integration. The warning says what to change.
+        If the integration for the statistics fails, so that they rest on the original's Jacobian.
 
     References
     ----------
@@ -136,12 +144,15 @@ def peide(
             process.run()
         finally:
             publish()
-        jacobian, complaints = recheck(process)
+        jacobian, complaints = process.right_jacobian()
         result = summarize(process, jacobian, fa)
     write_back(par, process.point.par)
     write_back(rv, process.last_residuals)
     write_back(jtjinv, result.jtjinv)
     write_back(out, result.out, at_end=True)
-    for complaint in complaints:
-        warnings.warn(complaint, RuntimeWarning, stacklevel=2)
+    if check and (result.status in CONVERGED or process.broke_down):
+        verdict = examine(problem, start, controls, result.par, result.residuals)
+        complaints.append(complaint(result, verdict, Names()))
+    for text in filter(None, complaints):
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
     return result

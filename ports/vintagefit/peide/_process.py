@@ -53,6 +53,7 @@ class Process:
         self.common: Common | None = None
         self.integrations = 0
         self.failure = ""  # why an integration failed
+        self.broke_down = False  # whether it did so unasked by a callback
 
     @property
     def points(self) -> list[int]:
@@ -105,7 +106,21 @@ class Process:
         self._follow()
         self.out[1] = math.sqrt(self.point.sum_of_squares)  # MARQUARDT may not have come to it
 
-    def mended_jacobian(self) -> Array:
+    def right_jacobian(self) -> tuple[Array | None, list[str]]:
+        """J at the delivered parameters, and warnings. Only the last minimization has such a J."""
+        if np.isnan(self.jtjinv).all():
+            return None, []
+        if self.problem.mend_jacobian:
+            return self.point.jacobian, []
+        try:
+            return self._mended_jacobian(), []
+        except Exception as error:  # a callback's too: the finished fit must not be lost
+            return self.point.jacobian, [
+                "the statistics rest on the original's inexact Jacobian, because the integration "
+                f"that corrects it failed: {str(error) or repr(error)}"
+            ]
+
+    def _mended_jacobian(self) -> Array:
         """J at the best point, from an integration that is neither monitored nor counted."""
         problem, par = self.problem, self.point.par
         sizes = problem.n, problem.m, problem.nobs, 0
@@ -123,6 +138,7 @@ class Process:
             if not original.funct(nrow, ncol, par, res, common, max_steps=limit, step_yp=step):
                 raise Breakdown("the minimal step was decreased four times", common.x)
         except Breakdown as error:
+            self.broke_down = True
             raise self.model.blame(common) or BrokenOff(STEP_TOO_SMALL, str(error)) from None
 
     def _funct(self, nrow: int, ncol: int, par: Array, res: Array, common: Common) -> bool:

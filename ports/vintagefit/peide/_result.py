@@ -51,7 +51,8 @@ class PeideResult:
     dependent_interval
         The half-width for each parameter while the others are fixed (equation 7.2).
     independent_interval
-        The half-width for each parameter while the others are free (equation 7.3).
+        The half-width for each parameter while the others are free (equation 7.3). These are
+        joint intervals: all m hold at once, so each is wider than one from Student's t.
     axes, axis_lengths
         The confidence ellipsoid's principal axes, as unit columns, and their half-lengths
         (equation 7.4). The best determined direction comes first.

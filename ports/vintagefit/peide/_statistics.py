@@ -10,6 +10,11 @@ from vintagefit.peide.original._numal import Array
 ALPHA = 0.01  # the level of the report's intervals
 
 
+def decade(size: float) -> float:
+    """The power of ten at or above a size; 1 for zero."""
+    return 10.0 ** min(math.ceil(math.log10(size)), 308) if size else 1.0
+
+
 def f_point(fa: float | None, m: int, nobs: int, alpha: float = ALPHA) -> float:
     """`fa`, or else the upper `alpha` point of the F distribution; NaN if nobs = m."""
     if not 0 < alpha <= 0.5:  # a larger one is a confidence level, given by mistake

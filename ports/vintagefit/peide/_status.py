@@ -7,6 +7,8 @@ DERIV_FALSE = 3
 JAC_DFDY_FALSE = 4
 JAC_DFDP_FALSE = 5
 PRECISION_NOT_ATTAINED = 6
+# The endings that a caller takes for a minimum.
+CONVERGED = (NORMAL, PRECISION_NOT_ATTAINED)
 
 
 class BrokenOff(Exception):

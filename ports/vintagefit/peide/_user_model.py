@@ -1,20 +1,15 @@
 """The names in a user's model file, as the arguments of `peide`."""
 
 import inspect
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from vintagefit.peide._model import DYDP_ROW, Callbacks, differences, usual_sizes
+from vintagefit.peide._statistics import decade
 from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.arguments import real_array
-
-
-def decade(size: float) -> float:
-    """The power of ten at or above a size; 1 for zero."""
-    return 10.0 ** min(math.ceil(math.log10(size)), 308) if size else 1.0
 
 
 class UserModel:
@@ -91,7 +86,9 @@ class UserModel:
 
         def call_ystart(par: Array, y: Array, ymax: Array) -> None:
             rows = y.reshape(-1, self.n)
-            rows[0], ymax[:] = self._y0(par), sizes
+            if len(y0 := self._y0(par)) != self.n:
+                raise ValueError(f"{self.path}: Y0 must always give {self.n} numbers, not {y0}")
+            rows[0], ymax[:] = y0, sizes
             if callable(self.names["Y0"]):
                 differences(self._y0, par, usual, rows[DYDP_ROW:].T)
 

@@ -7,30 +7,26 @@ MODEL.py defines
 and may define T0 (the initial time, by default 0), YMAX (the rough size of each
 component), jac_dfdy(par, y, t, fy) and jac_dfdp(par, y, t, fp).
 
-DATA is a table of time, component (from 1) and value, in order of time.
+DATA is a table of time, component (from 1) and value. Or it has the time and a
+column for each component, in their order or named y1, y2, ..., and may have gaps.
+The rows may stand in any order.
 
-The exit status is 1 if the process broke off, and 2 after an error.
+The confidence intervals are joint ones: they hold for all parameters at once.
+
+The end point is checked with an accurate integration. The exit status is 1 if it
+is no minimum, if the integration was too coarse or if the process broke off, and
+2 after an error.
 """
 
 import argparse
 import dataclasses
 import sys
 import warnings
-from typing import TYPE_CHECKING
 
 from vintagefit.cli._model_file import blame_model, load_model
 from vintagefit.cli._table_options import add_table_options, table_options
 
-if TYPE_CHECKING:
-    from vintagefit.tables._table import Table
-
 EXAMPLE = "vintagefit peide model.py data.csv --break-points 4,5"
-
-_HEADERS = {
-    "time": ("time", "t", "tobs"),
-    "component": ("component", "comp", "cobs"),
-    "value": ("value", "obs", "y"),
-}
 
 
 def _numbers(text: str) -> list[int]:
@@ -44,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", metavar="MODEL.py", help="the equations")
     add("data", metavar="DATA", help="the observations")
-    add("--break-points", type=_numbers, metavar="I,J,...", help="observations, counted from 1")
+    add("--break-points", type=_numbers, metavar="I,J,...", help="DATA's values, counted from 1")
     for flag, meaning in (
         ("--min-step", "in[1], the least step over the observations' distance (default: 1e-4)"),
         ("--local-error", "in[2], the integration's relative error bound (default: 1e-5)"),
@@ -56,41 +52,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lambda", dest="lambda0", type=float, metavar="X", help="in[6] (default: 0.01)")
     add("--max-steps", type=int, metavar="N", help="between two observations (default: 50000)")
     level = parser.add_mutually_exclusive_group().add_argument
-    level("--alpha", type=float, metavar="X", help="0.05 for 95%% intervals (default: 0.01)")
+    level("--alpha", type=float, metavar="X", help="0.05 for 95%% joint intervals (default: 0.01)")
     level("--fa", type=float, metavar="X", help="or their point of the F distribution")
     add("--mend-jacobian", action="store_true", help="a more accurate Jacobian than the original's")
     add("--monitor", action="store_true", help="print every integration and minimization")
     add_table_options(parser)
 
 
-def _columns(table: "Table") -> list[int]:
-    """Where time, component and value are: by their headers, and otherwise in that order."""
-    named = [
-        next((table.index(name) for name in names if name in table), None)
-        for names in _HEADERS.values()
-    ]
-    others = [j for j in range(len(table.names)) if j not in named]
-    if None in named and len(table.names) != len(_HEADERS):
-        raise ValueError(
-            f"{table.source} needs three columns, or columns named time, component and value; "
-            f"{table.describe_columns()}"
-        )
-    return [others.pop(0) if j is None else j for j in named]
-
-
 def run(args: argparse.Namespace) -> int:
+    import numpy as np
+
+    from vintagefit.cli._observations import read_observations
     from vintagefit.peide._program import Settings, run_program
     from vintagefit.peide._user_model import UserModel
     from vintagefit.tables._table import read_table
 
-    given = {field.name: getattr(args, field.name) for field in dataclasses.fields(Settings)}
-    settings = Settings(**{name: value for name, value in given.items() if value is not None})
-    names = vars(load_model(args.model))
-    table = read_table(args.data, **table_options(args))
-    columns = [table.column(j) for j in _columns(table)]
-    with blame_model(args.model):
-        model = UserModel(args.model, names)
-        result = run_program(model, columns, table.locate, settings, sys.stdout)
-    if result.status:
-        warnings.warn(f"the process broke off: {result.message}", stacklevel=1)
-    return 1 if result.status else 0
+    given = {field.name: vars(args).get(field.name) for field in dataclasses.fields(Settings)}
+    with np.errstate(all="ignore"):  # what is not finite is refused in words, or ends in a status
+        names = vars(load_model(args.model))
+        table = read_table(args.data, **table_options(args))
+        with blame_model(args.model):
+            model = UserModel(args.model, names)
+            data = read_observations(table, model.n)
+            given["break_points"] = data.renumber(args.break_points or ())
+            settings = Settings(**{key: value for key, value in given.items() if value is not None})
+            place = table.take(data.rows).locate
+            outcome = run_program(model, data.columns, place, settings, sys.stdout)
+    if outcome.trouble:
+        sys.stdout.flush()  # so that the verdict comes last where both streams are shown
+        with warnings.catch_warnings(action="always"):
+            warnings.warn(outcome.trouble, stacklevel=1)
+    return 1 if outcome.trouble else 0

@@ -1,0 +1,142 @@
+"""The residuals by SciPy's LSODA, with each component's error held relative to its own size."""
+
+import math
+import threading
+import warnings
+from functools import partial
+
+import numpy as np
+
+from vintagefit.peide._arguments import Problem
+from vintagefit.peide._model import Model
+from vintagefit.peide.checking._pulses import Inputs, may_use_time, scan
+from vintagefit.peide.original._numal import Array
+
+TOLERANCE = 1e-8
+# The absolute tolerance is this share of the relative one, at the smallest size in the problem.
+# The later ones are tried if the first integration fails.
+_FLOORS = (1e-4, 1.0, 1e4)
+_LEAST_STEPS = 100
+# Calls of deriv. One integration has the first, and some more for each observation and jump.
+# All together have the second, or else enough for a few Jacobians.
+_CALLS_IN_ONE = 300_000
+_CALLS_FOR_A_STOP = 300
+_CALLS_IN_ALL = 1_000_000
+_JACOBIANS = 4
+_TURNS = threading.RLock()  # before SciPy 1.17, LSODA keeps its state in COMMON blocks
+
+
+class Accurate:
+    """`residuals` raises ArithmeticError, with the cause, where it cannot deliver."""
+
+    def __init__(self, problem: Problem, start: Array) -> None:
+        self.problem, self.model = problem, Model(problem.callbacks, problem.n, start)
+        self.times, which = np.unique(problem.tobs, return_inverse=True)
+        self.where = which[1:], problem.cobs - 1
+        self.calls = 0
+        self.inputs = Inputs()
+        self._limit = self._budget = 0  # of calls: for this integration, and for all
+        self._floors: tuple[float, ...] = _FLOORS
+        self._unscanned = may_use_time(problem.callbacks.deriv)
+        self._probe = np.zeros(problem.n)  # the state at which the equations are scanned
+
+    @property
+    def exhausted(self) -> bool:
+        return self.calls >= self._budget > 0
+
+    def sizes(self, values: Array) -> Array:
+        """Each component's largest among values that belong to the observations."""
+        sizes = np.zeros(self.problem.n)
+        np.maximum.at(sizes, self.where[1], np.abs(values))
+        return sizes
+
+    def residuals(self, par: Array) -> Array:
+        par = par.copy()
+        par.flags.writeable = False
+        try:
+            for floor in self._floors[:-1]:
+                try:
+                    return self._solve(par, floor)
+                except ArithmeticError:
+                    pass
+            return self._solve(par, self._floors[-1])
+        except Exception as error:  # a callback's too: the finished fit must not be lost
+            raise ArithmeticError(str(error) or repr(error)) from None
+
+    def _solve(self, par: Array, floor: float) -> Array:
+        rows, ymax = self.model.initial(par)
+        y0 = rows[0]
+        sizes = np.abs([*y0, *ymax, np.abs(self.problem.obs).max()])
+        atol = max(TOLERANCE * floor * sizes[sizes > 0].min(), 1e-140)  # LSODA squares 1 / atol
+        forcing = partial(self._forcing, par)
+        if self._unscanned:
+            observed = self.sizes(self.problem.obs)
+            self._probe = np.where(y0 != 0, y0, 0.37 * np.where(observed > 0, observed, ymax))
+        if self._unscanned or not all(jump.holds(forcing) for jump in self.inputs.jumps):
+            self.inputs, self._unscanned = scan(forcing, self.times), False
+
+        before, stops = self.calls, len(self.times) + len(self.inputs.cuts)
+        self._limit = before + _CALLS_IN_ONE + _CALLS_FOR_A_STOP * stops
+        times, y = self.times, y0
+        solution = np.tile(y0, (len(times), 1))
+        start = times.item(0)
+        for end, following in [*self.inputs.cuts, (times.item(-1), times.item(-1))]:
+            if end > start:
+                inside = (times > start) & (times < end)
+                found = self._stretch(par, y, np.array([start, *times[inside], end]), atol)
+                solution[inside], y = found[1:-1], found[-1]
+            solution[times >= end] = y
+            start = max(start, following)
+        self._floors = (floor,)  # differences need one tolerance throughout
+        needed = _JACOBIANS * (len(par) + 1) * (self.calls - before)
+        self._budget = self._budget or self.calls + max(_CALLS_IN_ALL, needed)
+        return np.asarray(solution[self.where] - self.problem.obs)
+
+    def _forcing(self, par: Array, t: float) -> Array:
+        self.calls += 1
+        try:
+            return self.model.slope(par, self._probe.copy(), t).copy()
+        except Exception:  # the solution itself may never be in this state at this time
+            return np.zeros(self.problem.n)
+
+    def _stretch(self, par: Array, y0: Array, times: Array, atol: float) -> Array:
+        """The solution at `times`, between which the equations are smooth."""
+        from scipy.integrate import ODEintWarning, odeint
+
+        start, end, slope = times.item(0), times.item(-1), self.model.slope
+
+        def rates(elapsed: float, y: Array) -> Array:
+            t = min(start + elapsed, end)
+            self.calls += 1
+            if self.calls >= self._limit:
+                raise ArithmeticError(f"its steps became too many at t = {t:.7g}")
+            try:
+                if math.isfinite((df := slope(par, y, t)).dot(df)):
+                    return df
+            except (ArithmeticError, ValueError):
+                pass
+            # A state that errs just below zero counts as zero, as under a root.
+            df = slope(par, np.where((y < 0) & (y > -1e4 * atol), 0.0, y), t)
+            if not math.isfinite(df.dot(df)):
+                raise ArithmeticError(f"the derivatives are infinite or undefined at t = {t:.7g}")
+            return df
+
+        # Counting from the start keeps the first steps above rounding, as in calendar years.
+        elapsed, span = times - start, self.times[-1] - self.times[0]
+        with _TURNS, warnings.catch_warnings():
+            warnings.simplefilter("error", ODEintWarning)
+            try:
+                found = odeint(  # type: ignore[call-overload,unused-ignore]
+                    *(rates, y0, elapsed),
+                    rtol=TOLERANCE,
+                    atol=atol,
+                    tcrit=elapsed[-1:],
+                    hmax=span / _LEAST_STEPS,
+                    mxstep=_CALLS_IN_ONE,
+                    tfirst=True,
+                )
+            except ODEintWarning:
+                found = np.array(math.nan)
+        if not np.isfinite(found).all():
+            raise ArithmeticError(f"the solution breaks off before t = {end:.7g}")
+        return np.asarray(found)
