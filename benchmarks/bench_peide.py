@@ -50,8 +50,9 @@ def peer(method, rtol):
 def main():
     case = cases()["DATA B"]
     runs = {
-        "PEIDE, as published": lambda: case.fit(True).par,
-        "PEIDE, no break-points": lambda: case.fit(False).par,
+        "PEIDE, as published": lambda: case.fit(True, check=True).par,
+        "PEIDE, check=False": lambda: case.fit(True, check=False).par,
+        "PEIDE, no break-points": lambda: case.fit(False, check=True).par,
     }
     best = peer("LSODA", 1e-12)
 

@@ -30,7 +30,7 @@ MENDABLE = {
     "plateau": (
         "short of the minimum",
         [0.3],
-        files([300], 1, "-p[0] * y[0]", np.exp(-0.3 * T)),
+        files([100], 1, "-p[0] * y[0]", np.exp(-0.3 * T)),
     ),
     "time of a switch": (
         "short of the minimum",
@@ -46,6 +46,11 @@ MENDABLE = {
         "broke off.*trial point",
         [0.095],
         files([0.02], 1, "p[0] * y[0] ** 2", 1 / (1 - 0.095 * T)),
+    ),
+    "initial value undefined": (
+        "Y0 is undefined.*trial point",
+        [0.01],
+        files([1], "lambda p: math.sqrt(p[0])", "-0.3 * y[0]", 0.1 * np.exp(-0.3 * T)),
     ),
     "overflow in math": (
         "broke off.*trial point",
@@ -105,11 +110,13 @@ def test_status_6_at_the_minimum_is_a_success(run):
 
 
 def test_intervals_are_corrected_where_they_mislead(run):
-    given = files([0.3], 1, "-p[0] * y[0]", np.exp(-0.3 * T) + 0.02 * (-1) ** T)
-    status, _, err = run("--local-error", "1e-4", **given)
+    # One step ends this search, and the original's Jacobian is from before it.
+    given = files([0.37], 1, "-p[0] * y[0]", np.exp(-0.3 * T) + 0.1 * (-1) ** T)
+    status, out, err = run("--abs-tol", "1", **given)
     right = numbers(err.partition("the right intervals are")[2])[0]
     assert (status, "joint" in err) == (0, True)
-    assert right == pytest.approx(3.25 * 0.021 / np.linalg.norm(T * np.exp(-0.3 * T)), rel=0.05)
+    slopes = T * np.exp(-estimates(out)[0] * T)
+    assert right == pytest.approx(3.25 * 0.105 / np.linalg.norm(slopes), rel=0.03)
 
 
 @pytest.mark.parametrize("job", [peide_barnes, peide_enzyme, peide_escep_sets, peide_gear])

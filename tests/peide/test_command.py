@@ -59,6 +59,7 @@ def untimed(outcome):
         csv(sorted(LONG, key=lambda row: row[1])),
         csv(WIDE, "time,A,B"),
         csv(WIDE, "t,x,y"),
+        csv([(*row, "fine") for row in WIDE], "t,x,y,note"),
         csv(WIDE, "day,T,V"),
         csv(WIDE, "t,y0,y1"),
         csv([(a, b, t) for t, a, b in WIDE], "A,B,Time"),
@@ -67,6 +68,11 @@ def untimed(outcome):
 )
 def test_wide_and_unsorted_tables_give_the_listing_of_the_long_one(run, data):
     assert untimed(run(model=CHAIN, data=data)) == untimed(run(model=CHAIN, data=csv(LONG)))
+
+
+@pytest.mark.filterwarnings("always")
+def test_columns_out_of_their_names_order_are_remarked_on(run):
+    assert "B, A are taken as components 1 to 2" in run(model=CHAIN, data=csv(WIDE, "t,B,A"))[2]
 
 
 def test_a_columns_name_may_give_its_component(run):

@@ -118,6 +118,7 @@ def _wide_columns(table: Table, n: int) -> tuple[int, dict[int, int]]:
             if component > n:
                 raise ValueError(f"{table.source}: the model has no {others[j]}, only y1 to y{n}")
         return time, numbered
+    others = {j: name for j, name in others.items() if not _is_remark(table, j)}
     plain = [j for j, name in others.items() if not _UNCERTAINTY.search(name)]
     if not plain and len(others) == n:  # a weight may be what was measured
         plain = list(others)
@@ -128,4 +129,22 @@ def _wide_columns(table: Table, n: int) -> tuple[int, dict[int, int]]:
             "only some are observed, name their columns y1, y2, ..., counting from 1; "
             f"{table.describe_columns()}"
         )
+    if _is_shuffled(names := [others[j] for j in plain]):
+        warnings.warn(
+            f"{table.source}: the columns {', '.join(names)} are taken as components 1 to {n} in "
+            "that order; name them y1, y2, ... for another",
+            stacklevel=1,
+        )
     return time, {j: component for component, j in enumerate(plain, start=1)}
+
+
+def _is_remark(table: Table, j: int) -> bool:
+    words = [text for text in table.texts(j) if text]
+    return bool(words) and all(word[0].isalpha() for word in words)
+
+
+def _is_shuffled(names: list[str]) -> bool:
+    """Whether names such as A, B, C or x1, x2 stand out of their own order."""
+    ends = [ord(name[-1]) for name in names]
+    run = list(range(min(ends), min(ends) + len(ends)))
+    return len({name[:-1] for name in names}) == 1 and sorted(ends) == run != ends

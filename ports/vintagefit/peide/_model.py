@@ -64,7 +64,7 @@ class Model:
     def __init__(self, callbacks: Callbacks, n: int, start: Array) -> None:
         self.callbacks, self.n = callbacks, n
         self.par, self.usual_par = start, usual_sizes(start)
-        self.df, self.ymax = np.empty(n), np.empty(n)
+        self.df, self.ymax = np.full(n, np.nan), np.empty(n)
 
     @property
     def procedures(self) -> tuple[Equations, Equations, Equations, YStart]:

@@ -67,6 +67,11 @@ def run_program(
     """Fit columns of time, component and value, and print the listing. `place` names a row."""
     times, components, values = columns
     n, m, nobs, nbp = model.n, len(model.par), len(values), len(settings.break_points)
+    if times[0] < model.t0:
+        raise ValueError(
+            f"{place(0)}: times must be in order, but {times[0]} precedes the initial time "
+            f"{model.t0}; set T0 in the model, or leave the row out"
+        )
     check_observations(np.append(model.t0, times), values, components, n, place)
     calls = model.callbacks(values, components)
     fa = f_point(settings.fa, m, nobs, settings.alpha) if nobs > m else None

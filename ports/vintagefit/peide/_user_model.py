@@ -8,6 +8,7 @@ import numpy as np
 
 from vintagefit.peide._model import DYDP_ROW, Callbacks, differences, usual_sizes
 from vintagefit.peide._statistics import decade
+from vintagefit.peide._status import STEP_TOO_SMALL, BrokenOff
 from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.arguments import real_array
 
@@ -86,7 +87,11 @@ class UserModel:
 
         def call_ystart(par: Array, y: Array, ymax: Array) -> None:
             rows = y.reshape(-1, self.n)
-            if len(y0 := self._y0(par)) != self.n:
+            try:
+                y0 = self._y0(par)
+            except (ArithmeticError, ValueError):  # it gave numbers at the starting values
+                raise BrokenOff(STEP_TOO_SMALL, f"Y0 is undefined at {par}") from None
+            if len(y0) != self.n:
                 raise ValueError(f"{self.path}: Y0 must always give {self.n} numbers, not {y0}")
             rows[0], ymax[:] = y0, sizes
             if callable(self.names["Y0"]):

@@ -62,8 +62,11 @@ def _remedy(result: PeideResult, verdict: Verdict, names: Names) -> str:
     if verdict.fault is Fault.COARSE:
         steps = [f"raise {names.steps}"] if "steps did not reach" in result.message else []
         return "; ".join([*steps, _finer(verdict, names), *again])
-    shorter = f"raise {names.lambda0} for shorter steps"
-    return f"that was at a trial point, so {', or '.join([*again, shorter])}"
+    # The minimum may lie close to where the solution fails, and need a finer integration.
+    remedy = (
+        f"{again[0]} and {names.finer}" if again else f"raise {names.lambda0} for shorter steps"
+    )
+    return f"that was at a trial point, so {remedy}"
 
 
 def _restart(verdict: Verdict, names: Names) -> str:

@@ -50,21 +50,21 @@ class Descent:
         from scipy.optimize import least_squares
 
         start, sizes = self.par, np.where(self.par == 0, self.usual, np.abs(self.par))
-        unit = np.linalg.norm(self.residuals) or 1.0
+        unit = float(np.linalg.norm(self.residuals)) or 1.0
+
         # In these variables the first step is at most as long as the parameters are large.
+        def residuals(x: Array) -> Array:
+            return self._try(start + (x - 1) * sizes) / unit
+
+        def jacobian(x: Array) -> Array:  # asked for at accepted points, which are the lowest
+            return self._differentiate(self.par) * sizes / unit
+
         with contextlib.suppress(ArithmeticError, ValueError):
-            self.converged = (
-                least_squares(
-                    lambda x: self._try(start + (x - 1) * sizes) / unit,
-                    np.ones(len(start)),
-                    lambda x: self._differentiate(self.par) * sizes / unit,
-                    ftol=1e-7,
-                    xtol=1e-7,
-                    gtol=1e-15,
-                    max_nfev=_MOST_TRIALS,
-                ).success
-                and not self.accurate.exhausted
+            ones = np.ones(len(start))
+            found = least_squares(
+                residuals, ones, jacobian, ftol=1e-7, xtol=1e-7, gtol=1e-15, max_nfev=_MOST_TRIALS
             )
+            self.converged = found.success and not self.accurate.exhausted
 
     def _try(self, par: Array, margin: float = 0.0) -> Array:
         if np.array_equal(par, self.par):

@@ -90,12 +90,12 @@ class _Judge:
         self.par, self.residuals = descent.par, descent.residuals
         self.norm, self.error = math.hypot(*self.residuals), math.hypot(*self.residuals - delivered)
         self.relative = min(in_.item(3), 0.1)
-        # The absolute tolerance is meant for the largest component, and cannot exceed its size.
+        # The absolute tolerance is meant for the largest component, and must be small beside it.
         sizes = descent.accurate.sizes(problem.obs)
         largest = _statistics.decade(sizes.max())
         decades = np.array([_statistics.decade(size) if size else largest for size in sizes])
         self.weights = largest / decades[problem.cobs - 1]
-        self.absolute = max(min(in_.item(4), _GROSS * largest), 1e-6 * largest)
+        self.absolute = max(min(in_.item(4), _GROSS * sizes.max()), 1e-6 * largest)
         means = np.bincount(problem.cobs, problem.obs) / np.bincount(problem.cobs)
         self.spread = math.hypot(*problem.obs - means[problem.cobs])
 
