@@ -17,6 +17,8 @@ TOLERANCE = 1e-8
 # The later ones are tried if the first integration fails.
 _FLOORS = (1e-4, 1.0, 1e4)
 _LEAST_STEPS = 100
+# Of a step, relative to the time. At rounding, an older LSODA would print into the listing.
+_SHORTEST = 3e-14
 # Calls of deriv. One integration has the first, and some more for each observation and jump.
 # All together have the second, or else enough for a few Jacobians.
 _CALLS_IN_ONE = 300_000
@@ -104,12 +106,17 @@ class Accurate:
         from scipy.integrate import ODEintWarning, odeint
 
         start, end, slope = times.item(0), times.item(-1), self.model.slope
+        last = 0.0
 
         def rates(elapsed: float, y: Array) -> Array:
+            nonlocal last
             t = min(start + elapsed, end)
             self.calls += 1
             if self.calls >= self._limit:
                 raise ArithmeticError(f"its steps became too many at t = {t:.7g}")
+            if 0 < abs(elapsed - last) < _SHORTEST * elapsed < end - t:
+                raise ArithmeticError(f"its steps became too short at t = {t:.7g}")
+            last = elapsed
             try:
                 if math.isfinite((df := slope(par, y, t)).dot(df)):
                     return df
