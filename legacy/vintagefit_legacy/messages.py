@@ -43,6 +43,8 @@ def naming(file: str) -> Iterator[None]:
 
 def visible(text: str, can_show: Callable[[str], bool] = bool) -> str:
     """With an escape, such as \\x1b, for each character that is unseen or cannot be shown."""
+    if can_show is bool and text.isprintable():
+        return text
     return "".join(
         c if c == "\n" or (_is_seen(c) and can_show(c)) else c.encode("unicode_escape").decode()
         for c in text

@@ -95,6 +95,30 @@ def test_a_long_table(header, names):
     assert_same(fit(table, CHAIN, START, y_error=errors), fit(WIDE, CLOSED, START, y_error=errors))
 
 
+@pytest.mark.parametrize("value", ["value", "amount"])
+def test_options_may_name_the_columns_of_a_long_table(value):
+    table = {"sd": np.ones(42), "name": np.repeat(["A", "B"], 21), "t": np.tile(X, 2)}
+    table[value] = np.r_[WIDE["A"], WIDE["B"]]
+    ours = fit(table, CHAIN, START, y_error=f"0.1 + {value}", where="name != 'B' or t > 1")
+    wide = WIDE | {"B": np.where(X > 1, WIDE["B"], np.nan)}
+    assert_same(ours, fit(wide, CLOSED, START, y_error="A=0.1 + A,B=0.1 + B"))
+
+
+def test_a_hidden_state_is_not_fitted_to_a_column_of_its_other_case():
+    with pytest.warns(UserWarning, match="A is not fitted to the column a"):
+        assert fit({"t": X, "a": 3 + 0 * X, "B": WIDE["B"]}, CHAIN, START).response == "B"
+    assert (
+        fit({"t": X, "a": WIDE["A"], "b": WIDE["B"]}, CHAIN, START, where="a > 0").response
+        == "a, b"
+    )
+
+
+def test_noisy_data_and_a_parameter_outside_the_equations():
+    table, start = {"t": X, "y": WIDE["A"] + 0.4 * NOISE}, {"k": 1, "V": 1}
+    ours = fit(table, "dx/dt = -k*x; x(0) = 1; y = x/V", start)
+    assert_same(ours, fit(table, "y = exp(-k*t)/V", start))
+
+
 def test_runs_side_by_side_share_a_parameter():
     short = np.where(X < 3, X, np.nan)
     table = {
@@ -147,8 +171,13 @@ def test_no_switch_is_stepped_over(rate, starts, length):
             "dc/dt = if(c > T, -k*c, -k*T*3); c(0) = 100*D",
             "c = if(t < ln(100*D/T)/k, 100*D*exp(-k*t), T - 3*k*T*(t - ln(100*D/T)/k))",
         ),
+        (
+            "dc/dt = if(mod(t, 24) < T, D, 0) - k*c",
+            "c = D/k*(exp(-k*max(t - T, 0)) - exp(-k*t)"
+            " + exp(-k*max(t - 24 - T, 0)) - exp(-k*max(t - 24, 0)))",
+        ),
     ],
-    ids=["doses", "a moving switch", "a dilution", "a switch on a state"],
+    ids=["doses", "a moving switch", "a dilution", "a switch on a state", "a repeated switch"],
 )
 def test_doses_and_switches_that_move_have_the_right_errors(equations, closed):
     t, truth = np.arange(0.0, 42, 2), {"k": 0.1, "D": 2, "T": 17}
@@ -280,10 +309,11 @@ def test_what_is_not_used_is_pointed_out(change, words):
         (CHAIN, {"y_error": "A=1"}, "errors of B are not given"),
         (CHAIN, {"y_error": "A=1,B=1,C=1"}, "the responses are A, B"),
         (CHAIN, {"method": "odr"}, "odr takes one formula"),
+        (CHAIN, {"method": "peide", "by": "row()", "shared": "k1"}, "one experiment at a time"),
         (CLOSED, {"method": "peide"}, "peide needs differential equations"),
         (f"{CHAIN}; A(2) += 1", {"method": "peide"}, "peide knows no doses"),
     ],
-    ids=range(22),
+    ids=range(23),
 )
 def test_mistakes_name_their_statement(model, options, words):
     with pytest.raises(ValueError, match=words):

@@ -66,6 +66,10 @@ def fit_groups(
         problem.parameters.names,
         len(groups.labels),
     )
+    if shared and method == "peide":
+        raise ValueError(
+            "peide fits one experiment at a time; shared parameters need the method ols"
+        )
     for name in shared:
         if name not in names:
             raise ValueError(f"{name!r} is to be shared, but is no parameter; {known(names)}")

@@ -16,6 +16,7 @@ from vintagefit.tables.layout._lines import LayoutError, to_lines
 from vintagefit.tables.layout._notes import summary_warnings
 from vintagefit.tables.layout._plain import read_plain
 from vintagefit.tables.layout._rows import to_columns
+from vintagefit_legacy.messages import shortened
 from vintagefit_legacy.text import OFFICE, ZIP, Readable, decode, read_bytes
 
 LONGEST_LINE = 1_000_000
@@ -68,7 +69,7 @@ class FileSource(Source):
         return f"{self.name}, line {self.lines[row]}"
 
     def label(self, index: int, name: str) -> str:
-        shown = f" ({name if name.isprintable() else repr(name)})"
+        shown = f" ({shortened(name)})"
         return f"column {self.positions[index]}{shown if name == self.headers[index] else ''}"
 
     def describe_header(self) -> str:

@@ -6,12 +6,18 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 _UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|(?:,| /) [^,/]*(?:/[^,/]*)?)$")
+_ERROR_WORDS = frozenset(("sd", "sigma", "stdev", "std", "se", "error", "err", "uncertainty"))
 
 
 def identifier(header: str) -> str:
     """A header as a formula can spell it: "Body Length (mm)" is Body_Length_mm."""
     name = re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", header)).strip("_")
     return f"_{name}" if name[:1].isdigit() else name
+
+
+def names_errors(header: str) -> bool:
+    """Whether a column seems to hold standard errors, as sd_A does."""
+    return not _ERROR_WORDS.isdisjoint(identifier(header).casefold().split("_"))
 
 
 def _without_unit(header: str) -> str:

@@ -103,7 +103,9 @@ class Integrator:
         for _ in range(4):
             peaks = scales if known.peaks is None else known.peaks
             floors = accuracy.floor * np.minimum(scales, peaks)
-            sizes = [abs(values[c]) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted]
+            sizes = [
+                abs(values.get(c, 1.0)) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted
+            ]
             atol = accuracy.error * np.concatenate([floors, *(peaks / size for size in sizes)])
             lsoda = Lsoda(
                 program, constants, accuracy.error, atol, peaks, min(usual, accuracy.budget)

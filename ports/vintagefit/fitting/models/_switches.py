@@ -87,7 +87,13 @@ def locate(
             points = np.union1d(points, changes(rising, points))
         side = np.floor if switch.repeats else np.sign
         times = changes(lambda at: side(gauge.evaluate(at)), points)  # noqa: B023
-        found += [(max(t, start), switch) for t in times.tolist()]
+        # Where the gauge jumps, as mod(t, 24) - T does at 24, the inner switch sets the time.
+        sides, slopes = gauge.expand({**values, time: times + np.array([[-near], [near]])}, [time])
+        jumps = np.abs(sides[1] - sides[0]) > 100 * near * np.abs(slopes[0]).sum(axis=0)
+        fixed = Switch(Expression.of([time]), False)
+        found += [
+            (max(t, start), fixed if jumps[k] else switch) for k, t in enumerate(times.tolist())
+        ]
         samples = np.union1d(samples, np.concatenate([times - near, times + near]))
     return [each for each in found if each[0] <= end]
 

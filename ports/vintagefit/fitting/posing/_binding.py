@@ -10,11 +10,16 @@ from vintagefit.fitting.models._formula import FormulaModel
 from vintagefit.fitting.models._integration import Integrator
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.models._system import System
-from vintagefit.fitting.posing._columns import Column, Quantity, resolve_texts
+from vintagefit.fitting.posing._columns import Column, resolve_texts
 from vintagefit.fitting.posing._equations import Equations, defined_names, write_out
-from vintagefit.fitting.posing._names import column_names, doubt_parameters, refuse_powers_of_e
+from vintagefit.fitting.posing._names import (
+    column_names,
+    doubt_parameters,
+    refuse_powers_of_e,
+    without_chance_matches,
+)
 from vintagefit.fitting.posing._parameters import in_words, known
-from vintagefit.fitting.posing._responses import Response, long_responses
+from vintagefit.fitting.posing._responses import Response, find_responses, observed
 from vintagefit.formulas._expression import Expression
 from vintagefit.formulas._parser import parse
 from vintagefit.formulas._statements import Statement
@@ -58,10 +63,15 @@ def bind_statements(
         equations = write_out(resolved, times)
     system = equations.system
     states = system.states if system else ()
-    taken = [table.index(n) for n in (*in_table, *spoken_for) if n in table and n not in defined]
+    taken = [table.index(name) for name in in_table if name not in defined]
     taken += [column.index for column in found.values()]
-    responses, outputs = _responses(equations, table, in_table, given, taken, is_formula=is_formula)
-    if not is_formula:
+    if is_formula:
+        responses = [observed(resolved[0], table, in_table, given)]
+        outputs = [resolved[0].right]
+    else:
+        in_table = without_chance_matches(table, in_table, defined)
+        spoken = [table.index(name) for name in spoken_for if name in table]
+        responses, outputs = find_responses(equations, table, in_table, given, taken, spoken)
         _doubt_unused(resolved, responses)
 
     needed = [*times[:1], *(system.constants if system else ())]
@@ -136,56 +146,6 @@ def _time(
         ):
             spellings.append(name)
     return replace(Column.find(table, index), spelling=spellings[0]), spellings
-
-
-def _responses(
-    equations: Equations,
-    table: Table,
-    in_table: Collection[str],
-    given: Sequence[str],
-    taken: Collection[int],
-    *,
-    is_formula: bool,
-) -> tuple[list[Response], list[Expression]]:
-    states = equations.system.states if equations.system else ()
-    pairs: list[tuple[Response, Expression]] = []
-    for each in equations.definitions:
-        if is_formula or each.name is None or each.name in in_table:
-            observed = _left_side(each, table, in_table, given)
-            pairs.append(
-                (Response(each.name or observed.title, observed.title, observed), each.right)
-            )
-    seen = {column.index for response, _ in pairs for column in response.observed.columns.values()}
-    outputs = {name: Expression.of([name]) for name in states}
-    for name in reversed(states):
-        if name in in_table and table.index(name) not in {*seen, *taken}:
-            observed = Quantity.of(Column.find(table, name))
-            pairs.insert(0, (Response(name, observed.title, observed), outputs[name]))
-    if pairs:
-        return [response for response, _ in pairs], [output for _, output in pairs]
-    outputs |= {each.name: each.right for each in equations.definitions if each.name}
-    if responses := long_responses(table, outputs, states, taken):
-        return responses, [outputs[response.name] for response in responses]
-    first = next(iter(outputs))
-    raise ValueError(
-        f"the model observes nothing: no column of {table.source} is named like "
-        f"{in_words(list(outputs)[:12], 'or')}, and none lists these names; add a statement "
-        f"such as COLUMN = {first}; {table.describe_columns()}"
-    )
-
-
-def _left_side(
-    each: Statement, table: Table, in_table: Collection[str], given: Sequence[str]
-) -> Quantity:
-    for name in each.left.names:
-        if name in given and name not in table.names:
-            raise ValueError(f"the parameter {name} may not stand on the formula's left side")
-    if unknown := [repr(name) for name in each.left.names if name not in in_table]:
-        raise ValueError(
-            f"unknown name{'s' * (len(unknown) > 1)} {in_words(unknown)} on the left of "
-            f"{each.text!r:.60}: it must be a column in {table.source}; {table.describe_columns()}"
-        )
-    return Quantity.over(table, each.left)
 
 
 def _doubt_unused(statements: Sequence[Statement], responses: Iterable[Response]) -> None:

@@ -125,7 +125,7 @@ def resolve_texts(
                 continue
             if name in others or text in others or name not in table:
                 continue
-            if text in table and _is_numeric(table, name):
+            if text in table and is_numeric(table, name):
                 continue
             if calendar := table.calendar(name):
                 steps[other] = np.float64(calendar.counts([str(text)])[0])
@@ -140,7 +140,7 @@ def resolve_texts(
     return Expression.of(steps, expression.text), found
 
 
-def _is_numeric(table: Table, name: str) -> bool:
+def is_numeric(table: Table, name: str | int) -> bool:
     try:
         table.column(name, gaps=True)
     except ValueError:

@@ -24,6 +24,20 @@ def column_names(table: Table, names: Iterable[str]) -> list[str]:
     return [name for name in found if name not in loose or table.index(name) not in taken]
 
 
+def without_chance_matches(
+    table: Table, in_table: list[str], defined: Collection[str]
+) -> list[str]:
+    """A hidden state N is not fitted to a column n, if other names are spelt as theirs."""
+    matched = [name for name in in_table if name in defined]
+    loose = [name for name in matched if len(name) <= _SHORT and not table.spelt(name)]
+    if len(loose) == len(matched):
+        return in_table
+    for name in loose:
+        heading = table.heading(table.index(name))
+        warn(f"{name} is not fitted to the column {heading}; if it should be, spell it the same")
+    return [name for name in in_table if name not in loose]
+
+
 def refuse_powers_of_e(expressions: Iterable[Expression]) -> None:
     for expression in expressions:
         if any(base.program == ("e",) for _, (base, _) in expression.applications(("^", "pow"))):

@@ -15,9 +15,8 @@ from vintagefit.fitting.posing._errors import Stated, x_errors, y_errors
 from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import About, Problem
 from vintagefit.fitting.posing._selection import Selection
+from vintagefit.tables._names import names_errors
 from vintagefit.tables._table import Table
-
-_ERROR_WORDS = {"sd", "sigma", "stdev", "std", "se", "error", "err", "uncertainty"}
 
 
 def pose(
@@ -135,7 +134,7 @@ def _doubt_table(table: Table, binding: Binding, used: Sequence[Column], weighte
     ) and not weighted:
         indices = {column.index for column in used}
         for j, header in enumerate(table.names):
-            if j not in indices and _ERROR_WORDS & {*header.casefold().replace("_", " ").split()}:
+            if j not in indices and names_errors(header):
                 message = f"the column {header} is not used; to weight the fit by it, add --y-error"
                 warn(message)
                 break

@@ -1,14 +1,18 @@
 """Which observations each statement is fitted to, in a wide table or a long one."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from vintagefit.fitting._types import Mask
 from vintagefit.fitting._warnings import warn
-from vintagefit.fitting.posing._columns import Column, Quantity
+from vintagefit.fitting.posing._columns import Column, Quantity, is_numeric
+from vintagefit.fitting.posing._equations import Equations
+from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._statements import Statement
+from vintagefit.tables._names import names_errors
 from vintagefit.tables._table import Table
 from vintagefit_legacy.messages import quoted
 
@@ -26,24 +30,71 @@ class Response:
     """In a long table, those that are its own."""
 
 
-def long_responses(
-    table: Table, outputs: Mapping[str, Expression], states: Sequence[str], taken: Collection[int]
+def find_responses(
+    equations: Equations,
+    table: Table,
+    in_table: Collection[str],
+    given: Sequence[str],
+    taken: Collection[int],
+    spoken: Collection[int],
+) -> tuple[list[Response], list[Expression]]:
+    """And the formula of each. The model reads the columns `taken`, and options the `spoken`."""
+    states = equations.system.states if equations.system else ()
+    pairs = [
+        (observed(each, table, in_table, given), each.right)
+        for each in equations.definitions
+        if each.name is None or each.name in in_table
+    ]
+    seen = {column.index for response, _ in pairs for column in response.observed.columns.values()}
+    outputs = {name: Expression.of([name]) for name in states}
+    for name in reversed(states):
+        if name in in_table and table.index(name) not in {*seen, *taken}:
+            column = Quantity.of(Column.find(table, name))
+            pairs.insert(0, (Response(name, column.title, column), outputs[name]))
+    if pairs:
+        return [response for response, _ in pairs], [output for _, output in pairs]
+    outputs |= {each.name: each.right for each in equations.definitions if each.name}
+    others = [j for j in range(len(table.names)) if j not in taken]
+    if responses := _long(table, outputs, states, sorted(others, key=spoken.__contains__)):
+        return responses, [outputs[response.name] for response in responses]
+    raise ValueError(
+        f"the model observes nothing: no column of {table.source} is named like "
+        f"{in_words(list(outputs)[:12], 'or')}, and none lists these names; add a statement "
+        f"such as COLUMN = {next(iter(outputs))}; {table.describe_columns()}"
+    )
+
+
+def observed(
+    each: Statement, table: Table, in_table: Collection[str], given: Sequence[str]
+) -> Response:
+    for name in each.left.names:
+        if name in given and name not in table.names:
+            raise ValueError(f"the parameter {name} may not stand on the formula's left side")
+    if unknown := [repr(name) for name in each.left.names if name not in in_table]:
+        raise ValueError(
+            f"unknown name{'s' * (len(unknown) > 1)} {in_words(unknown)} on the left of "
+            f"{each.text!r:.60}: it must be a column in {table.source}; {table.describe_columns()}"
+        )
+    quantity = Quantity.over(table, each.left)
+    return Response(each.name or quantity.title, quantity.title, quantity)
+
+
+def _long(
+    table: Table, outputs: Collection[str], states: Sequence[str], columns: list[int]
 ) -> list[Response]:
     """The responses of a table of name, time and value; none if the table is not of that kind.
 
     In a column `component` the states may be numbered from 1, as for PEIDE.
     """
-    others = [j for j in range(len(table.names)) if j not in taken]
-    for j in others:
-        known = {name: name for name in outputs}
+    for j in columns:
+        known = {name.casefold(): name for name in outputs} | {name: name for name in outputs}
         if table.names[j].casefold() in _NUMBERED:
             known |= {f"{k + 1}{end}": name for k, name in enumerate(states) for end in ("", ".0")}
-        known = {name.casefold(): name for name in outputs} | known
         texts = table.texts(j)
         meant = {text: known.get(text) or known.get(text.casefold()) for text in set(texts)}
         if any(meant.values()):
             names = np.array([meant[text] for text in texts], object)
-            value = _value_column(table, [k for k in others if k != j])
+            value = _value_column(table, [k for k in columns if k != j])
             if strangers := [row for row, text in enumerate(texts) if not meant[text]]:
                 warn(
                     f"{table.place(strangers[0], j)}: the model has no "
@@ -57,7 +108,8 @@ def long_responses(
 
 def _value_column(table: Table, others: list[int]) -> Quantity:
     named = [table.index(name) for name in _VALUES if name in table]
-    found = [j for j in named if j in others][:1] or others
+    numeric = [j for j in others if is_numeric(table, j) and not names_errors(table.names[j])]
+    found = [j for j in named if j in others][:1] or numeric
     if len(found) != 1:
         raise ValueError(
             f"{table.source} lists the responses by name, so its column of values must be "

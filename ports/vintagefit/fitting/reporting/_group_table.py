@@ -13,6 +13,7 @@ from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.reporting._summary import convention, estimates, goodness, rows_of
 from vintagefit.fitting.reporting._text import count, error, figure, span, table
 from vintagefit.fitting.searching._methods import METHODS
+from vintagefit_legacy.messages import shortened
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _MOST_REMARKS = 20
@@ -109,7 +110,7 @@ def _remarks(results: Mapping[Hashable, Record], by: str) -> list[str]:
     labels: dict[str, list[str]] = {}
     for label, each in results.items():
         for text in [f"DID NOT CONVERGE: {each.message}"] * (not each.converged) + [*each.warnings]:
-            labels.setdefault(text, []).append(str(label))
+            labels.setdefault(text, []).append(shortened(str(label)))
     lines = [
         f"{by} {', '.join(own[:8])}{', ...' * (len(own) > 8)}: {text}."
         for text, own in labels.items()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from vintagefit.fitting.reporting._record import Estimate
+from vintagefit_legacy.messages import one_line
 
 
 def percent(level: float) -> str:
@@ -34,6 +35,7 @@ def figure(value: float, sd: float, digits: int) -> str:
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    rows = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         "   ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()

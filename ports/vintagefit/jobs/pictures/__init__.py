@@ -27,8 +27,11 @@ def draw(job: str) -> Figure:
     heights = [part.inches for part in parts]
     figure.set_size_inches(_WIDTH, sum(heights))
     grid = figure.add_gridspec(len(parts), height_ratios=heights)
-    for row, part in enumerate(parts):
-        canvas = figure.add_subfigure(grid[row])
-        canvas.suptitle(part.title, fontsize=11, fontweight="bold")
-        part.paint(canvas)
+    from matplotlib import rc_context
+
+    with rc_context({"text.usetex": False}):  # the labels of contours are measured at once
+        for row, part in enumerate(parts):
+            canvas = figure.add_subfigure(grid[row])
+            canvas.suptitle(part.title, fontsize=11, fontweight="bold")
+            part.paint(canvas)
     return as_typed(figure)
