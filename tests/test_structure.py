@@ -71,7 +71,9 @@ def test_no_imports_run_in_a_circle():
 
 
 def test_scipys_own_odr_is_never_imported():
-    assert not [name for names in IMPORTS.values() for name in names if name.startswith("scipy.odr")]
+    assert not [
+        name for names in IMPORTS.values() for name in names if name.startswith("scipy.odr")
+    ]
 
 
 def test_the_public_names_are_those_listed():

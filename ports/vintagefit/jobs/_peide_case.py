@@ -47,6 +47,7 @@ class Case:
         bp = [0, *self.break_points] if shooting else [0]
         sizes = self.n, len(self.start), len(self.observations), len(bp) - 1
         in_ = [1e-14, 1e-4, self.local_error, self.tolerance, self.accuracy, 50, self.lambda0]
+        options.setdefault("check", False)  # the publication makes none
         return peide(
             *sizes, list(self.start), None, bp, None, in_, None, *self.model, self.data, **options
         )

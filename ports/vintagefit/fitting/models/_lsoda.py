@@ -1,8 +1,6 @@
 """One stretch without a switch or a dose, by SciPy's LSODA."""
 
 import math
-import threading
-import warnings
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
@@ -12,11 +10,10 @@ import numpy as np
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._system import Program
 from vintagefit.formulas._code import Code
+from vintagefit_legacy.odepack import SHORTEST_STEP, lsoda
 
 _HUGE = 1e150
-_STUCK = 3e-14  # of the time; at still shorter steps, older LSODAs print to standard output
 _OVERSHOOT = 1e-3  # of a state's size: how far below zero the integration's error may take it
-_TURNS = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in COMMON blocks
 
 
 class Function:
@@ -60,8 +57,6 @@ class Lsoda:
 
     def run(self, y: Array, start: float, times: Array, near: float, longest: float) -> Array:
         """The vector at each time. The equations are never asked within `near` of either end."""
-        from scipy.integrate import ODEintWarning, odeint
-
         quick, calls, before = self.rates.quick, self.calls, -1.0
         first, last = start + near, float(times[-1]) - near
 
@@ -73,7 +68,7 @@ class Lsoda:
             calls += 1
             # A look now and then will do: what has become NaN, infinite or stuck stays so.
             if not calls & 15:
-                if calls >= self.budget or abs(elapsed - before) < _STUCK * elapsed:
+                if calls >= self.budget or abs(elapsed - before) < SHORTEST_STEP * elapsed:
                     raise self._failure("the steps become too short", now)
                 before = elapsed
             try:
@@ -90,34 +85,18 @@ class Lsoda:
         # Counting from the start keeps the first steps above rounding, as in calendar years.
         elapsed = np.concatenate([[0.0], times - start])
         band = self.n - 1 if len(y) > self.n else None
-        with _TURNS, warnings.catch_warnings():
-            warnings.simplefilter("error", ODEintWarning)
-            try:
-                found = odeint(  # type: ignore[call-overload,unused-ignore]
-                    *(rates, y, elapsed),
-                    Dfun=jacobian,
-                    ml=band,
-                    mu=band,
-                    rtol=self.rtol,
-                    atol=self.atol,
-                    tcrit=elapsed[-1:],
-                    hmax=longest,
-                    mxstep=self.budget,
-                    tfirst=True,
-                )
-            except ODEintWarning:
-                found = np.array(math.nan)
+        limits = {"rtol": self.rtol, "atol": self.atol, "hmax": longest, "mxstep": self.budget}
+        found = lsoda(rates, y, elapsed, Dfun=jacobian, ml=band, mu=band, **limits)
         self.calls = calls
-        if not np.isfinite(found).all():
+        if found is None:
             raise ArithmeticError(
                 f"the solution breaks off before {self.program.system.time} = {times[-1]:.6g}"
             )
-        if (
-            below := self._raised & (found[:, : self.n].min(axis=0) < -_OVERSHOOT * self.sizes)
-        ).any():
+        below = self._raised & (found[:, : self.n].min(axis=0) < -_OVERSHOOT * self.sizes)
+        if below.any():
             name = self.program.system.states[int(below.argmax())]
             raise ArithmeticError(f"{name} falls below zero, where the equations are undefined")
-        return np.asarray(found[1:])
+        return found[1:]
 
     def _failure(self, cause: str, time: float) -> ArithmeticError:
         return ArithmeticError(f"{cause} at {self.program.system.time} = {time:.6g}")

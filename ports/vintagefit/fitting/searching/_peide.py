@@ -65,6 +65,7 @@ def call_peide(call: Call) -> Stop:
         max_integrations=max(min(call.iterations, _INTEGRATIONS), 2),
         lambda0=1e-2 if call.attempt < 2 else 1e-6,
         mend_jacobian=True,
+        check=False,
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # its verdict is not the one that counts

@@ -1,8 +1,6 @@
 """The residuals by SciPy's LSODA, with each component's error held relative to its own size."""
 
 import math
-import threading
-import warnings
 from functools import partial
 
 import numpy as np
@@ -11,21 +9,19 @@ from vintagefit.peide._arguments import Problem
 from vintagefit.peide._model import Model
 from vintagefit.peide.checking._pulses import Inputs, may_use_time, scan
 from vintagefit.peide.original._numal import Array
+from vintagefit_legacy.odepack import SHORTEST_STEP, lsoda
 
 TOLERANCE = 1e-8
 # The absolute tolerance is this share of the relative one, at the smallest size in the problem.
 # The later ones are tried if the first integration fails.
 _FLOORS = (1e-4, 1.0, 1e4)
 _LEAST_STEPS = 100
-# Of a step, relative to the time. At rounding, an older LSODA would print into the listing.
-_SHORTEST = 3e-14
 # Calls of deriv. One integration has the first, and some more for each observation and jump.
 # All together have the second, or else enough for a few Jacobians.
 _CALLS_IN_ONE = 300_000
 _CALLS_FOR_A_STOP = 300
 _CALLS_IN_ALL = 1_000_000
 _JACOBIANS = 4
-_TURNS = threading.RLock()  # before SciPy 1.17, LSODA keeps its state in COMMON blocks
 
 
 class Accurate:
@@ -103,8 +99,6 @@ class Accurate:
 
     def _stretch(self, par: Array, y0: Array, times: Array, atol: float) -> Array:
         """The solution at `times`, between which the equations are smooth."""
-        from scipy.integrate import ODEintWarning, odeint
-
         start, end, slope = times.item(0), times.item(-1), self.model.slope
         last = 0.0
 
@@ -114,7 +108,7 @@ class Accurate:
             self.calls += 1
             if self.calls >= self._limit:
                 raise ArithmeticError(f"its steps became too many at t = {t:.7g}")
-            if 0 < abs(elapsed - last) < _SHORTEST * elapsed < end - t:
+            if 0 < abs(elapsed - last) < SHORTEST_STEP * elapsed < end - t:
                 raise ArithmeticError(f"its steps became too short at t = {t:.7g}")
             last = elapsed
             try:
@@ -130,20 +124,7 @@ class Accurate:
 
         # Counting from the start keeps the first steps above rounding, as in calendar years.
         elapsed, span = times - start, self.times[-1] - self.times[0]
-        with _TURNS, warnings.catch_warnings():
-            warnings.simplefilter("error", ODEintWarning)
-            try:
-                found = odeint(  # type: ignore[call-overload,unused-ignore]
-                    *(rates, y0, elapsed),
-                    rtol=TOLERANCE,
-                    atol=atol,
-                    tcrit=elapsed[-1:],
-                    hmax=span / _LEAST_STEPS,
-                    mxstep=_CALLS_IN_ONE,
-                    tfirst=True,
-                )
-            except ODEintWarning:
-                found = np.array(math.nan)
-        if not np.isfinite(found).all():
+        limits = {"hmax": span / _LEAST_STEPS, "mxstep": _CALLS_IN_ONE}
+        if (found := lsoda(rates, y0, elapsed, rtol=TOLERANCE, atol=atol, **limits)) is None:
             raise ArithmeticError(f"the solution breaks off before t = {end:.7g}")
-        return np.asarray(found)
+        return found
