@@ -211,6 +211,39 @@ def test_a_state_that_dies_down_and_comes_back():
     )
 
 
+@pytest.mark.parametrize(("fall", "start"), [(1.5, {"k": 3.4, "a": 1e9}), (3, {"k": 1, "a": 1e8})])
+def test_the_logarithm_of_a_state_that_falls_far(fall, start):
+    table = {"t": 2 * X, "L": 9 - fall * 2 * X + 0.05 * NOISE}
+    ours = fit(table, "dA/dt = -k*A; A(0) = a; L = log10(A)", start)
+    assert_same(ours, fit(table, "L = log10(a) - k*t/ln(10)", start))
+
+
+def test_dates_in_quotes_are_times():
+    days = np.arange(0, 24, 3)
+    table = {
+        "date": np.datetime64("2024-03-01") + days,
+        "y": 5 - 5 * np.exp(-0.3 * np.maximum(days - 5, 0)),
+    }
+    text = "dg/ddate = -k*g; dy/ddate = k*g; g('2024-03-06') += 5"
+    assert fit(table, text, {"k": 1}).values == pytest.approx({"k": 0.3})
+    with pytest.warns(UserWarning, match="comes at 2011, after the last observation"):
+        fit(table, f"{text}; g(2024-03-10) += 5", {"k": 1})
+    with pytest.raises(ValueError, match="no scales of dates"):
+        fit(table | {"date": days}, text)
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        ("dC/dt = k*(m - C)", r"start at t = 0, long before .* C\(2000\) ="),
+        ("dC/dt = k*C*(m - C)", "stay there"),
+    ],
+)
+def test_a_missing_initial_value_is_named(model, words):
+    with pytest.warns(RuntimeWarning, match=f"did not converge.*{words}"):
+        fit({"t": 2000 + X, "C": WIDE["B"]}, model, {"k": 1, "m": 1}, max_iterations=30)
+
+
 def test_a_failed_integration_only_shortens_the_step(capfd):
     t = np.arange(2.0, 11, 2)
     result = fit({"t": t, "y": 1 / (1 - 0.09 * t)}, "dy/dt = a*y^2; y(0) = 1", {"a": 0.03})

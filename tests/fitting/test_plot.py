@@ -79,7 +79,7 @@ def test_the_band_and_the_estimates_are_shown():
 
 
 def test_logarithmic_axes_say_what_they_cannot_show():
-    with pytest.warns(UserWarning, match="x axis cannot show what is not positive: 1 of 21"):
+    with pytest.warns(UserWarning, match="x axis cannot show the points that are not positive"):
         top, bottom = fit(DECAY, MODEL, START).plot(log_x=True, log_y=True).axes
     assert (top.get_xscale(), top.get_yscale(), bottom.get_yscale()) == ("log", "log", "linear")
 
@@ -119,3 +119,11 @@ def test_each_response_has_its_panel_and_band():
     x, y = line(figure.axes[2], "fit")
     np.testing.assert_allclose(y, chain(x)[1], atol=0.03)
     assert all(len(axes.collections) == 1 for axes in figure.axes[::2])
+
+
+def test_a_plain_curve_on_even_rows_is_no_wave():
+    x = np.arange(0, 101.0, 10)
+    figure = fit(
+        {"x": x, "y": 9 * x / (25 + x) + 0.05 * (-1) ** np.arange(11)}, "y = V*x/(K + x)"
+    ).plot()
+    assert "95% confidence band" in [each.get_text() for each in figure.axes[0].get_legend().texts]

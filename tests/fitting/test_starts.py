@@ -26,6 +26,7 @@ def test_every_certified_minimum_is_found(shared):
     assert [p.name for p in problems if not p.is_minimum(fit(p.columns, p.formula))] == []
 
 
+@pytest.mark.usefixtures("recwarn")  # Thurber has a second minimum
 @pytest.mark.parametrize("name", ["MGH10", "Thurber", "Eckerle4", "Rat43", "MGH17"])
 @pytest.mark.parametrize(("x_unit", "y_unit"), [(1e-7, 1e12), (3e5, 1e-9)])
 def test_in_any_units(shared, name, x_unit, y_unit):
@@ -59,6 +60,18 @@ def test_a_period_and_a_shift():
     x = np.linspace(0, 1e-3, 1500)
     table = noisy(x, np.cos(2 * np.pi * (x - 1e-6) / 4.1e-6), 0.2)
     assert_near(fit(table, "y = a*cos(2*pi*(x - x0)/T)"), a=1, x0=1e-6, T=4.1e-6)
+
+
+def test_a_logistic_curve_in_calendar_years():
+    x = np.arange(1790.0, 2021, 10)
+    table = noisy(x, 400 / (1 + np.exp(-0.022 * (x - 1970))), 3)
+    assert_near(fit(table, "y = K/(1 + A*exp(-r*x))"), K=400, r=0.022)
+
+
+@pytest.mark.parametrize("start", [None, START])
+def test_flat_data_determine_no_rate(start):
+    with pytest.warns(RuntimeWarning, match="did not converge"):
+        fit({"x": X, "y": 1 + 0 * X}, MODEL, start)
 
 
 def test_three_peaks_come_in_order():

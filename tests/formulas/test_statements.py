@@ -46,6 +46,10 @@ def test_one_formula_may_span_lines(text):
         ("y = a*x; y += 1", "gives a dose"),
         ("dy/dt = -k*y y(0) = 1", "between statements"),
         ("dy/dt = 1; y() = 1", "is missing"),
+        ("d[A]/dt = -k*A; A(0) = 1", "without brackets"),
+        ("A' = -k*A", "a derivative is dy/dt"),
+        ("dA/dt = -k*A(t)", "write just A"),
+        ("dA/dt = -k*A; A(5) -= 1", "a negative amount"),
         (" # nothing", "the model is empty"),
     ],
 )

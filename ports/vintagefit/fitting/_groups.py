@@ -43,6 +43,7 @@ class FitGroups(Mapping[Hashable, FitResult]):
         self._report, self._labels = report, list(labels)
         self._places: dict[Hashable, int] = {str(label): k for k, label in enumerate(labels)}
         self._places |= {label: k for k, label in enumerate(labels)}
+        self._omitted = len(report.outcomes.problem.about.omitted)  # those without a label too
         self._columns = group_columns(report, by, labels)
         self._results: dict[int, FitResult] = {}  # made when they are first asked for
 
@@ -66,6 +67,7 @@ class FitGroups(Mapping[Hashable, FitResult]):
         return {
             **record,
             "converged": self.converged,
+            "omitted": self._omitted,
             "by": self.by,
             "shared": list(self.shared),
             "groups": groups,
@@ -94,4 +96,4 @@ class FitGroups(Mapping[Hashable, FitResult]):
         return vars(self) | {"_results": dict(enumerate(self.values())), "_report": None}
 
     def __repr__(self) -> str:
-        return group_summary(self, self.by, self.shared)
+        return group_summary(self, self.by, self.shared, self._omitted)

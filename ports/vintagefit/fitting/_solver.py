@@ -134,9 +134,13 @@ def _region(finding: Finding, settings: Settings) -> "ConfidenceRegion | None":
 
 def _report(outcomes: Outcomes, omitted: Indices, method: str, settings: Settings) -> Report:
     level, absolute = settings.level, settings.absolute_errors
-    return Report(
+    report = Report(
         outcomes, omitted, settings.derived, method=method, level=level, absolute=absolute
     )
+    for name, values in zip(report.names, report.values[outcomes.converged].T, strict=True):
+        if name in settings.derived and not np.isfinite(values).all():
+            warn(f"the derived value {name} is undefined at the estimates", RuntimeWarning)
+    return report
 
 
 def _warn_of_groups(outcomes: Outcomes, groups: Groups) -> None:

@@ -135,4 +135,5 @@ FUNCTIONS = _table(
         "lgamma": (lambda x: _special("gammaln", x), lambda v, x: _special("psi", x)),
     }
 )
+LOGARITHMS = ("log", "log10", "log2")
 OPERATIONS = OPERATORS | COMPARISONS | FUNCTIONS

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal
 
 from vintagefit.formulas._expression import Expression
@@ -108,6 +109,7 @@ def derivative_names(tokens: list[Token]) -> tuple[str, str] | None:
 
 def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
     left, sign, right = sides(text, tokens, _EQUALS)
+    _refuse_slips(text, left, right, states)
     pieces = (text[a.start : a.end] + " " * (b.start > a.end) for a, b in _with_next(tokens))
     own = "".join(pieces)
     if names := derivative_names(tokens):
@@ -127,6 +129,19 @@ def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
         raise mistake(text, tokens[0].start, "the left side must name the measured column")
     name = target.names[0] if len(target.program) == 1 else None
     return Statement(own, "definition", name, target, expression_of(text, right, tokens[-1].end))
+
+
+def _refuse_slips(text: str, left: list[Token], right: list[Token], states: set[str]) -> None:
+    """What the textbooks write, and would get a message about functions."""
+    words = [token.text for token in left]
+    if words[:2] in (["d", "["], ["d", "("]) and "/" in words:
+        raise mistake(text, left[0].start, "a derivative is written dA/dt, without brackets")
+    if words[-2:] == [")", "-"]:
+        raise mistake(text, left[-1].start, "there is no -=; write += and a negative amount")
+    for token, following in pairwise(right):
+        if token.text in states and following.text == "(" and not is_function(token.text):
+            cause = f"write just {token.text} for the state; it cannot be taken at another time"
+            raise mistake(text, token.start, cause)
 
 
 def _with_next(tokens: list[Token]) -> Iterator[tuple[Token, Token]]:

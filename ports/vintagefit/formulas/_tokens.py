@@ -57,7 +57,7 @@ def tokenize(text: str, limit: int = MAX_LENGTH) -> list[Token]:
 
 def _meaningless(sign: str) -> str:
     if sign in "'\"`":
-        return "the quote does not enclose a name"
+        return "the quote does not enclose a name" + "; a derivative is dy/dt" * (sign == "'")
     if re.match(f"[{_RAISED}]", sign):
         return "write a power with ^, as in x^2"
     instead = f"write {_MEANT[sign]}, and " if sign in _MEANT else ""

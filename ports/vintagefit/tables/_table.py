@@ -79,7 +79,7 @@ class Table(Headings):
             return [str(int(number)) for number in self.column(index)]
         cells = self._source.texts(index)
         rows = zip(self._rows.tolist(), self.gaps(index).tolist(), strict=True)
-        return ["" if is_gap else cells[row].strip() for row, is_gap in rows]
+        return ["" if is_gap else cells[row].strip().replace("\xa0", " ") for row, is_gap in rows]
 
     def labels(self, key: str | int) -> list[Hashable]:
         """As `texts`, but numbers in memory stay numbers: integers if all are whole."""

@@ -78,7 +78,7 @@ class EachGroup:
         try:
             check_data(problem)
             finding = solve(complete(problem, plan.progress), plan, seek=self.looks > 0)
-        except ValueError as error:
+        except (ValueError, ArithmeticError) as error:
             outcomes.fail(k, str(error))
             return None
         self.looks -= bool(finding.doubts or not finding.converged)
@@ -130,6 +130,13 @@ def assess(outcomes: Outcomes, members: Indices) -> Quality:
         outcomes.r_squared[members] = quality.r_squared
         for k in outcomes.extras.keys() & members.tolist():
             del outcomes.extras[k]
-        for j in np.flatnonzero(quality.poor).tolist():
+        poor = quality.poor
+        if whole := outcomes.whole:
+            # A placebo group is no better than a constant, and no worse than the others.
+            poor = poor & (
+                quality.runs[2]
+                | (quality.rss / np.diff(edges) > 2 * whole.rss / whole.observations)
+            )
+        for j in np.flatnonzero(poor).tolist():
             outcomes.extras[int(members[j])] = Extras(doubts=[str(quality.doubt(j))])
     return quality

@@ -21,10 +21,12 @@ from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.models._switches import states_switch
 from vintagefit.fitting.models._system import System
 from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._operations import LOGARITHMS
 
 _Value = TypeVar("_Value")
 
 _REMEMBERED = 6  # the search comes back to the last point, or to the one before a failed step
+_NO_FLOOR = 1e-70
 _SMALL = 40  # so few equations take hardly longer than the states alone
 
 # For the values and for the slopes, which need fewer digits. The search runs on the first, its
@@ -76,6 +78,8 @@ class DifferentialModel(Model):
 
     def _solve(self, constants: tuple[float, ...], times: Array, wanted: tuple[str, ...]) -> Array:
         accuracy, clock = self.accuracies[bool(wanted)], times.tobytes()
+        if self._takes_logarithms:
+            accuracy = accuracy._replace(floor=_NO_FLOOR)
 
         @np.errstate(all="ignore")
         def solve() -> Array:
@@ -83,6 +87,12 @@ class DifferentialModel(Model):
             return self.integrator.solve(list(constants), times, accuracy, wanted, known)
 
         return self._recall("solution", (constants, clock, accuracy, wanted), solve)
+
+    @cached_property
+    def _takes_logarithms(self) -> bool:
+        """Then a state's digits count however far it has fallen."""
+        inside = (each for out in self.outputs for _, (each,) in out.applications(LOGARITHMS))
+        return any(name in self.system.states for each in inside for name in each.names)
 
     @cached_property
     def _smooth(self) -> bool:

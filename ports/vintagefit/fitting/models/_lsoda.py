@@ -68,7 +68,11 @@ class Lsoda:
             calls += 1
             # A look now and then will do: what has become NaN, infinite or stuck stays so.
             if not calls & 15:
-                if calls >= self.budget or abs(elapsed - before) < SHORTEST_STEP * elapsed:
+                if calls >= self.budget:
+                    raise self._failure(
+                        f"it has taken {calls} evaluations, which is too many,", now
+                    )
+                if abs(elapsed - before) < SHORTEST_STEP * elapsed:
                     raise self._failure("the steps become too short", now)
                 before = elapsed
             try:

@@ -23,6 +23,7 @@ from vintagefit.fitting.posing._responses import Response, find_responses, obser
 from vintagefit.formulas._expression import Expression
 from vintagefit.formulas._parser import parse
 from vintagefit.formulas._statements import Statement
+from vintagefit.tables._moments import to_moment
 from vintagefit.tables._table import Table
 
 
@@ -50,6 +51,7 @@ def bind_statements(
         right, texts = resolve_texts(each.right, table, [*given, *defined])
         resolved.append(replace(each, right=right))
         found |= texts
+    resolved = _with_dates(resolved, table, [*given, *defined])
     lefts = [name for each in resolved if each.kind == "definition" for name in each.left.names]
     names = [name for each in resolved for name in (*each.left.names, *each.right.names)]
     in_table = column_names(table, [*lefts, *defined, *(n for n in names if n not in given)])
@@ -112,6 +114,32 @@ def _as_ratio(statement: Statement, table: Table) -> Statement:
         if all(name in table for name in formula.left.names):
             return Statement(statement.text, "definition", None, formula.left, formula.right)
     return statement
+
+
+def _with_dates(
+    statements: list[Statement], table: Table, others: Collection[str]
+) -> list[Statement]:
+    """A date in quotes, as of a dose, is a number on the scale of the model's dates."""
+    names = {name for each in statements for name in (*each.left.names, *each.right.names)}
+    dates = [
+        name
+        for name in names
+        if name[0].isdigit() and name not in others and name not in table and to_moment(name)
+    ]
+    if not dates:
+        return statements
+    columns = [name for name in (*names, "time") if name in table and name not in others]
+    calendars = {calendar for name in columns if (calendar := table.calendar(name))}
+    if len(calendars) != 1:
+        raise ValueError(
+            f"{dates[0]!r} is a date or a time, but the model has {len(calendars) or 'no'} "
+            "scales of dates to count it on; write a number in its place"
+        )
+    numbers = dict(zip(dates, calendars.pop().counts(dates).tolist(), strict=True))
+    return [
+        replace(each, left=each.left.with_numbers(numbers), right=each.right.with_numbers(numbers))
+        for each in statements
+    ]
 
 
 def _time(

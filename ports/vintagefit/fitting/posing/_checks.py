@@ -8,6 +8,7 @@ from vintagefit.fitting._types import Array, Mask
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
 from vintagefit.fitting.models._function import FunctionModel
+from vintagefit.fitting.posing._advice import model_advice
 from vintagefit.fitting.posing._errors import Stated
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.formulas._analysis import undefined_step
@@ -15,7 +16,6 @@ from vintagefit.formulas._tokens import spelling
 
 # Beyond these, squares leave the range of double precision.
 SMALLEST, LARGEST = 1e-130, 1e130
-_FAR = 100.0  # a column whose values are so many ranges from zero may need an offset
 
 
 def check_data(problem: Problem, needed: int | None = None) -> None:
@@ -25,7 +25,11 @@ def check_data(problem: Problem, needed: int | None = None) -> None:
     needed = len(problem.parameters.wanted) if needed is None else needed
     if max(needed, 1) > len(y):
         unit = "rows" if len(titles) == 1 else "observations"
-        raise ValueError(f"{needed} parameters need at least {needed} {unit}, not {len(y)}")
+        raise ValueError(
+            f"{needed} parameters need at least {needed} {unit}, not {len(y)}"
+            if len(y)
+            else f"there are no {unit}"
+        )
     _refuse(
         problem,
         ~np.isfinite(y),
@@ -123,7 +127,7 @@ def check_start(problem: Problem) -> None:
     if bad.any() and (failure := model.failure(problem.x, start)):
         raise ValueError(
             f"the equations cannot be integrated at the start values: {failure}; "
-            "check the model, or try other start values"
+            f"{model_advice(problem) or 'check the model, or try other start values'}"
         )
     _refuse(problem, bad, lambda k: _undefined(problem, k, values[k]))
 
@@ -151,21 +155,7 @@ def _undefined(problem: Problem, k: int, value: float) -> str:
                 f"the model meets {step}{where.replace(',', ' at', 1)}, whatever the start values; "
                 f"{limit}, or {_leave_out(problem, k)}"
             )
-    remedy = offset_advice(problem) or "try other start values"
+    remedy = model_advice(problem) or "try other start values"
     return f"the model {gives} at the start values{where}; {remedy}" + f" (it meets {step})" * bool(
         step
     )
-
-
-def offset_advice(problem: Problem) -> str | None:
-    """For a column, such as Unix time, whose changes are lost beside its size."""
-    for name, x in zip(problem.about.x_names, problem.x, strict=False):
-        low, spread = x.min(), np.ptp(x)
-        if 0 < _FAR * spread < abs(low):
-            offset = round(low, -int(np.floor(np.log10(spread))))
-            name = spelling(name)
-            return (
-                f"{name} is far from zero for its range, so subtract an offset: write "
-                f"({name} {'-' if offset > 0 else '+'} {abs(offset):.15g}) for {name} in the model"
-            )
-    return None

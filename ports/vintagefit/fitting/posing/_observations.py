@@ -48,6 +48,7 @@ def pose(
         x = np.vstack([x, np.repeat(np.arange(len(own)), [len(part) for part in own])])
     used = [*binding.columns, *(c for r in responses for c in r.observed.columns.values())]
     _doubt_table(table, binding, [*used, *selection.columns, *filter(None, [by])], bool(in_y))
+    _doubt_doses(binding, x)
     notes = tuple(dict.fromkeys(_calendars(used)))
     x_names = tuple(column.title for column in binding.columns)
     about = About(table, binding, x_names, in_y, in_x, omitted, notes)
@@ -121,6 +122,13 @@ def _calendars(columns: Sequence[Column]) -> Iterator[str]:
     for column in columns:
         if column.calendar:
             yield f"{column.heading} counts {column.calendar.describe()}."
+
+
+def _doubt_doses(binding: Binding, x: Array) -> None:
+    if isinstance(model := binding.model, DifferentialModel) and x.size:
+        for dose in model.system.doses:
+            if not dose.time.names and (time := dose.time.evaluate({})) > x[0].max():
+                warn(f"the dose {dose.text!r:.60} comes at {time:g}, after the last observation")
 
 
 def _doubt_table(table: Table, binding: Binding, used: Sequence[Column], weighted: bool) -> None:

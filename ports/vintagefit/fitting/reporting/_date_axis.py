@@ -25,6 +25,9 @@ class _Ticks(Locator):
         days = self.inner.tick_values(low.replace(tzinfo=UTC), high.replace(tzinfo=UTC))  # type: ignore[no-untyped-call]
         moments = [each.replace(tzinfo=None) for each in dates.num2date(days, UTC)]  # type: ignore[no-untyped-call]
         ticks = np.array(moments, "datetime64[us]").astype(np.int64)
+        if len(ticks) > 2:  # the first of a month may follow right on another tick
+            gaps = np.diff(ticks)
+            ticks = ticks[np.append(gaps > 0.6 * np.median(gaps), True)]
         return (ticks - self.calendar.origin) / self.calendar.step
 
 

@@ -61,11 +61,11 @@ def _cell(value: object) -> object:
     return value
 
 
-def group_summary(results: Mapping[Hashable, Record], by: str, shared: Sequence[str]) -> str:
+def group_summary(
+    results: Mapping[Hashable, Record], by: str, shared: Sequence[str], omitted: int
+) -> str:
     first = leading(results)
-    rows, omitted = (
-        sum(getattr(each, name) for each in results.values()) for name in ("_rows", "omitted")
-    )
+    rows = sum(each._rows for each in results.values())
     origin = f"{rows_of(rows, first.source, omitted)} in {count(len(results), 'group')}"
     lines = [first.model, f"{origin}, by {METHODS[first.method].title}", ""]
     every = first.parameters | first.derived

@@ -133,10 +133,8 @@ def curve(axes: "Axes", series: Series, *, banded: bool, named: bool = False, **
         order = np.argsort(reached)
         axes.plot(reached[order], series.fitted[order], zorder=3, **style)
         return
-    rising = y[1:] > y[:-1]
-    turns = 1 + np.flatnonzero(
-        (rising[1:] != rising[:-1]) & (np.abs(np.diff(y, 2)) > 1e-9 * np.ptp(y))
-    )
+    moves = np.flatnonzero(np.abs(np.diff(y)) > 1e-9 * np.ptp(series.y))
+    turns = moves[1:][np.diff(np.diff(y)[moves] > 0)]
     if len(turns) > _DENSE:
         # Lines so close together would beat against the pixels. The eye sees their envelope.
         from matplotlib.colors import to_rgb
@@ -201,11 +199,8 @@ def set_scales(axes: "Axes", x: Array | None, y: Array | None) -> None:
             continue
         set_scale("log")
         _plain_ticks(axes.xaxis if name == "x" else axes.yaxis, values[values > 0])
-        if hidden := int((values <= 0).sum()):
-            warn(
-                f"the logarithmic {name} axis cannot show what is not positive: "
-                f"{hidden} of {len(values)} points"
-            )
+        if (values <= 0).any():
+            warn(f"the logarithmic {name} axis cannot show the points that are not positive")
 
 
 def _plain_ticks(axis: "Axis", values: Array) -> None:

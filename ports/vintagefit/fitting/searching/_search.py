@@ -1,6 +1,7 @@
 """Calls one program until the common check is satisfied, or nothing more is gained."""
 
 import io
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.models._model import Model
-from vintagefit.fitting.posing._checks import offset_advice
+from vintagefit.fitting.posing._advice import model_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
 from vintagefit.fitting.searching._methods import Method
@@ -114,9 +115,10 @@ class Search:
         fault, at_limit = end.verdict.fault, self.iterations >= self.limit
         if fault is None:
             return "the last one allowed ended at the minimum" if at_limit else end.reason
+        remedy = model_advice(self.problem, end.point.fitted)
         if at_limit:
-            return f"the iteration limit was reached, and {fault}; raise it or start elsewhere"
-        remedy = offset_advice(self.problem) if self.problem.model.exact else None
+            remedy = remedy or "raise it or start elsewhere"
+            return f"the iteration limit was reached, and {fault}; {remedy}"
         return f"the search stopped, but {fault}; {remedy or end.verdict.remedy}"
 
     def _spent(self) -> bool:
@@ -135,6 +137,8 @@ class Search:
 
     def _call(self, point: Linearization, attempt: int, most: int) -> End:
         self.calls += 1
+        if not math.isfinite(point.total):
+            return End(point, judge(point), "the model is undefined")
         if not most:
             return End(point, judge(point), "the iteration limit was reached")
         if not point.free.any() and point.delta is None:

@@ -10,6 +10,7 @@ from scipy.special import chdtri
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
+from vintagefit.fitting.posing._advice import model_advice
 from vintagefit.fitting.posing._checks import check_start
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._doubts import Quality
@@ -163,6 +164,8 @@ def solve(start: Start, plan: Plan, *, seek: bool = True) -> Finding:
         may_seek &= _wants_rescue(finding)
     finding.found = start.found
     doubts = [finding.quality.doubt(0)] if finding.converged else []
+    if any(doubts) and model.noise:
+        doubts.append(model_advice(problem))
     if may_seek and (any(doubts) or not finding.converged) and _may_have_other_minima(problem):
         doubts.append(_better_minimum(finding, plan))
     elif start.found and isinstance(model, DifferentialModel) and _wants_rescue(finding):

@@ -19,6 +19,7 @@ _ROUNDINGS = 10.0
 _UNDERFLOW = 1e-300
 _CANCELLED = 1e-4  # what two slopes that balance may leave of the gain
 _JUMP = 1e-2  # relative to the steepest slope
+_UNSEEN = 1e-9  # standard errors
 _NEARBY = 1e-6  # relative to a parameter
 _OVERLOOKED = 1e-3  # the share of a falling direction in the first probe that may go unseen
 
@@ -88,12 +89,19 @@ def _noise(point: Linearization) -> Array:
 
 
 def _on_plateau(point: Linearization, axes: Axes) -> bool:
-    """Whether the remaining step, however little it promises, leads to quite other slopes."""
-    step = axes.step
-    if (np.abs(step) <= ACCEPTED * np.abs(point.beta)).all():
-        return False
-    ratios = (point.moved(step).influence / point.influence)[point.free]
-    return not (np.abs(ratios - 1) < 0.25).all()
+    """Whether a step that changes next to nothing leads to quite other slopes.
+
+    One such step is that which remains. Another moves each parameter as far as rounding hides.
+    """
+    size = np.abs(point.problem.weigh(point.problem.y)).max()
+    unseen = max(_UNSEEN * math.sqrt(point.variance), 10 * EPSILON * size)
+    hidden = unseen * np.sqrt((axes.directions**2).sum(axis=1))
+    for step, least in ((axes.step, ACCEPTED), (hidden, 0.1)):
+        if (np.abs(step) > least * np.abs(point.beta)).any():
+            ratios = (point.moved(step).influence / point.influence)[point.free]
+            if not (np.abs(ratios - 1) < 0.25).all():
+                return True
+    return False
 
 
 def _gain_at_corner(point: Linearization, axes: Axes, variance: float) -> float:

@@ -11,6 +11,7 @@ from vintagefit.fitting.models._formula import FormulaModel
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching.starts._scales import Balance, find_scales
 from vintagefit.fitting.searching.starts._waves import WAVES, Wave
+from vintagefit.formulas._analysis import linear_names
 from vintagefit.formulas._expression import Expression, combine
 from vintagefit.formulas._operations import COMPARISONS
 
@@ -46,6 +47,7 @@ class Draws:
         self.scales = find_scales(_balances(model), known, unknowns)
         usable = {*known, *unknowns}
         self.places = list(self._places(parts, usable))
+        self.factors = list(self._factors(parts, usable))
         self.waves = list(self._waves(parts, usable))
 
     def _places(
@@ -63,6 +65,21 @@ class Draws:
                 ):
                     found[k] = k, sign, other
         yield from found.values()
+
+    def _factors(
+        self, parts: list[Expression], usable: set[str]
+    ) -> Iterator[tuple[int, Expression]]:
+        """Each unknown that multiplies an exponential in a sum, as A in `1 + A*exp(-r*x)`.
+
+        Its size may be any; the ratio of the two terms tells it.
+        """
+        for _, operands in (each for part in parts for each in part.applications(("+", "-"))):
+            for own, other in (operands, operands[::-1]):
+                if usable >= {*own.names, *other.names} and any(own.applications(["exp"])):
+                    for name in linear_names(
+                        own, (self.names[k] for k in self.drawn if self.names[k] in own.names)
+                    ):
+                        yield self.names.index(name), combine("/", other, own)
 
     def _waves(self, parts: list[Expression], usable: set[str]) -> Iterator[Wave]:
         angles = {each.program: each for part in parts for _, (each,) in part.applications(WAVES)}
@@ -112,6 +129,11 @@ class Draws:
                 * np.nan_to_num(np.minimum(abs(place), place.std()))
             )
             beta[k] = np.where(random.random(count) < _PLACED[sign], place, beta[k])
+        for k, ratio in self.factors:
+            rows = random.integers(len(residuals), size=count)
+            at = {name: column[rows] for name, column in self.columns.items()}
+            scaled = beta[k] * np.abs(ratio.evaluate(self.named(beta) | at))
+            beta[k] = np.where((random.random(count) < 0.5) & np.isfinite(scaled), scaled, beta[k])
         return self._within_bounds(beta)
 
     def varied(self, parents: Array, count: int, residuals: Array) -> Array:

@@ -14,12 +14,11 @@ import numpy as np
 
 from vintagefit.fitting._types import Array
 from vintagefit.formulas._expression import Expression
-from vintagefit.formulas._operations import COMPARISONS, Operation
+from vintagefit.formulas._operations import COMPARISONS, LOGARITHMS, Operation
 
 _ALIKE = ("+", "-", "min", "max", "mod")
 _ROOTS = {"negative": 1.0, "abs": 1.0, "sqrt": 1 / 2, "cbrt": 1 / 3}
 _ANY_SIZE = ("sign", "and", "or", "not")
-_LOGARITHMS = ("log", "log10", "log2")
 _WEAK = 0.05  # a logarithm takes an argument of any size, but one near 1 is a fair guess
 
 Powers: TypeAlias = dict[Hashable, float]
@@ -121,5 +120,5 @@ class _Reader:
         if name in COMPARISONS or name == "atan2":
             self.equate(a, b)
         elif name not in _ANY_SIZE:
-            self.equate(a, one, _WEAK if name in _LOGARITHMS else 1.0)
+            self.equate(a, one, _WEAK if name in LOGARITHMS else 1.0)
         return one
