@@ -52,8 +52,8 @@ def by_scipy_odr(x, y):
     return *output.beta, *output.sd_beta
 
 
-def compare(title, counts, peer, x_error=0.0, **options):
-    frame = table(counts, x_error)
+def compare(title, counts, peer, **options):
+    frame = table(counts, options.get("x_error", 0.0))
     cuts = [np.split(frame[name].to_numpy(), np.cumsum(counts)[:-1]) for name in "xy"]
     runs = {"fit": lambda: ours(frame, **options), "loop": lambda: np.array(list(map(peer, *cuts)))}
     mine, theirs = (run() for run in runs.values())
@@ -73,7 +73,7 @@ def main():
         compare("the same, fit without starts", counts, by_curve_fit, start=None)
         try:
             compare(
-                f"scipy.odr, {name}", counts, by_scipy_odr, SX, method="odr", x_error=SX, y_error=SY
+                f"scipy.odr, {name}", counts, by_scipy_odr, method="odr", x_error=SX, y_error=SY
             )
         except ImportError:
             print("this SciPy has no odr")

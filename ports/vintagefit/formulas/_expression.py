@@ -29,7 +29,7 @@ class Expression:
     text: str
     names: tuple[str, ...]
     """The names that it uses, in order of first appearance."""
-    program: tuple[Step, ...] = field(repr=False, compare=False)
+    program: tuple[Step, ...] = field(repr=False)
 
     @classmethod
     def of(cls, steps: Iterable[Step], text: str = "") -> "Expression":

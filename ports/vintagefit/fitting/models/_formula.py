@@ -19,7 +19,10 @@ _SHORT_COLUMNS, _SHORT_PROGRAM = 5000, 500  # within these, compiled code is wor
 
 @dataclass(frozen=True)
 class FormulaModel(Model):
-    """Further axes of `x` and `beta` broadcast, so that many fits are evaluated at once."""
+    """Further axes of `x` and `beta` broadcast, so that many fits are evaluated at once.
+
+    The caller silences NumPy's warnings.
+    """
 
     exact = True
 
@@ -41,7 +44,10 @@ class FormulaModel(Model):
         return {**self.rows, **({_RESPONSE: -1} if len(self.outputs) > 1 else {})}
 
     def _arguments(self, x: Array, beta: Array) -> list[Any]:
-        return [beta[k] for k in range(len(beta))] + [x[j] for j in self._columns.values()]
+        return [
+            *map(beta.__getitem__, range(len(beta))),
+            *map(x.__getitem__, self._columns.values()),
+        ]
 
     def bind(self, x: Array, beta: Array) -> dict[str, Any]:
         return dict(zip([*self.parameters, *self._columns], self._arguments(x, beta), strict=True))
@@ -53,33 +59,36 @@ class FormulaModel(Model):
     def __reduce__(self) -> tuple[Any, ...]:
         return FormulaModel, (self.outputs, self.parameters, self.rows)
 
-    @np.errstate(all="ignore")
-    def _compiled(self, x: Array, beta: Array, by: tuple[str, ...]) -> Array | None:
-        """The values and then the slopes of one short fit, unless a NaN needs a closer look."""
+    def _compiled(self, x: Array, beta: Array, by: tuple[str, ...]) -> list[Any] | None:
+        """The value and then the slopes, if this is one short fit."""
         if x.ndim + beta.ndim > 3 or x.shape[1] > _SHORT_COLUMNS:
             return None
         if (code := self._code.get(by)) is None:
             if len(program := self.expression.program) > _SHORT_PROGRAM:
                 return None
-            code = self._code[by] = array_code(program, tuple(self.bind(x, beta)), by)
-        found = np.empty((1 + len(by), x.shape[1]))
-        for k, row in enumerate(code(None, self._arguments(x, beta))):
-            found[k] = row
-        return None if by and math.isnan(found.sum()) else found
+            code = self._code[by] = array_code(program, (*self.parameters, *self._columns), by)
+        return code(None, self._arguments(x, beta))
 
     def values(self, x: Array, beta: Array) -> Array:
-        if (found := self._compiled(x, beta, ())) is not None:
-            return np.asarray(found[0])
-        values = self.expression.evaluate(self.bind(x, beta))
-        return values if self.rows else values + np.zeros(x.shape[1:])
+        found = self._compiled(x, beta, ())
+        values: Array = found[0] if found else self.expression.evaluate(self.bind(x, beta))
+        # Never a mere number, nor the column itself.
+        return (
+            values
+            if values.ndim and values.base is None and self.rows
+            else values + np.zeros(x.shape[1:])
+        )
 
     def expand(
         self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
     ) -> tuple[Array, Array]:
         names = (*[self.parameters[k] for k in wanted], *(self.rows if by_x else ()))
-        if (found := self._compiled(x, beta, names)) is not None:
-            values, slopes = found[0], found[1:]
-        else:
+        if found := self._compiled(x, beta, names):
+            rows = np.empty((len(found), x.shape[1]))
+            for k, row in enumerate(found):
+                rows[k] = row
+            values, slopes = rows[0], rows[1:]
+        if not found or math.isnan(np.vdot(rows, rows)):  # zero times infinity needs a closer look
             values, slopes = self.expression.expand(self.bind(x, beta), names)
         if values.ndim < x.ndim - 1:  # no column is used
             zeros = np.zeros(x.shape[1:])

@@ -62,6 +62,12 @@ class _Event:
     doses: list[int] = field(default_factory=list)
 
 
+@lru_cache(16)
+def integrator_of(system: System) -> "Integrator":
+    """One for each system, so that a loop of fits generates its code once."""
+    return Integrator(system)
+
+
 class Integrator:
     """Raises ArithmeticError, with the cause, where there is no solution."""
 

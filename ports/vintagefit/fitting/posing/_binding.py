@@ -7,7 +7,7 @@ from typing import NamedTuple
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
-from vintagefit.fitting.models._integration import Integrator
+from vintagefit.fitting.models._integration import integrator_of
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.models._system import System
 from vintagefit.fitting.posing._columns import Column, resolve_texts
@@ -99,7 +99,7 @@ def bind_statements(
     model: Model = FormulaModel(tuple(outputs), parameters, rows)
     if system:
         _check_origin(system, parameters)
-        model = DifferentialModel(tuple(outputs), parameters, rows, Integrator(system))
+        model = DifferentialModel(tuple(outputs), parameters, rows, integrator_of(system))
     text = "; ".join(each.text for each in statements)
     return Binding(text, model, parameters, [distinct[key] for key in keys], responses)
 

@@ -84,7 +84,7 @@ class Problem:
         """The values, and rows of slopes by the varied parameters and then by the rows of `x`."""
         wanted = self.parameters.wanted
         centre, slopes = self.model.expand(x, beta, wanted, by_x=by_x)
-        if math.isfinite(slopes.sum()) or not np.isfinite(centre).all():
+        if math.isfinite(np.vdot(slopes, slopes)) or not np.isfinite(centre).all():
             return centre, slopes
         # Differences also stand in for an infinite slope, as of sqrt(k) on a bound at zero.
         for c, row in enumerate(slopes):

@@ -34,7 +34,8 @@ class Curve:
         model, x = self._inputs(x, k)
         if isinstance(model, FunctionModel):
             return model.call(x, beta)
-        values = model.values(x, beta)
+        with np.errstate(all="ignore"):
+            values = model.values(x, beta)
         if np.isnan(values).all() and (failure := model.failure(x, beta)):
             raise ValueError(f"the equations cannot be integrated so far: {failure}")
         return values

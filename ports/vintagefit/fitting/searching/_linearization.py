@@ -1,7 +1,7 @@
 """The problem, linearised at one point. Every method is judged and summarised from this."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -122,6 +122,15 @@ class Linearization:
         directions[moving] = (right[kept] / values[kept, None] / lengths / self.influence[moving]).T
         inert[moving] = (np.abs(right[~kept]) > _SHARE).any(axis=0)
         return Axes(directions, self._triangle[:, -1] @ left[:, kept], inert)
+
+    def extrapolated(self, step: Array) -> "Linearization":
+        """After a step so short that the slopes serve as they are. For exact x."""
+        known = self.problem.parameters
+        beta = known.clip(self.beta + step)
+        change = (beta - self.beta)[known.varied] @ self.slopes
+        residuals = self.residuals + change
+        fitted, total = self.fitted + change / self.weights, float(residuals @ residuals)
+        return replace(self, beta=beta, fitted=fitted, total=total, residuals=residuals)
 
     def moved(self, step: Array) -> "Linearization":
         return linearize(self.problem, self.problem.parameters.clip(self.beta + step), self.delta)

@@ -15,6 +15,7 @@ from vintagefit.odrpack._problem import Problem
 # Digits of JOB.
 _OLS, _OUR_DERIVATIVES, _NO_COVARIANCE, _OUR_DELTA = 2, 30, 200, 1000
 _REPORTS = 2111
+_BEFORE_POLISH = 1e-13  # below this the program mostly tries steps against rounding
 
 
 class _Fcn(Model):
@@ -52,13 +53,13 @@ def call_odrpack(call: Call) -> Stop:
     job = _OUR_DERIVATIVES + (_OUR_DELTA if orthogonal else _OLS)
     data = {"y": problem.y[:, np.newaxis], "x": problem.x.T if m else np.zeros((n, 1))}
     # A gain below the model's noise cannot be told from a loss.
-    noise = problem.model.noise
+    least = max(EPSILON if orthogonal else _BEFORE_POLISH, 10 * problem.model.noise)
     settings = {
         "job": job if call.listing else job + _NO_COVARIANCE,
         "ndigit": 15,
         "taufac": 1.0 if call.attempt < 2 else 1e-3,
-        "sstol": max(EPSILON, 10 * noise),
-        "partol": max(EPSILON, 10 * noise),
+        "sstol": least,
+        "partol": least,
         "maxit": call.iterations,
         "iprint": _REPORTS if call.listing else 0,
         "lunerr": call.listing or 0,

@@ -19,11 +19,12 @@ from vintagefit.fitting.searching._verdict import SHARP, Verdict, hidden_gain, i
 
 _MOST_CALLS = 500
 _PATIENCE = 100  # iterations with errors in x, before another start is tried
-_MOST_POLISHES = 12
+_MOST_POLISHES = 30
 _POLISHED = 1e-9  # the relative step that may remain
 _PROGRESS = 1e-9  # a relative fall of the sum that earns another call
 _INTEGRATED_ATTEMPTS = 2
 _INTEGRATED_PROGRESS = 1e-6
+_STRAIGHT, _SLIGHT = 3e-4, 5e-5  # in standard errors, and relative: the slopes do not change
 _TRUSTED = 1e-3  # an integration's error, relative to the data, that leaves its slopes usable
 
 
@@ -157,13 +158,12 @@ class Search:
 
 def _polish(point: Linearization) -> Linearization:
     """Win the last digits by Gauss-Newton steps, whose gain the rounding of the sum hides."""
-    noisy = point.problem.model.noise
     for _ in range(_MOST_POLISHES):
         before, step = point.free_axes.gradient, point.free_axes.step
         if (np.abs(step) <= _POLISHED * np.abs(point.beta)).all():
             break
-        if noisy and before @ before <= (10 * SHARP) ** 2 * point.variance:
-            break
+        if point.problem.model.noise and _is_straight(point):
+            return point.extrapolated(step)  # which spares two integrations
         new = point.moved(step)
         if not (new.sound and new.total <= point.total + hidden_gain(point, point.rounding)):
             break
@@ -172,3 +172,11 @@ def _polish(point: Linearization) -> Linearization:
             break
         point = new
     return point
+
+
+def _is_straight(point: Linearization) -> bool:
+    axes = point.free_axes
+    is_slight = (np.abs(axes.step) <= _SLIGHT * np.abs(point.beta)).all()
+    return bool(
+        axes.gradient @ axes.gradient <= (_STRAIGHT if is_slight else SHARP) ** 2 * point.variance
+    )

@@ -168,7 +168,7 @@ def solve(start: Start, plan: Plan, *, seek: bool = True) -> Finding:
         doubts.append(model_advice(problem))
     if may_seek and (any(doubts) or not finding.converged) and _may_have_other_minima(problem):
         doubts.append(_better_minimum(finding, plan))
-    elif start.found and isinstance(model, DifferentialModel) and _wants_rescue(finding):
+    elif start.found and model.noise and finding.quality.poor[0]:
         doubts.append("the few seconds' search for start values found no good fit; give some")
     finding.doubts += filter(None, ["; ".join(filter(None, doubts))])
     if start.rival is not None and finding.converged:
