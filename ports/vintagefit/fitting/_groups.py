@@ -83,7 +83,7 @@ class FitGroups(Mapping[Hashable, FitResult]):
         if k not in self._results:
             # As pickle makes it: a frozen class's own __init__ would take longer than the fit.
             result = self._results[k] = FitResult.__new__(FitResult)
-            vars(result).update(self._report.fields(k, self._labels[k]))
+            object.__setattr__(result, "__dict__", self._report.fields(k, self._labels[k]))
         return self._results[k]
 
     def __iter__(self) -> Iterator[Hashable]:

@@ -12,7 +12,7 @@ from vintagefit.fitting.searching._outcomes import Outcomes
 from vintagefit.fitting.searching._stack import Points, Stack, eliminate, solve
 from vintagefit.fitting.searching._verdict import SHARP
 
-_CELLS = 24_000  # of one stack, to stay in the cache
+_CELLS = 50_000  # of one stack: enough to outweigh the cost of each call to NumPy
 _PADDING = 1.3  # the longest group of a stack over the shortest
 _STEPS = 60
 _LEAST_PIVOT = 1e-8  # below this the normal equations lose too many digits of the errors

@@ -65,9 +65,12 @@ class Report:
         titles = tuple(response.title for response in about.binding.responses)
         self._titles = np.array(titles)[problem.whose] if len(titles) > 1 else None
         self._derived = list(derived)
+        arrays = {"x": problem.x, "x_error": problem.x_error, "delta": outcomes.delta}
         self._by_column = [
-            [] if rows is None else list(zip(about.x_names, rows, strict=False))
-            for rows in (problem.x, problem.x_error, outcomes.delta)
+            (field, name, rows[j])
+            for field, rows in arrays.items()
+            if rows is not None
+            for j, name in enumerate(about.x_names)
         ]
         self._common = {
             "method": method,
@@ -93,53 +96,60 @@ class Report:
         return np.bincount(fits[firsts], minlength=len(outcomes.counts))
 
     @cached_property
-    def _lists(self) -> list[tuple[Any, ...]]:
+    def _lists(self) -> list[list[Any]]:
         """Python's numbers are quicker to hand out one by one than NumPy's."""
         outcomes = self.outcomes
-        columns: list[Any] = [self.values, self.sd, self.lower, self.upper, self.on_bound]
-        columns += [outcomes.edges[:-1], outcomes.edges[1:], outcomes.converged, outcomes.messages]
-        columns += [outcomes.rss, self.freedom, outcomes.r_squared, outcomes.iterations]
-        columns += [outcomes.evaluations, self.rows, self.omitted]
-        return list(zip(*(column.tolist() for column in columns), strict=True))
+        columns: list[Any] = [outcomes.edges, outcomes.converged, outcomes.messages, outcomes.rss]
+        columns += [self.freedom, outcomes.r_squared, outcomes.iterations, outcomes.evaluations]
+        columns += [self.rows, self.omitted]
+        return [column.tolist() for column in columns]
+
+    @cached_property
+    def _estimates(self) -> list[Estimate]:
+        """Those of one fit after another's."""
+        fixed = np.broadcast_to(self.fixed, self.values.shape)
+        columns = self.values, self.sd, self.lower, self.upper, fixed, self.on_bound
+        return list(map(Estimate, *(column.ravel().tolist() for column in columns)))
 
     def fields(self, k: int, label: Hashable = None) -> dict[str, Any]:
-        """Those of fit k's `Record`."""
-        outcomes, problem = self.outcomes, self.outcomes.problem
-        values, sd, lower, upper, on_bound, first, last, *figures = self._lists[k]
-        estimates = map(Estimate, values, sd, lower, upper, self.fixed, on_bound)
-        span, extras = slice(first, last), outcomes.extras.get(k, _NO_EXTRAS)
-        x, x_error, delta = ({name: row[span] for name, row in each} for each in self._by_column)
-        return {
-            **self._common,
-            **dict(zip(_FIGURES, figures, strict=True)),
+        """Those of fit k's `Record`. Written out, since thousands may be asked for."""
+        outcomes, problem, size = self.outcomes, self.outcomes.problem, len(self.names)
+        edges, converged, message, rss, dof, share, iterations, evaluations, rows, omitted = (
+            self._lists
+        )
+        estimates = iter(self._estimates[k * size : (k + 1) * size])
+        span, extras = slice(edges[k], edges[k + 1]), outcomes.extras.get(k, _NO_EXTRAS)
+        fields: dict[str, Any] = {
             "parameters": dict(zip(problem.parameters.names, estimates, strict=False)),
-            "derived": dict(zip(self._derived, estimates, strict=True)),
+            "derived": dict(zip(self._derived, estimates, strict=True)) if self._derived else {},
+            "converged": converged[k],
+            "message": message[k],
             "covariance": self.covariance[k],
-            "x": x,
-            "x_error": x_error,
-            "delta": delta,
+            "rss": rss[k],
+            "dof": dof[k],
+            "r_squared": share[k],
+            "iterations": iterations[k],
+            "evaluations": evaluations[k],
+            "omitted": omitted[k],
+            "x": {},
+            "x_error": {},
+            "delta": {},
             "y": problem.y[span],
             "y_error": None if problem.y_error is None else problem.y_error[span],
             "fitted": outcomes.fitted[span],
             "responses": None if self._titles is None else self._titles[span],
             "region": extras.region,
             "listing": extras.listing,
-            "found_starts": dict(extras.found),
+            "found_starts": extras.found.copy(),
             "warnings": tuple(extras.doubts),
-            "_notes": (*problem.about.notes, *extras.notes),
+            "_rows": rows[k],
+            "_notes": problem.about.notes + tuple(extras.notes),
             "_label": label,
+            **self._common,
         }
+        for field, name, row in self._by_column:
+            fields[field][name] = row[span]
+        return fields
 
 
 _NO_EXTRAS = Extras()
-_FIGURES = (
-    "converged",
-    "message",
-    "rss",
-    "dof",
-    "r_squared",
-    "iterations",
-    "evaluations",
-    "_rows",
-    "omitted",
-)
