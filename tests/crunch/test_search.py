@@ -1,4 +1,4 @@
-"""Each tie and limit of the search, on paths short enough to work out by hand.
+"""Each tie and limit of the search, on paths short enough to derive from the rules.
 
 The SSR gives prepared answers. With one parameter and a box of -1 to 1, its argument is NEW
 but for the sign.

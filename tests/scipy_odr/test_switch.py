@@ -65,7 +65,8 @@ class Environment:
             if entry.name not in ("odr", "__init__.py", "__pycache__"):
                 (self.site / entry.relative_to(theirs.parent)).symlink_to(entry)
         source = (theirs / "__init__.py").read_text(encoding="utf-8")
-        source = source.replace("    'odr',\n", "").replace('    "odr",\n', "")
+        source += "\nfor _names in (submodules, __all__):"
+        source += "\n    _names[:] = [name for name in _names if name != 'odr']\n"
         (copy / "__init__.py").write_text(source, encoding="utf-8")
 
     def run(self, *arguments, status=0, **variables):

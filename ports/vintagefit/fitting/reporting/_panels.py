@@ -161,7 +161,7 @@ def _sampled(series: Series, reached: Array, *, is_log: bool) -> tuple[Array, Ar
         return result._curve.values(series.inputs(x), result._beta, series.k)
 
     shown = reached[reached > 0] if is_log else reached
-    low, high, shares = shown.min(), shown.max(), np.linspace(0, 1, _CURVE_POINTS)
+    low, high, shares = float(shown.min()), float(shown.max()), np.linspace(0, 1, _CURVE_POINTS)
     if isinstance(model, DifferentialModel) and not is_log and not model.system.origin.names:
         low = max(float(model.system.origin.evaluate({})), 2 * low - high)
     even = np.geomspace(low, high, _CURVE_POINTS) if is_log else low + shares * (high - low)

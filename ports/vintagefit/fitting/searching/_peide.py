@@ -75,6 +75,7 @@ def call_peide(call: Call) -> Stop:
             )
         except ValueError as error:  # an initial value that is undefined at a trial point
             return Stop(beta, None, 1, str(error))
+    problem.calls += result.integrations
     found = beta.copy()
     found[wanted] = result.par * units
     return Stop(

@@ -102,7 +102,7 @@ def contours(
     lines = axes.contour(x, y, np.log(z), list(names), colors=GREY, linewidths=0.7, zorder=1)
     lines.set(gid="contours", linestyle="solid")
     first, last = np.asarray(labels_along)
-    path = np.linspace(first, last, 200)
+    path = np.linspace(first, last, 200).reshape(200, 2)
     bands = np.searchsorted(levels, [function(point) for point in path])
     crossings = path[1:][np.diff(bands) != 0]
     axes.clabel(lines, fmt=names, fontsize=8, colors="0.35", manual=crossings.tolist())
