@@ -114,6 +114,7 @@ def _run(argv: Sequence[str] | None, out: Terminal) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         warnings.filterwarnings("ignore", _NUMPYS, RuntimeWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # between libraries, and not the user's
         status: int = args.run(args)
     out.check()
     return status

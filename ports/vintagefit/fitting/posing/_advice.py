@@ -21,7 +21,7 @@ def model_advice(problem: Problem, fitted: Array | None = None) -> str | None:
 
 def _initial_values(model: DifferentialModel, times: Array, fitted: Array | None) -> str | None:
     system, first = model.system, times.min()
-    example = f"write an initial value, such as {system.states[0]}({first:.12g}) = ..."
+    example = f"write an initial value, such as {system.states[0]}({first:.12g}) = 1"
     if fitted is not None and not (system.origin.text or system.doses or fitted.any()):
         return f"all states start at 0 and stay there, so {example}"
     origin = None if system.origin.names else float(system.origin.evaluate({}))

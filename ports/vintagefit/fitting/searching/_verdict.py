@@ -49,6 +49,8 @@ def judge(point: Linearization) -> Verdict:
             "fix a parameter, or try other start values",
             undetermined=axes.undetermined,
         )
+    if _lost_in_noise(point):
+        return Verdict("the model hardly responds to its parameters there")
     if gain <= allowed:
         if _on_plateau(point, axes):
             return Verdict("the model hardly responds to its parameters there")
@@ -86,6 +88,16 @@ def _noise(point: Linearization) -> Array:
     values = [problem.values(x, beta) for beta in points]
     noise: Array = np.diff(values, 4, axis=0)[0] * point.weights / math.sqrt(math.comb(8, 4))
     return np.where(np.isfinite(noise), noise, 0.0)
+
+
+def _lost_in_noise(point: Linearization) -> bool:
+    """A slope below an integration's error is that error, however steady it looks."""
+    problem = point.problem
+    if not problem.model.noise:
+        return False
+    noise = problem.model.noise * np.abs(problem.weigh(problem.y)).max()
+    effects = point.influence * problem.parameters.sizes(point.beta)
+    return bool((effects[point.free] < noise).any() and point.variance > (1e3 * noise) ** 2)
 
 
 def _on_plateau(point: Linearization, axes: Axes) -> bool:
