@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from scipy.optimize import least_squares, lsq_linear, minimize
 
-from tests.crunch.profiles import worst_error
+from tests.crunch.profiles import profile_limit, worst_error
 from vintagefit.crunch import ConfidenceRegion, confidence_region
 from vintagefit.crunch._region import region_of_rise
 from vintagefit.jobs._crunch_growth import cardinal_ssr
@@ -120,7 +120,15 @@ def test_a_model_that_runs_out_of_digits_does_not_spoil_the_other_limits(shared)
     )
     with pytest.warns(RuntimeWarning, match="could not be followed.*lower limit for p2"):
         region = fitted_region(residuals, certified)
-    assert worst_error(region, residuals, [0]) < 1e-5
+    # The upper limit lies where b[3] nears 0, and the model as written has few digits left. So the
+    # reference is a form that keeps them; by the other it would itself be 2e-5 off.
+    safe, _ = nist(
+        shared, "Rat43", lambda b, x: b[0] * np.exp(-np.logaddexp(0, b[1] - b[2] * x) / b[3])
+    )
+    ours = np.array([region.lower[0], region.upper[0]])
+    steps = (ours - region.optimum[0]) / 6.5
+    true = [profile_limit(safe, region.optimum, region.threshold, 0, step) for step in steps]
+    assert (np.abs(ours - true) / np.ptp(true) < [1e-7, 1e-4]).all()
 
 
 def test_an_open_side_is_reported():
