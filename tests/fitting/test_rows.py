@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.fitting.support import DECAY, MODEL, SIGMA, START, X
+from tests.tables.workbooks import xlsx
 from vintagefit import fit
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -137,6 +138,60 @@ def test_dates_count_in_days():
         assert result.predict({"date": new}) == pytest.approx(result.fitted[2])
     (figure := result.plot()).draw_without_rendering()
     assert "2024-03-09" in [label.get_text() for label in figure.axes[1].get_xticklabels()]
+
+
+def test_a_date_beside_the_clock_counts_midnight_once():
+    data = {
+        "date": ["2024-01-01"] * 2 + ["2024-01-02"] * 2,
+        "t": ["22:00", "23:00", "00:00", "01:00"],
+        "y": [1, 2, 3, 4],
+    }
+    expected = pytest.approx({"a": 1, "b": 1 / 3600})
+    result = fit(data, "y = a + b*(date*86400 + t)")
+    assert result.values == expected
+    assert result.predict({"date": ["2024-01-02"], "t": ["00:30:00"]}) == pytest.approx([3.5])
+    result = fit(data, "y = a + b*(date*86400 + t)", where="date*86400 + t < 8000")
+    assert (len(result.fitted), result.values) == (3, expected)
+    with pytest.warns(UserWarning, match="next day"):
+        assert fit(data, "y = a + b*t", where="date >= '2024-01-01'").values == expected
+
+
+def two_runs(*times):
+    return {"g": [*"AAABBB"], "run": [1, 1, 1, 2, 2, 2], "t": times * 2, "y": [1, 2, 3] * 2}
+
+
+@pytest.mark.parametrize("by", ["g", "run"])
+def test_a_group_that_starts_over_passes_no_midnight(by):
+    result = fit(two_runs("09:00", "16:00", "23:00"), "y = a + b*t", by=by)
+    assert result.to_columns()["a"] == pytest.approx([1, 1])
+    with pytest.warns(UserWarning, match="next day"):
+        result = fit(two_runs("23:00", "00:00", "01:00"), "y = a + b*t", by=by)
+    assert result.to_columns()["a"] == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("where", ["g == 'B'", "g != 'A'", "run == 2", "g == 'B' and t < '23:30'"])
+def test_nor_does_a_selected_run(where):
+    result = fit(two_runs("09:00", "16:00", "23:00"), "y = a + b*t", where=where)
+    assert result.values["a"] == pytest.approx(1)
+
+
+def test_runs_that_are_fitted_together_are_one_series():
+    data = two_runs("08:00", "16:00", "23:59:59") | {"y": [1, 2, 3, 4, 5, 6]}
+    with pytest.warns(UserWarning, match="next day"):
+        result = fit(data, "y = a + b*t", where="g == 'A' or g == 'B'")
+    assert result.values["b"] == pytest.approx(1 / 28_800, rel=1e-4)
+    with pytest.warns(UserWarning, match="next day"), pytest.raises(ValueError, match="in doubt"):
+        fit(data, "y = a + b*t", where="t > '12:00'", by="g")
+
+
+def test_gaps_that_a_spreadsheet_does_not_show(tmp_path):
+    pytest.importorskip("python_calamine")
+    rows = [["k", "x", "y", "z"], [2, 1, 2], [None, 2, 4], [3, 1, 3], [4, 2, 8.1]]
+    (path := tmp_path / "a.xlsx").write_bytes(xlsx({"A": rows}, merged="A2:A3"))
+    with pytest.warns(UserWarning, match="line 3, column 1 .*unmerge and fill"):
+        fit(path, "y = a*k*x")
+    with pytest.raises(ValueError, match="if these are formulas, open and save"):
+        fit(path, "z = a*x")
 
 
 def test_a_result_that_the_first_release_pickled():

@@ -39,8 +39,10 @@ def refused(message):
 def test_a_bad_cell_is_located(tmp_path, cell, header, row):
     rows = ["1.5;2", "2.5;3", "3.5;4"]
     rows[row] = f"{cell};9"
+    # An empty corner could be that of a header.
+    options = {} if header or row or cell else {"header": "none"}
     with refused(f"line {header.count(chr(10)) + row + 1}, column 1"):
-        read_saved(tmp_path, header + "\n".join(rows)).column(0)
+        read_saved(tmp_path, header + "\n".join(rows), **options).column(0)
 
 
 @pytest.mark.parametrize(

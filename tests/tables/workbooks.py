@@ -30,8 +30,8 @@ def _xlsx_cell(place, value):
     return "" if value is None else f'<c r="{place}"><v>{value}</v></c>'
 
 
-def xlsx(sheets, stray=None):
-    """`stray` is the place of one more cell in each sheet."""
+def xlsx(sheets, stray=None, merged=None):
+    """`stray` is the place of one more cell in each sheet, and `merged` a range such as A2:A3."""
     members, listed, related = {}, "", ""
     for number, (name, rows) in enumerate(sheets.items(), 1):
         data = "".join(
@@ -42,7 +42,8 @@ def xlsx(sheets, stray=None):
         )
         data += f"<row>{_xlsx_cell(stray, 1)}</row>" if stray else ""
         path = f"worksheets/sheet{number}.xml"
-        members[f"xl/{path}"] = f"<worksheet><sheetData>{data}</sheetData></worksheet>"
+        merges = f'<mergeCells><mergeCell ref="{merged}"/></mergeCells>' if merged else ""
+        members[f"xl/{path}"] = f"<worksheet><sheetData>{data}</sheetData>{merges}</worksheet>"
         listed += f'<sheet name="{name}" sheetId="{number}" r:id="s{number}"/>'
         related += f'<Relationship Id="s{number}" Type="{_RELATIONS}/worksheet" Target="{path}"/>'
     formats = "".join(f'<xf numFmtId="{code}"/>' for code in (0, 14, 21))

@@ -1,6 +1,6 @@
 """The scale on which a column of dates or clock times becomes numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -86,3 +86,14 @@ class Calendar:
         except ValueError:
             pass
         return (self.time_of(text) - self.origin) / self.step
+
+
+def count_times(
+    times: NDArray[np.int64], valid: NDArray[np.bool_], calendar: Calendar
+) -> tuple[NDArray[np.float64], Calendar]:
+    """Microseconds as numbers from the earliest, and the calendar with that unit and origin."""
+    known = times[valid]
+    whole_days = calendar.dated and not (known % DAY).any()
+    origin = int(known.min()) if known.size else 0
+    calendar = replace(calendar, unit="day" if whole_days else "second", origin=origin)
+    return np.where(valid, (times - origin) / calendar.step, np.nan), calendar

@@ -16,3 +16,5 @@ class Column:
     complain: Callable[[str], str]  # says of such a cell's text why it gives no number
     calendar: Calendar | None = None
     remarks: tuple[tuple[int, str], ...] = ()  # warnings, each with its row
+    clocks: NDArray[np.int64] | None = None  # clock times as written, if they ever fall back
+    turns: tuple[tuple[int, str], ...] = ()  # remarks on that, one at most for each series

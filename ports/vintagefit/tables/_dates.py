@@ -1,6 +1,7 @@
 """A column of dates or clock times as numbers, counted from its earliest row."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -8,15 +9,20 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._calendar import Calendar
+from vintagefit.tables._calendar import Calendar, count_times
+from vintagefit.tables._clocks import to_clock_times
 from vintagefit.tables._column import Column
-from vintagefit.tables._moments import DAY, ORDERS, SECOND, Moment, midnight, to_moment
+from vintagefit.tables._moments import DAY, HOUR, ORDERS, Moment, midnight, to_moment
 from vintagefit.tables._numbers import GAP, find_gaps, plain, quote
 
 _SAMPLE = 100
 _FILLED = re.compile(rf"^(?! *+(?:{GAP.pattern}) *+$).+", re.MULTILINE | re.IGNORECASE)
 _ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
-_HOUR = 3600 * SECOND
+_YEAR = 365 * DAY
+_YEAR_FIRST = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_YEAR_LAST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]+")
+_FULL_YEAR = re.compile("[0-9]{4}")
+_FIRST_DAYS = ("1899-12", "1900-0", "1904-0")  # of a workbook's calendar
 
 Times = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -29,21 +35,17 @@ def to_dates(text: str, order: str | None) -> Column | None:
     found = [each for each in sample if each and (not each.date or _readings(each.date, ORDERS))]
     if 2 * len(found) <= len(sample):
         return None
-    if len(found) < len(sample) and all(m.is_short and m.clock // _HOUR == 1 for m in found):
+    if len(found) < len(sample) and all(m.is_short and m.clock // HOUR == 1 for m in found):
         return None  # dilutions: 1:10, 1:20, 1:100, control
     cells = text.split("\n")
     if 2 * sum(moment.date is not None for moment in found) > len(found):
         return _dates(cells, order)
-    return _clock_times(cells)
+    return to_clock_times(cells, _complaint)
 
 
 def from_times(times: Times, valid: Mask, gaps: Mask, calendar: Calendar) -> Column:
     """Microseconds as a column. The calendar is given its unit and its origin here."""
-    known = times[valid]
-    whole_days = calendar.dated and not (known % DAY).any()
-    origin = int(known.min()) if known.size else 0
-    calendar = replace(calendar, unit="day" if whole_days else "second", origin=origin)
-    values = np.where(valid, (times - origin) / calendar.step, np.nan)
+    values, calendar = count_times(times, valid, calendar)
     return Column(values, gaps, partial(_complaint, calendar), calendar)
 
 
@@ -68,7 +70,8 @@ def _dates(cells: list[str], order: str | None) -> Column:
     nothing = Moment(None, 0, None)
     moments = [moment or nothing for moment in map(to_moment, cells)]
     orders: tuple[str, ...] = (order,) if order else ORDERS
-    readings = {date: _readings(date, orders) for date in {m.date for m in moments} if date}
+    dates = dict.fromkeys(moment.date for moment in moments)
+    readings = {date: _readings(date, orders) for date in dates if date}
     # 01-Mar-24 is the usual form of spreadsheets; the year comes first only if the user says so.
     if not order and any(re.search("[a-zA-Z]{3}", date) for date in readings):
         orders = ("dmy", "mdy")
@@ -86,41 +89,55 @@ def _dates(cells: list[str], order: str | None) -> Column:
         ]
     valid = np.array([moment.date in days for moment in moments])
     calendar = Calendar("day", 0, orders=orders, zone=zone)
-    return from_times(np.array(times, np.int64), valid, find_gaps(cells, valid), calendar)
-
-
-def _clock_times(cells: list[str]) -> Column:
-    moments = {row: m for row, m in enumerate(map(to_moment, cells)) if m and not m.date}
-    rows = np.array(list(moments))
-    clocks = np.array([moment.clock for moment in moments.values()], np.int64)
-    remarks = []
-    short = next((row for row, moment in moments.items() if moment.is_short), None)
-    if short is not None and (clocks[0] < _HOUR or clocks.max() > DAY):  # like a stopwatch
-        remedy = "write minutes and seconds as 0:12:30"
-        remarks.append(
-            (short, f"times such as {quote(cells[short])} are hours and minutes; {remedy}")
-        )
-    dawn = 0
-    steps = np.diff(clocks)
-    falls = steps < -DAY // 2
-    if falls.any() and clocks.min() >= 0 and clocks.max() < DAY:
-        row = int(rows[np.argmax(falls) + 1])
-        # A second series that starts over in the morning would leave a long night.
-        if (steps[~falls] >= 0).all() and (steps[falls] + DAY <= 3 * steps.max()).all():
-            if falls.sum() == 1 and clocks[-1] < clocks[0]:
-                dawn = int(clocks[-1] + clocks[0] + 1) // 2
-            clocks[1:] += DAY * np.cumsum(falls)
-            reading = "is read as a time of the next day"
-        else:
-            reading = "is read as an earlier time of the same day"
-        remarks.append(
-            (row, f"{quote(cells[row])} {reading}; if it is not, add dates to the times")
-        )
-    times, valid = np.zeros(len(cells), np.int64), np.zeros(len(cells), bool)
-    times[rows], valid[rows] = clocks, True
-    calendar = Calendar("second", 0, dated=False, dawn=dawn)
-    column = from_times(times, valid, find_gaps(cells, valid), calendar)
+    column = from_times(np.array(times, np.int64), valid, find_gaps(cells, valid), calendar)
+    remarks = ((row, f"{quote(cells[row])} {doubt}") for row, doubt in _doubts(moments, days))
     return replace(column, remarks=tuple(remarks))
+
+
+def _doubts(moments: list[Moment], days: dict[str | None, int]) -> Iterator[tuple[int, str]]:
+    """Signs that the dates which were read as `days` are not all meant in one way."""
+
+    def row_of(date: str) -> int:
+        return next(row for row, moment in enumerate(moments) if moment.date == date)
+
+    dates = [date for date in days if date]
+    # A spreadsheet of another country converts what it can, wrongly, and leaves the rest as text.
+    converted = [date for date in dates if _YEAR_FIRST.fullmatch(date)]
+    swappable = [date for date in converted if date[5:7] != date[8:]]
+    left = any(map(_YEAR_LAST.fullmatch, dates))
+    if left and swappable and all(int(date[8:]) <= 12 for date in converted):
+        yield (
+            row_of(swappable[0]),
+            "may have day and month swapped: a spreadsheet seems to have converted only the dates "
+            "with a day up to 12; import them again as text, or write all as 2024-03-31",
+        )
+    brief = sorted((date for date in dates if not _FULL_YEAR.search(date)), key=days.__getitem__)
+    if brief and days[brief[-1]] - days[brief[0]] > 75 * _YEAR:
+        first, last = (np.datetime64(days[brief[k]], "us").astype("M8[Y]") for k in (0, -1))
+        yield (
+            row_of(brief[-1]),
+            f"is read as of {last}, and {quote(brief[0])} as of {first}; write the years in full",
+        )
+    if any(moment.zone is not None for moment in moments):
+        bare = (row for row, m in enumerate(moments) if m.zone is None and m.date in days)
+        if (row := next(bare, None)) is not None:
+            yield row, "is read in the first time zone that the column names; give every time one"
+
+
+def doubt_digits(column: Column) -> Column:
+    """A column of numbers, with a remark if all are dates such as 20240131, of several months."""
+    values = column.values
+    if column.calendar or ((values[:_SAMPLE] < 19e6) | (values[:_SAMPLE] > 21e6)).any():
+        return column
+    numbers = np.unique(values[~np.isnan(values)])
+    if len(numbers) < 3 or numbers[0] // 100 == numbers[-1] // 100 or numbers[-1] > 21e6:
+        return column
+    dates = (f"{n // 10_000:.0f}-{n // 100 % 100:02.0f}-{n % 100:02.0f}" for n in numbers)
+    if (numbers % 1).any() or any(midnight(date, "ymd") is None for date in dates):
+        return column
+    row = int(np.argmax(~np.isnan(values)))
+    remark = f"{values[row]:.0f} is read as a plain number; write dates as 2024-03-31"
+    return replace(column, remarks=((row, remark),))
 
 
 def _complaint(calendar: Calendar, cell: str) -> str:
@@ -134,5 +151,12 @@ def _complaint(calendar: Calendar, cell: str) -> str:
         if _readings(moment.date, ORDERS):
             first = _ORDER_NAMES[calendar.orders[0]]
             return f"{quote(cell)} is not a date with the {first} first; correct it, or see --dates"
+    if moment and (moment.date is None) == calendar.dated:
+        date = moment.date or str(np.datetime64(calendar.origin, "us"))
+        if date.startswith(_FIRST_DAYS):
+            return (
+                f"{quote(cell)} stands among times of which those past 24 hours have become "
+                "dates; give the cells the format [h]:mm:ss in the spreadsheet"
+            )
     kind = "date" if calendar.dated else "clock time"
     return f"{quote(cell)} is not a {kind}; correct it or leave the row out"

@@ -10,7 +10,7 @@ from vintagefit.tables._dates import to_dates
 from vintagefit.tables._numbers import to_numbers
 from vintagefit.tables._options import Options
 from vintagefit.tables._source import Source
-from vintagefit.tables._workbook import read_sheet
+from vintagefit.tables._workbook import Sheet, read_sheet
 from vintagefit.tables.layout._layout import Layout, find_layout
 from vintagefit.tables.layout._lines import LayoutError, to_lines
 from vintagefit.tables.layout._notes import summary_warnings
@@ -26,7 +26,8 @@ _WORKBOOKS = (ZIP, OFFICE)
 class FileSource(Source):
     """NumPy reads the columns that are plain numbers. The cells are cut out only on need."""
 
-    def __init__(self, name: str, layout: Layout, decimal: str | None) -> None:
+    def __init__(self, name: str, layout: Layout, decimal: str | None, sheet: Sheet | None) -> None:
+        self._sheet = sheet
         self.name = name
         self._layout = layout
         self._decimal = decimal
@@ -72,6 +73,19 @@ class FileSource(Source):
         shown = f" ({shortened(name)})"
         return f"column {self.positions[index]}{shown if name == self.headers[index] else ''}"
 
+    def gap_advice(self, row: int, index: int) -> str:
+        if self._sheet is None:
+            return ""
+        i, j = self.lines[row] - 1, self.positions[index] - 1
+        for top, left, bottom, right in self._sheet.merged:
+            if top <= i <= bottom and left <= j <= right and (i, j) != (top, left):
+                return "; of merged cells only the first has the value, so unmerge and fill them"
+        if any(map(str.strip, self.texts(index))):
+            return ""
+        return (
+            "; if these are formulas, open and save the workbook in a spreadsheet to compute them"
+        )
+
     def describe_header(self) -> str:
         if self.has_header:
             return f" (named in line {self._layout.header.line})"
@@ -82,7 +96,7 @@ def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
     name, sheet, text = _read(path, options)
     delimiter = options.delimiter
     if sheet is not None:
-        name, delimiter = f"{name}, sheet {sheet!r}", "\t"
+        name, delimiter = f"{name}, sheet {sheet.name!r}", "\t"
     try:
         lines = to_lines(text)
         del text
@@ -92,7 +106,7 @@ def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
             suspect = " and ".join(given or ["--delimiter" if sheet is None else "--sheet"])
             advice = f"; if it has, check {suspect}" if len(lines.texts) > 1 else ""
             raise ValueError(f"{name} has no rows of numbers{advice}")
-        source = FileSource(name, layout, options.decimal)
+        source = FileSource(name, layout, options.decimal, sheet)
     except LayoutError as error:
         raise ValueError(f"{name}, {error}") from None
     for message in source.warnings:
@@ -100,8 +114,8 @@ def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
     return source
 
 
-def _read(path: str | os.PathLike[str], options: Options) -> tuple[str, str | None, str]:
-    """The name for messages, that of the sheet if it is a workbook, and the text."""
+def _read(path: str | os.PathLike[str], options: Options) -> tuple[str, Sheet | None, str]:
+    """The name for messages, the sheet if it is a workbook, and the text."""
     file: Readable = path
     name = os.fspath(path)
     if path == "-":

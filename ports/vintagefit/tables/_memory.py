@@ -135,12 +135,18 @@ def _from_objects(cells: list[Any], order: str | None) -> Column:
     rest = (None if has_numbers else to_dates(text, order)) or to_numbers(text, None)
     column.values[rows], column.gaps[rows] = rest.values, rest.gaps
     are_texts = any(isinstance(cells[row], str | bytes) for row in rows)
+    clocks = None
+    if rest.clocks is not None:
+        clocks = np.zeros(len(cells), np.int64)
+        clocks[rows] = rest.clocks
     return Column(
         column.values,
         column.gaps,
         rest.complain if are_texts or rest.calendar else _not_real,
         rest.calendar,
         tuple((rows[row], remark) for row, remark in rest.remarks),
+        clocks,
+        tuple((rows[row], remark) for row, remark in rest.turns),
     )
 
 

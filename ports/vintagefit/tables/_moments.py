@@ -5,7 +5,8 @@ import re
 from typing import NamedTuple
 
 SECOND = 1_000_000  # all times are in microseconds
-DAY = 86_400 * SECOND
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
 ORDERS = ("dmy", "mdy", "ymd")
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()

@@ -65,6 +65,12 @@ _GAP_IN_TEXT = re.compile(rf"|NA|N/A|n/a|NaN|nan|NaT|<NA>|NULL|null|{SPREADSHEET
 _MISSING = re.compile(rf"{GAP.pattern}|[-+]?inf(?:inity)?|[-?.*#]+", re.IGNORECASE)
 _MISTYPED = re.compile(r"[-+<>=~\u2264\u2265$\u20ac\u00a3'\"(., ]*\d|-?[OolI]\d*[.,]\d")
 
+_CORRECT = "correct it or leave the row out"
+_FORMS = (
+    "no cell of the column is, so write numbers as 12.5, dates as 2024-03-31 or 2024-03, "
+    "and times as 14:30 or 36:00:00"
+)
+
 
 class Kind(Enum):
     NUMBER = auto()
@@ -113,6 +119,8 @@ def to_numbers(
                 digits = digits.replace(separator, "")
             values[valid] = _floats(digits, mark)
         gaps = find_gaps(cells, valid)
+        if not valid.any() and not gaps.all():
+            return Column(values, gaps, partial(complaint, mark, doubtful, remedy=_FORMS))
     values[np.isinf(values)] = np.nan
     return Column(values, gaps, partial(complaint, mark, doubtful))
 
@@ -159,7 +167,7 @@ def _floats(column: str, mark: str) -> NDArray[np.float64]:
     return np.fromiter(map(float, cells), np.float64, len(cells))
 
 
-def complaint(mark: str, doubtful: str, cell: str) -> str:
+def complaint(mark: str, doubtful: str, cell: str, remedy: str = _CORRECT) -> str:
     """Why a cell gives no number, under a decimal mark and the marks that are in doubt."""
     cell = plain(cell).strip()
     for each in doubtful:
@@ -178,7 +186,7 @@ def complaint(mark: str, doubtful: str, cell: str) -> str:
         )
     if not cell:
         return "the cell is empty; fill it in or leave the row out"
-    return f"{quote(cell)} is not a number; correct it or leave the row out"
+    return f"{quote(cell)} is not a number; {remedy}"
 
 
 def _decimal_mark(column: str, delimiter: str | None, table: Sequence[str]) -> tuple[str, str]:

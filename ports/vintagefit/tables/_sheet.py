@@ -64,6 +64,12 @@ def _text(sheet: CalamineSheet, decimal: str | None) -> str:
     return "\n".join("\t".join([_cell(value, decimal) for value in row]) for row in rows)
 
 
+def _contents(book: CalamineWorkbook, name: str, decimal: str | None) -> dict[str, Any]:
+    sheet = book.get_sheet_by_name(name)
+    merged = [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+    return {"sheet": name, "text": _text(sheet, decimal), "merged": merged}
+
+
 def _read(book: CalamineWorkbook, wanted: str | None, decimal: str | None) -> dict[str, Any]:
     names = book.sheet_names
     listed = f"its sheets are {', '.join(map(repr, names[:30]))}"
@@ -75,17 +81,16 @@ def _read(book: CalamineWorkbook, wanted: str | None, decimal: str | None) -> di
         )
         if not found:
             raise ValueError(f"there is no sheet {wanted!r}; {listed}")
-        text = _text(book.get_sheet_by_name(found[0]), decimal)
-        return {"sheet": found[0], "text": text, "other": None}
-    texts = (
-        (each.name, _text(book.get_sheet_by_name(each.name), decimal))
+        return _contents(book, found[0], decimal) | {"other": None}
+    sheets = (
+        _contents(book, each.name, decimal)
         for each in book.sheets_metadata
         if each.typ == SheetTypeEnum.WorkSheet and each.visible == SheetVisibleEnum.Visible
     )
-    filled = (pair for pair in texts if _NUMBER.search(pair[1]))
+    filled = (each for each in sheets if _NUMBER.search(each["text"]))
     if (first := next(filled, None)) is None:
         raise ValueError(f"no visible sheet has numbers; {listed}")
-    return {"sheet": first[0], "text": first[1], "other": next(filled, (None,))[0]}
+    return first | {"other": next((each["sheet"] for each in filled), None)}
 
 
 def main() -> None:

@@ -40,6 +40,10 @@ class Source(ABC):
         """A column that holds numbers and not their text, in its own type."""
         return None
 
+    def gap_advice(self, row: int, index: int) -> str:
+        """What follows a message about an empty cell."""
+        return ""
+
     def describe_header(self) -> str:
         """What follows the list of columns in a message."""
         return ""

@@ -2,21 +2,24 @@
 
 import copy
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit.tables._calendar import Calendar
+from vintagefit.tables._clocks import in_series
 from vintagefit.tables._column import Column
-from vintagefit.tables._dates import from_origin
+from vintagefit.tables._dates import doubt_digits, from_origin
 from vintagefit.tables._file import read_file
-from vintagefit.tables._headings import BLOCK, COUNTERS, Headings
+from vintagefit.tables._headings import BLOCK, COUNTERS, ROW, Headings
 from vintagefit.tables._memory import MemorySource
 from vintagefit.tables._moments import to_moment
 from vintagefit.tables._options import Options, TableOptions, check_options
 from vintagefit.tables._source import Source
+
+_MOST_TURNS = 3
 
 
 class Table(Headings):
@@ -32,6 +35,8 @@ class Table(Headings):
         # Shared with the tables that `take` makes, so that nothing is read or said twice.
         self._columns: dict[int, Column] = {}
         self._first_dates: dict[bool, tuple[int, str]] = {}
+        self._series: tuple[int | NDArray[np.bool_], ...] = ()
+        self._counted: dict[int, tuple[Column, NDArray[np.intp] | None]] = {}
         self._check_date_options()
 
     def __len__(self) -> int:
@@ -49,6 +54,21 @@ class Table(Headings):
         table._rows = self._rows[rows] if rows.size else self._rows[:0]
         return table
 
+    def in_series(self, *marks: int | NDArray[np.bool_]) -> "Table":
+        """The table with clock times that pass midnight only among rows that agree in each mark.
+
+        A mark is the index of a column, or a flag for each row. With that of `row()`, no day is
+        ever added.
+        """
+        table = copy.copy(self)
+        table._counted = {}
+        for mark in marks:
+            if isinstance(mark, np.ndarray):
+                flags = np.zeros(len(self._source.lines), bool)
+                flags[self._rows] = mark
+            table._series += (flags if isinstance(mark, np.ndarray) else mark,)
+        return table
+
     def column(self, key: str | int, *, gaps: bool = False) -> NDArray[np.float64]:
         """A new array of finite numbers, with NaN for each gap if `gaps` allows them.
 
@@ -63,14 +83,18 @@ class Table(Headings):
         if bad.any():
             row = int(np.argmax(bad))
             cell = self._source.texts(index)[self._rows[row]]
-            raise ValueError(f"{self.place(row, index)}: {column.complain(cell)}")
-        if column.calendar:
-            self._remark_on_dates(index, column.calendar, column.remarks)
+            advice = self.gap_advice(row, index) if column.gaps[self._rows[row]] else ""
+            raise ValueError(f"{self.place(row, index)}: {column.complain(cell)}{advice}")
+        self._remark(index)
         return values
 
     def gaps(self, key: str | int) -> NDArray[np.bool_]:
         """Which rows have no value in a column of numbers, dates or text."""
         return self._read(self.index(key)).gaps[self._rows]
+
+    def gap_advice(self, row: int, key: str | int) -> str:
+        """The end of a message about a gap, where a spreadsheet may show a value all the same."""
+        return self._source.gap_advice(int(self._rows[row]), self.index(key))
 
     def texts(self, key: str | int) -> list[str]:
         """The cells without surrounding spaces; "" for a gap."""
@@ -113,16 +137,41 @@ class Table(Headings):
         return f"{self.locate(row)}, {self._label(self.index(key))}"
 
     def _read(self, index: int) -> Column:
+        if index not in self._counted:
+            column, series = self._read_whole(index), None
+            if self._series and column.clocks is not None and column.calendar:
+                is_dated = any(isinstance(mark, int) and mark == ROW for mark in self._series)
+                # A column that goes round the clock less than once has no series that starts over.
+                if is_dated or not column.calendar.dawn:
+                    series = self._number_series()
+                    column = in_series(column, series)
+            origin = self._options.origin
+            self._counted[index] = from_origin(column, origin) if origin else column, series
+        return self._counted[index][0]
+
+    def _read_whole(self, index: int) -> Column:
         if index not in self._columns:
             if index in COUNTERS.values():
                 blocks = self._source.blocks
                 counts = blocks if index == BLOCK else np.arange(1, len(blocks) + 1)
                 column = Column(counts.astype(np.float64), np.zeros(len(counts), bool), str)
             else:
-                column = self._source.read(index, self._options.dates)
-            origin = self._options.origin
-            self._columns[index] = from_origin(column, origin) if origin else column
+                column = doubt_digits(self._source.read(index, self._options.dates))
+            self._columns[index] = column
         return self._columns[index]
+
+    def _number_series(self) -> NDArray[np.intp]:
+        series = np.zeros(len(self._source.lines), np.intp)
+        for mark in self._series:
+            if isinstance(mark, np.ndarray):
+                cells: ArrayLike = mark
+            elif mark in COUNTERS.values():
+                cells = self._read_whole(mark).values
+            else:
+                cells = [text.strip() for text in self._source.texts(mark)]
+            codes = np.unique(cells, return_inverse=True)[1]
+            series = np.unique(series * len(series) + codes, return_inverse=True)[1]
+        return series
 
     def _check_date_options(self) -> None:
         def has_calendar(dated: bool) -> bool:
@@ -136,11 +185,16 @@ class Table(Headings):
             kind = "dates" if origin.date else "clock times without a date"
             raise ValueError(f"the origin does not apply: {self.source} has no column of {kind}")
 
-    def _remark_on_dates(
-        self, index: int, calendar: Calendar, remarks: Iterable[tuple[int, str]]
-    ) -> None:
-        for row, remark in remarks:
+    def _remark(self, index: int) -> None:
+        column, series = self._counted[index]
+        turns = column.turns
+        if turns and series is not None:
+            taken = set(series[self._rows].tolist())
+            turns = tuple(turn for turn in turns if series[turn[0]] in taken)
+        for row, remark in (*column.remarks, *turns[:_MOST_TURNS]):
             self._warn(f"{self._source.locate(row)}, {self._label(index)}: {remark}")
+        if (calendar := column.calendar) is None:
+            return
         scale = calendar.describe()
         other, other_scale = self._first_dates.setdefault(calendar.dated, (index, scale))
         if other_scale != scale:

@@ -13,6 +13,7 @@ import sys
 import warnings
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 from vintagefit_legacy.text import MOST_BYTES, ZIP
 
@@ -20,8 +21,13 @@ _REMEDY = "save the data as CSV"
 _SECONDS, _SECONDS_PER_MB = 30, 10
 
 
-def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -> tuple[str, str]:
-    """The name and the text of a sheet: by default the first visible one that holds a number."""
+class Sheet(NamedTuple):
+    name: str
+    merged: list[list[int]]  # the top, left, bottom and right of each range, from 0
+
+
+def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -> tuple[Sheet, str]:
+    """A sheet and its text: by default the first visible one that holds a number."""
     if data.startswith(ZIP):
         _check_archive(data, name)
     if importlib.util.find_spec("python_calamine") is None:
@@ -52,7 +58,7 @@ def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -
             "too; choose with --sheet",
             stacklevel=4,
         )
-    return answer["sheet"], answer["text"]
+    return Sheet(answer["sheet"], answer["merged"]), answer["text"]
 
 
 def _check_archive(data: bytes, name: str) -> None:

@@ -37,6 +37,14 @@ class Column:
     def title(self) -> str:
         return self.heading if self.equals is None else f"{self.heading} == {self.equals!r}"
 
+    @property
+    def is_dated(self) -> bool:
+        return self.calendar is not None and self.calendar.dated
+
+    @property
+    def is_clock(self) -> bool:
+        return self.calendar is not None and not self.calendar.dated
+
     def read(self, table: Table) -> Array:
         """From the table in which it was found, with NaN for a gap."""
         return self._read(table, self.index, gaps=True)

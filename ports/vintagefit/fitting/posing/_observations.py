@@ -1,6 +1,7 @@
 """From a table to a problem's arrays: one observation for each response in each row, less gaps."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ def pose(
 ) -> Problem:
     if not parameters.wanted:
         raise ValueError("there is nothing to fit: the model needs a parameter that is not fixed")
+    selection, binding = _in_series(selection, binding, by)
     table, responses = selection.table, binding.responses
     y = [response.observed.read(table) for response in responses]
     x = np.array([column.read(table) for column in binding.columns]).reshape(-1, len(table))
@@ -64,6 +66,33 @@ def pose(
     )
 
 
+def _in_series(
+    selection: Selection, binding: Binding, by: Column | None
+) -> tuple[Selection, Binding]:
+    """Clock times pass midnight within a group only, and never where the model has dates too."""
+    whole = selection.table
+    marks = [by.index] if by else []
+    remedy = "add dates to the times, or select one run with == in the condition"
+    if any(column.is_dated for column in binding.columns):
+        marks, remedy = [whole.index("row()")], "name the column of dates in the condition too"
+    if not marks:
+        return selection, binding
+    table = whole.in_series(*marks)
+    for column in selection.columns:
+        if not column.is_clock:
+            continue
+        if not np.array_equal(column.read(whole), column.read(table), equal_nan=True):
+            raise ValueError(
+                f"the condition on {column.heading} is in doubt, since these clock times start "
+                f"over; {remedy}"
+            )
+    columns = [
+        replace(column, calendar=table.calendar(column.index)) if column.is_clock else column
+        for column in binding.columns
+    ]
+    return selection._replace(table=table), binding._replace(columns=columns)
+
+
 def _rows(
     selection: Selection,
     binding: Binding,
@@ -95,14 +124,16 @@ def _rows(
         causes += [*response.observed.columns.values(), *needed]
     omitted = np.flatnonzero(lost | listed & ~measured)
     if len(omitted):
-        place = _first_gap(table, int(omitted[0]), [*causes, *selection.columns])
+        place, advice = _first_gap(table, int(omitted[0]), [*causes, *selection.columns])
         if missing == "refuse":
-            raise ValueError(f"{place}: the value is missing; fill it in, or use --missing omit")
+            raise ValueError(
+                f"{place}: the value is missing; fill it in, or use --missing omit{advice}"
+            )
         if not any(map(len, own)):
-            raise ValueError(f"{place}: the value is missing, and every row has such a gap")
+            raise ValueError(f"{place}: the value is missing, and every row has such a gap{advice}")
         count = f"{len(omitted)} rows with gaps are left out; the first is"
         count = count if len(omitted) > 1 else "1 row with a gap is left out:"
-        warn(f"{count} {place}")
+        warn(f"{count} {place}{advice}")
     return own, omitted
 
 
@@ -113,9 +144,12 @@ def _explanatory(binding: Binding, k: int) -> list[Column]:
     return [binding.columns[j] for name, j in model.rows.items() if name in model.outputs[k].names]
 
 
-def _first_gap(table: Table, row: int, columns: Sequence[Column]) -> str:
+def _first_gap(table: Table, row: int, columns: Sequence[Column]) -> tuple[str, str]:
+    """Where it is, and the advice that ends a message about it."""
     index = next((each.index for each in columns if table.gaps(each.index)[row]), None)
-    return table.locate(row) if index is None else table.place(row, index)
+    if index is None:
+        return table.locate(row), ""
+    return table.place(row, index), table.gap_advice(row, index)
 
 
 def _calendars(columns: Sequence[Column]) -> Iterator[str]:

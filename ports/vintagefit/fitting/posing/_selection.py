@@ -1,12 +1,14 @@
 """The rows that a condition selects, and the group of each."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.fitting._types import Indices, Mask
+from vintagefit.fitting._types import Array, Indices, Mask
 from vintagefit.fitting.posing._columns import Column, Quantity, gaps
+from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._operations import Operation
 from vintagefit.tables._table import Table
 
 
@@ -31,7 +33,8 @@ def select(table: Table, where: str | None) -> Selection:
     except ValueError as error:
         hint = "; text needs quotes, as in kind == 'wild type'" * ("has no column" in str(error))
         raise ValueError(f"the condition {where!r:.60}: {error}{hint}") from None
-    truth, columns = condition.read(table), list(condition.columns.values())
+    table, truth = _decide(table, condition, where)
+    columns = list(condition.columns.values())
     if (odd := np.isnan(truth) & ~gaps(table, columns)).any():
         raise ValueError(
             f"{table.locate(int(odd.argmax()))}: the condition {where!r:.60} is undefined"
@@ -40,6 +43,40 @@ def select(table: Table, where: str | None) -> Selection:
     if np.isnan(truth[rows]).all():
         raise ValueError(f"no row of {table.source} meets the condition {where!r:.60}")
     return Selection(table.take(rows), len(table), rows, np.isnan(truth[rows]), columns)
+
+
+def _decide(table: Table, condition: Quantity, where: str) -> tuple[Table, Array]:
+    """The truth in each row, and the table in which a run that `==` picks out is its own series."""
+    columns = condition.columns.values()
+    has_clock = any(column.is_clock for column in columns)
+    if has_clock and any(column.is_dated for column in columns):
+        table = table.in_series(table.index("row()"))
+        return table, Quantity.over(table, where).read(table)
+    marks = list(_equalities(table, condition))
+    if marks:
+        apart = table.in_series(*marks)
+        truth = (Quantity.over(apart, where) if has_clock else condition).read(apart)
+        kept = [mark for mark in marks if len(np.unique(mark[np.abs(truth) > 0])) < 2]
+        if len(kept) == len(marks):
+            return apart, truth
+        table = table.in_series(*kept)
+    return table, condition.read(table)
+
+
+def _equalities(table: Table, condition: Quantity) -> Iterator[Mask]:
+    """The rows that pass each test like kind == 'wild type' or run != 2."""
+    columns, program = condition.columns, condition.expression.program
+    for column in columns.values():
+        if column.equals is not None:
+            yield column.read(table) == 1
+    for *operands, step in zip(program, program[1:], program[2:], strict=False):
+        if isinstance(step, Operation) and step.name in ("==", "!="):
+            if any(isinstance(each, Operation) for each in operands):
+                continue
+            test = Expression.of([*operands, step], condition.expression.text)
+            used = {name: columns[name] for name in test.names}
+            if not any(column.is_clock for column in used.values()):
+                yield Quantity(test, used).read(table) == 1
 
 
 class Groups(NamedTuple):

@@ -22,9 +22,11 @@ from vintagefit.tables.layout._shape import Shape
 from vintagefit.tables.layout._units import are_units, are_worded_units
 
 _MOST_LINES_ABOVE = 5000
+_ROWS_COMPARED = 20
 
 _WORD_WITH_UNIT = re.compile(r"\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]))?")
 _REMARKS = re.compile(r"(?:note|comment|remark|flag)s?", re.IGNORECASE)
+_CORNER = re.compile(r"|id|name|label|sample|subject|well|group|date|time", re.IGNORECASE)
 _PROSE = re.compile(r"[,;:] \w")
 _FIGURES = re.compile(r"[\W\d]*+(?<=\d)")
 
@@ -219,7 +221,21 @@ def _headless(lines: Lines, shape: Shape, sound: int) -> Header:
             header.names, header.line, header.is_comment = names, number, True
     if not header.names:
         header.refusal = _doubt(lines, shape, header.first_row)
+        if _has_corner(lines, shape, header.first_row):
+            header.warnings.append(
+                f"line {start}: {quote(lines.texts[header.first_row])} is read as a row; give "
+                f"--header {start} if these numbers name the columns, and otherwise --header none"
+            )
     return header
+
+
+def _has_corner(lines: Lines, shape: Shape, first: int) -> bool:
+    """Whether the first row alone has nothing in the first column, or a heading such as "id"."""
+    top, *rows = (split(t, shape.delimiter) for t in lines.texts[first : first + _ROWS_COMPARED])
+    j = min((j for row in rows for j, cell in enumerate(row) if cell.strip()), default=len(top))
+    if j + 1 >= len(trimmed(top)) or not _CORNER.fullmatch(top[j].strip()):
+        return False
+    return not any(_CORNER.fullmatch("".join(row[j : j + 1]).strip()) for row in rows)
 
 
 def _may_be_data(text: str, shape: Shape) -> bool:
@@ -262,6 +278,11 @@ def _mismatch(lines: Lines, shape: Shape, first: int, number: int, count: int) -
     remedy = "give each column one name, or --skip a title"
     if shape.is_spaced:
         remedy = "give each column one name, in quotes if it has spaces"
+        if width > count:
+            remedy = (
+                "put quotes around a value with spaces in it, such as a date with its time, "
+                "or give each of its parts a name"
+            )
     return (
         f"line {lines.number(index)} has {width} cell{'s' * (width != 1)}, but line {number} "
         f"names {count} column{'s' * (count != 1)}; {remedy}{shape.comma_advice}"
