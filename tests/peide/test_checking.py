@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 from tests.listings import numbers
 from tests.peide.support import MODEL, csv, estimates, filling, fit, table
@@ -14,6 +15,7 @@ from vintagefit.peide.checking import _accurate
 pytestmark = pytest.mark.filterwarnings("always")
 
 T = np.arange(1.0, 11.0)
+LOGISTIC = "p[0] * y[0] * (1 - y[0] / p[1])"
 
 
 def files(par, y0, slope, values, times=T):
@@ -41,6 +43,16 @@ MENDABLE = {
         "too coarse.*set YMAX",
         [2],
         files([1.9], 1e-5, "p[0] * y[0] * (1 - y[0])", 1 / (1 + 99999 * np.exp(-2 * T))),
+    ),
+    "small seed and a stall": (
+        "short of the minimum.*set YMAX",
+        [0.8, 1000],
+        files([0.5, 900], 1e-4, LOGISTIC, 1000 / (1 + 1e7 * np.exp(-2.4 * T)), 3 * T),
+    ),
+    "small seed and unlike sizes": (
+        "too coarse.*set YMAX.*fit again",
+        [0.8, 1e9],
+        files([0.7, 2e9], 10, LOGISTIC, 1e9 / (1 + 1e8 * np.exp(-2.4 * T)), 3 * T),
     ),
     "blow-up": (
         "broke off.*trial point",
@@ -95,12 +107,41 @@ def test_a_pulse_that_was_stepped_over_is_found(run, pulse, dosed):
         files([1], 0, "p[0] * math.cos(t)", 2 * np.sin(T)),
         files([1], 1, "p[0] * (t > 3.4)", 1 + 2 * np.maximum(T - 3.4, 0)),
         files([1], 1, "-p[0] * y[0]", np.exp(-0.3 * T) + 0.02 * (-1) ** T),
-        files([1, 5], 1, "-p[0] * y[0]", np.exp(-0.3 * T)),
+        files([1, 0], 1, "p[1] - p[0] * y[0]", np.exp(-0.3 * T) + 1e-3 * (-1) ** T),
         files([1], 1, "-p[0] * y[0]", np.array([0.5]), [1]),
     ],
 )
 def test_a_good_run_ends_in_silence(run, given):
     assert run(**given)[::2] == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("rate", "which"),
+    [("p[0]", "PAR[1]"), ("p[0] * p[1]", "PAR[0], PAR[1]"), ("(p[0] + p[1])", "PAR[0], PAR[1]")],
+)
+def test_undetermined_parameters_are_named(run, rate, which):
+    values = np.exp(-0.3 * T) + 1e-3 * (-1) ** T
+    status, _, err = run(**files([0.5, 0.4], 1, f"-{rate} * y[0]", values))
+    assert (status, err.count("\n")) == (0, 1)
+    assert f"do not determine {which}:" in err
+
+
+def test_the_library_names_an_undetermined_parameter():
+    with pytest.warns(RuntimeWarning, match=r"do not determine par\[1\]"):
+        fit(m=2, par=[1, 5], check=True)
+
+
+def test_the_void_interval_of_a_switch_is_replaced(run):
+    def lagged(t, rate, lag):
+        return np.exp(-rate * np.maximum(t - lag, 0))
+
+    values = lagged(T, 0.3, 3.5) + 2e-3 * (-1) ** T
+    par, covariance = optimize.curve_fit(lagged, T, values, [0.3, 3.5])
+    given = files(par.tolist(), 1, "-p[0] * y[0] * (t > p[1])", values)
+    status, _, err = run("--fa", "8", "--local-error", "1e-8", "--min-step", "1e-9", **given)
+    assert (status, "void" in err) == (0, True)
+    right = np.sqrt(2 * 8 * np.diag(covariance))
+    assert numbers(err.rpartition("[")[2]) == pytest.approx(right, rel=0.02)
 
 
 def test_status_6_at_the_minimum_is_a_success(run):

@@ -193,3 +193,66 @@ def test_an_exception_in_the_model_names_its_line(run):
     status, _, err = run(model=MODEL.replace("y[0]", "y[1]"))
     assert status == 2
     assert "model.py, line 4: IndexError" in err
+
+
+FULL = [(1, 0.55, 0.41), (2, 0.30, 0.55), (3, 0.17, 0.58), (4, 0.09, 0.54)]
+INDEXED = [(i, *row) for i, row in enumerate(FULL)]
+COUNTS = [(1, 2, 7), (2, 2, 5), (3, 1, 4), (4, 1, 3), (5, 1, 2)]
+
+
+@pytest.mark.filterwarnings("always")
+@pytest.mark.parametrize(
+    ("data", "told"),
+    [
+        *((csv(FULL, f"{t},A,B"), "") for t in ("time", "hours", "Day", "t_min", "T", "t (s)")),
+        (csv(FULL, ""), ""),
+        (csv(INDEXED, ",time,A,B"), ""),
+        (csv([(a, b, t) for t, a, b in FULL], "c1,c2,time"), ""),
+        (csv([(t, k, row[k - 1]) for t, *row in FULL for k in (1, 2)], "h,which,mg"), ""),
+        (csv([(a, b, t) for t, a, b in FULL], "A,B,day"), "time = day, y1 = A, y2 = B"),
+        (csv(INDEXED, ",hours,A,B"), "time = hours, y1 = A, y2 = B"),
+        (csv(FULL, "Zeit,A,B"), "time = Zeit, y1 = A, y2 = B"),
+        (csv(FULL, "S,I,R"), "time = S, y1 = I, y2 = R"),
+        (csv(FULL, "t,A,A.1"), "y1 = A, y2 = A.1"),
+        (csv(FULL, "t,rep1,rep2"), "y1 = rep1, y2 = rep2"),
+    ],
+)
+def test_roles_are_told_where_the_header_leaves_doubt(run, data, told):
+    status, out, err = run(model=CHAIN, data=data)
+    assert (status, err.count("\n")) == (0, bool(told))
+    assert told in err
+    assert estimates(out) == pytest.approx([0.6, 0.2], abs=0.01)
+
+
+@pytest.mark.filterwarnings("always")
+def test_counts_that_look_like_components_are_told_and_the_remedy_works(run):
+    model = "PAR = .5, .5\nY0 = 3, 10\n" + DERIV + "    df[1] = -par[1] * y[1]\n"
+    assert "component = prey, value = pred" in run(model=model, data=csv(COUNTS, "t,prey,pred"))[2]
+    status, out, err = run(model=model, data=csv(COUNTS, "time,y1,y2"))
+    assert (status, err) == (0, "")
+    assert estimates(out) == pytest.approx([0.27, 0.32], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "message"),
+    [
+        (CHAIN, csv(FULL, "t,A,A"), "several columns 'A'"),
+        (CHAIN, csv(FULL, ",A,B"), "first column has no name"),
+        (CHAIN + "Y0 = 1, 0, 0", csv(INDEXED, ",hours,A,B"), "model's 3 components"),
+        (CHAIN + "Y0 = 1, 0, 0", csv(INDEXED, "id,time,A,B"), "model's 3 components"),
+    ],
+)
+def test_replicates_and_row_numbers_are_not_taken_for_components(run, model, data, message):
+    status, out, err = run(model=model, data=data)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+@pytest.mark.filterwarnings("always")
+def test_the_scale_of_dates_is_told(run):
+    data = csv([(f"2024-01-0{t}", a, b) for t, a, b in FULL], "time,A,B")
+    assert re.search("time counts days from 2024-01-01.*--origin", run(model=CHAIN, data=data)[2])
+    status, out, err = run("--origin", "2023-12-31", model=CHAIN, data=data)
+    assert (status, err) == (0, "")
+    assert out.endswith("\ntime counts days from 2023-12-31.\n")
+    assert estimates(out) == pytest.approx([0.6, 0.2], abs=0.01)

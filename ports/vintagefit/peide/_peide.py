@@ -12,7 +12,7 @@ from vintagefit.peide._process import Process
 from vintagefit.peide._result import PeideResult, summarize
 from vintagefit.peide._statistics import ALPHA, f_point
 from vintagefit.peide._status import CONVERGED
-from vintagefit.peide.checking._advice import Names, complaint
+from vintagefit.peide.checking._advice import Names, complaint, void_intervals
 from vintagefit.peide.checking._verdict import examine
 from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
@@ -109,6 +109,7 @@ def peide(
     RuntimeWarning
         If the check finds no minimum, or an integration too coarse to trust, or cannot be made;
         and after a failed integration. The warning says what to change.
+        If the check finds a parameter undetermined, or its interval void.
         If the integration for the statistics fails, so that they rest on the original's Jacobian.
 
     References
@@ -152,7 +153,8 @@ def peide(
     write_back(out, result.out, at_end=True)
     if check and (result.status in CONVERGED or process.broke_down):
         verdict = examine(problem, start, controls, result.par, result.residuals)
-        complaints.append(complaint(result, verdict, Names()))
+        trouble = complaint(result, verdict, Names())
+        complaints.append(trouble or void_intervals(result, verdict, start, Names()))
     for text in filter(None, complaints):
         warnings.warn(text, RuntimeWarning, stacklevel=2)
     return result

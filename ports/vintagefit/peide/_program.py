@@ -16,7 +16,7 @@ from vintagefit.peide._report import communication, observations, time_used
 from vintagefit.peide._result import PeideResult
 from vintagefit.peide._statistics import ALPHA, decade, f_point, printed_interval
 from vintagefit.peide._user_model import UserModel
-from vintagefit.peide.checking._advice import Names, complaint
+from vintagefit.peide.checking._advice import Names, complaint, void_intervals
 from vintagefit.peide.checking._verdict import examine
 from vintagefit.peide.original._common import Equations
 from vintagefit.peide.original._funct import MAX_STEPS
@@ -112,8 +112,11 @@ def run_program(
     observed = np.append(model.t0, times), values, components.astype(np.int64)
     problem = Problem(n, m, nobs, calls, *observed, settings.max_steps, settings.mend_jacobian)
     verdict = examine(problem, model.par, settings.controls(values), result.par, result.residuals)
-    trouble = complaint(result, verdict, _names(model, settings))
-    if not trouble:
+    names = _names(model, settings)
+    trouble = complaint(result, verdict, names)
+    if not trouble and (doubt := void_intervals(result, verdict, model.par, names)):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=1)
+    elif not trouble:
         _check_intervals(result)
     return Outcome(**vars(result), trouble=trouble)
 
@@ -147,7 +150,8 @@ def _names(model: UserModel, settings: Settings) -> Names:
         par="PAR",
         ymax="ymax" if "call_ystart" in model.names else "YMAX",
         finer=f"give --local-error {local:.1g} --min-step {least:.1g}{mend}",
-        damping=f"--lambda {min(settings.lambda0 / 100, 1e-8):.1g}{mend}",
+        damping=f"--lambda {min(settings.lambda0 / 100, 1e-8):.1g}",
+        mend=mend,
         lambda0="--lambda",
         integrations="--max-integrations",
         steps="--max-steps",

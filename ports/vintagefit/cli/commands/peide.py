@@ -25,6 +25,7 @@ import warnings
 
 from vintagefit.cli._model_file import blame_model, load_model
 from vintagefit.cli._table_options import add_table_options, table_options
+from vintagefit_legacy.messages import one_line
 
 EXAMPLE = "vintagefit peide model.py data.csv --break-points 4,5"
 
@@ -74,10 +75,18 @@ def run(args: argparse.Namespace) -> int:
         with blame_model(args.model):
             model = UserModel(args.model, names)
             data = read_observations(table, model.n)
+            if data.scale and args.origin is None:
+                warnings.warn(
+                    f"{table.source}: {data.scale}, and the initial values hold at {model.t0:g} "
+                    "on that scale; give --origin if the process began at another time",
+                    stacklevel=1,
+                )
             given["break_points"] = data.renumber(args.break_points or ())
             settings = Settings(**{key: value for key, value in given.items() if value is not None})
             place = table.take(data.rows).locate
             outcome = run_program(model, data.columns, place, settings, sys.stdout)
+    if data.scale:
+        print(f"{one_line(data.scale)}.")
     if outcome.trouble:
         sys.stdout.flush()  # so that the verdict comes last where both streams are shown
         with warnings.catch_warnings(action="always"):

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vintagefit.peide import _statistics
 from vintagefit.peide._arguments import Problem
@@ -16,6 +17,7 @@ _NEAR = 0.25  # standard errors: a minimum that is nearer has been reached
 _SHARE = 5e-3  # of a parameter: the error that the integration may leave in it
 _DIGITS = 1e-3  # of the parameters, and of the data's spread: what a search may leave
 _GROSS = 1e-2  # of the observations: an error of the integration that no tolerance excuses
+_INFLATED = 1e3  # a standard error, over that of its parameter alone, which differences can't find
 
 
 class Fault(enum.Enum):
@@ -38,6 +40,7 @@ class Verdict:
     converged: bool = False  # whether that is a minimum
     pulse: float | None = None  # the first time at which the equations change abruptly
     ymax: Array | None = None  # smaller sizes, if a component starts far below its own
+    errors: Array | None = None  # the standard errors; infinite for what is undetermined
 
 
 def examine(problem: Problem, start: Array, in_: Array, par: Array, residuals: Array) -> Verdict:
@@ -67,7 +70,8 @@ def examine(problem: Problem, start: Array, in_: Array, par: Array, residuals: A
             best_norm=math.hypot(*descent.residuals),
             converged=descent.converged,
             pulse=accurate.inputs.pulse,
-            ymax=_smaller_sizes(accurate, par),
+            ymax=_smaller_sizes(accurate, descent.par),
+            errors=np.where(judge.undetermined(), np.inf, judge.errors(judge.residuals)),
         )
 
 
@@ -107,6 +111,11 @@ class _Judge:
         """The parameters' standard errors."""
         inverse = _statistics.scaled_inverse(self.descent.jacobian, 1e-14)
         return np.sqrt(self._variance(residuals) * np.diag(inverse))
+
+    def undetermined(self) -> NDArray[np.bool_]:
+        """Which parameters have no effect, or one that others can make up for."""
+        scaled, _ = _statistics.unit_columns(self.descent.jacobian)
+        return np.diag(_statistics.scaled_inverse(scaled, 1e-14)) > _INFLATED**2
 
     def is_lower(self, residuals: Array) -> bool:
         """By more than the observations' scatter and the caller's tolerances excuse."""
