@@ -93,3 +93,36 @@ def test_a_mask_beyond_the_problem_does_not_matter():
     assert np.array_equal(fit_growth(y=padded).beta, fit_growth().beta)
     with pytest.raises(ValueError, match=r"upper\[1\] is nan because it is masked"):
         fit_growth(upper=np.ma.array([np.inf, 9], mask=[0, 1]))
+
+
+@pytest.mark.parametrize("n", [10, 5000])
+def test_a_model_that_rounds_x_is_named(n):
+    def rounding(beta, x):
+        return line(beta, x.astype(np.float32).astype(float))
+
+    x = np.linspace(1, 8, n)
+    with pytest.warns(RuntimeWarning, match="small change of x.*float32"):
+        fit(rounding, [1, 1], x)
+    for exact in ({"job": 2}, {"ifixx": [[0]]}):
+        assert fit(rounding, [1, 1], x, **exact).converged
+
+
+@pytest.mark.parametrize(
+    ("model", "beta"),
+    [(lambda b, x: b[0] + 0 * x, [1]), (lambda b, x: b[0] + b[1] * (x > X.mean() + 0.01), [1, 1])],
+)
+def test_a_model_that_is_flat_indeed_brings_no_warning(model, beta):
+    assert fit(model, beta, X).converged
+
+
+@pytest.mark.parametrize("job", [0, 2, 12])
+@pytest.mark.parametrize("along_bounds", [False, True])
+def test_a_dropped_parameter_is_excused_only_if_its_bound_holds_it(job, along_bounds):
+    def unlike(beta, x):
+        return 1e9 * beta[0] * x + 1e-6 * beta[1]
+
+    options = {"lower": [-1, 0], "upper": [1, 1e9], "job": job, "along_bounds": along_bounds}
+    held = fit(unlike, [2e-9, 0], X, y=2 * X - 3, **options)
+    assert (held.beta[1], held.irank) == (0, 1)
+    with pytest.warns(RuntimeWarning, match=r"dropped beta\[1\]"):
+        fit(unlike, [2e-9, 0], X, y=2 * X + 3, **options)

@@ -7,6 +7,7 @@ the noise passes for a derivative, and INFO shows nothing. Both end far from the
 import numpy as np
 
 from vintagefit.odrpack._derivatives import beta_steps
+from vintagefit.odrpack._model import FOR_DIFFERENCES
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._types import EPSILON
 
@@ -14,6 +15,8 @@ _FAR = 1e3  # the distance of x from zero, over its range, from which it is a li
 _NOISY = 0.1  # the share of noise in what sets one parameter's derivative apart from the others'
 _VANISHED = 1e-5  # a parameter this small, for its scale, moves nothing by a relative step
 _SINGLE_DIGITS = 7
+_STRAY = 0.05  # the share of differences that may straddle a jump of a rounded x
+_VARIED = 1e-4  # values that differ by less, for their size, may rightly show no slope
 
 
 def cautions(search: Search) -> list[str]:
@@ -24,13 +27,67 @@ def cautions(search: Search) -> list[str]:
             "the search stalled at the bounds, where a step within them still lowers the sum of "
             "squares; give along_bounds=True to reach the minimum"
         )
-    if state.dropped:
+    if state.dropped and not state.held:
         names = ", ".join(f"beta[{free[c]}]" for c in sorted(state.dropped))
         cause = _single_precision(search) or _distant_x(search) or _other_cause(search)
         found.append(f"the fit dropped {names} as undetermined, and may be far off. {cause}")
     elif cause := _cause_of_noise(search):
         found.append(f"rounding spoils the derivatives, so the fit may be far off. {cause}")
+    elif name := _ignored_x(search):
+        found.append(
+            f"the model does not respond to a small change of {name}, so the fit ignores the "
+            "errors there. Most likely it rounds x, as to float32, or does not use its argument: "
+            "compute from that in float64. If x is exact, fix it with ifixx."
+        )
     return found
+
+
+def _ignored_x(search: Search) -> str:
+    """A free variable whose differences vanish, although the model's values vary."""
+    problem, by_delta = search.problem, search.jacobians.by_delta
+    if not problem.job.orthogonal or problem.job.user_derivatives or search.triangle is None:
+        return ""
+    zeros = by_delta.size - np.count_nonzero(by_delta)
+    if zeros < (1 - _STRAY) * problem.q * problem.n:
+        return ""  # most fits end here
+    if problem.fixed_x is not None and problem.fixed_x.all():
+        return ""
+    point, sloped = search.state.point, np.asarray(by_delta.any(axis=0))
+    free = np.broadcast_to(search.jacobians.by_beta.any(axis=(0, 1)), sloped.shape)  # has weight
+    if problem.fixed_x is not None:
+        free = free & ~problem.fixed_x
+    flat = sloped.sum(axis=1) <= _STRAY * free.sum(axis=1)
+    for j in np.flatnonzero(flat & free.any(axis=1)).tolist():
+        at = free[j] & ~sloped[j]
+        x, fn = problem.x[j, at], point.fn[:, at]
+        alone = flat.all() and free.any(axis=1).all()
+        # Beside other variables, this may be a label, or one that the model has no use for.
+        if not alone and not ((x % 1).any() and _responds(search, j)):
+            continue
+        varied = (np.ptp(fn, axis=1) > _VARIED * np.abs(fn).max(axis=1)).any()
+        # The few levels of a step function are flat indeed.
+        if varied and np.unique(fn, axis=1).shape[1] > max(len(np.unique(x)) / 3, 2):
+            return _variable(j, problem.m)
+    return ""
+
+
+def _responds(search: Search, j: int) -> bool:
+    """Whether the values change if variable j moves a hundredth of the way to its mean."""
+    model, point = search.model, search.state.point
+    model.shift(point.delta)
+    here = model.xplusd[j].copy()
+    model.xplusd[j] += 0.01 * (here.mean() - here)
+    try:
+        change = model.values(point.beta, FOR_DIFFERENCES) - point.fn
+    except Exception:  # the model's too: the finished fit must not be lost
+        return False
+    finally:
+        model.xplusd[j] = here
+    return bool(np.abs(change).max() > 0.01 * _VARIED * np.abs(point.fn).max())
+
+
+def _variable(j: int, m: int) -> str:
+    return "x" if m == 1 else f"variable {j} of x"
 
 
 def _cause_of_noise(search: Search) -> str:
@@ -70,7 +127,7 @@ def _distant_x(search: Search) -> str:
             continue  # most fits need not look at every x
         low, high = x[j].min(), x[j].max()
         if 0 < _FAR * (high - low) < abs(low):
-            name = "x" if len(x) == 1 else f"variable {j} of x"
+            name = _variable(j, len(x))
             return (
                 f"Most likely {name} is too far from zero for its range of {high - low:.3g}, "
                 f"as Unix times are: subtract an origin, such as {low:.10g}."

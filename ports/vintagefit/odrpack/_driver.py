@@ -12,7 +12,7 @@ from vintagefit.odrpack._model import Rejected
 from vintagefit.odrpack._problem import weigh
 from vintagefit.odrpack._report import Reporter
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._stall import still_gains
+from vintagefit.odrpack._stall import is_held, still_gains
 from vintagefit.odrpack._sums import norm
 from vintagefit.odrpack._weights import Weights
 
@@ -40,6 +40,8 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
         if search.settings.bounded and not search.settings.along_bounds and _info.converged(info):
             state.stalled = still_gains(search)
             reason = _info.STALLED if state.stalled else reason
+        if state.dropped and search.settings.bounded and _info.converged(info):
+            state.held = all(is_held(search, c) for c in state.dropped)
     except Rejected as rejection:
         state.istop = rejection.istop
         info, reason = _info.STOPPED_IN_SEARCH, f"fcn returned istop = {state.istop}"

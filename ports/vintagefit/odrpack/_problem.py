@@ -136,6 +136,7 @@ class State:
     doublings: int = 0
     step_solves: float = 0.0
     istop: int = 0
+    held: bool = False  # whether bounds rightly hold all that are dropped
     dropped: list[int] = field(default_factory=list)  # positions among the free parameters
     rcond: float = 0.0
     rvar: float = 0.0

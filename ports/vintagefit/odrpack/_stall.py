@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 
+from vintagefit.odrpack._derivatives import typical
 from vintagefit.odrpack._info import Halt, NotFinite
-from vintagefit.odrpack._model import Rejected
+from vintagefit.odrpack._model import FOR_DIFFERENCES, Rejected
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._sums import norm
 from vintagefit.odrpack._types import EPSILON
@@ -12,6 +13,9 @@ from vintagefit.odrpack._types import EPSILON
 # A search that converges slowly stops with a few times its tolerances still to go.
 _MARGIN = 10.0
 _FINEST_SSTOL = math.sqrt(EPSILON)
+_PROBES = range(-6, 20, 2)  # steps from a bound, in powers of ten of the parameter's scale
+_RESOLVED = 1e-9  # a relative change of the values that stands out from rounding
+_UPHILL = 1e-3  # the cosine between such a change and the residuals
 
 
 def still_gains(search: Search) -> bool:
@@ -45,3 +49,32 @@ def still_gains(search: Search) -> bool:
             model.nfev = calls  # NFEV is the original's
     reached = scout.state.point.norm
     return (point.norm - reached) * (point.norm + reached) > least
+
+
+def is_held(search: Search, c: int) -> bool:
+    """Whether a free parameter whose difference vanished lies on a bound, and belongs there.
+
+    A step that is long enough to show tells whether the sum of squares rises inward.
+    """
+    settings, model, point = search.settings, search.model, search.state.point
+    k = search.problem.free[c]
+    value, lower, upper = point.beta[k], settings.lower[k], settings.upper[k]
+    if search.problem.job.user_derivatives or search.jacobians.by_beta[:, c].any():
+        return False
+    if value not in (lower, upper):
+        return False
+    unit = abs(typical(value, settings.beta_scale[k])) * (1 if value == lower else -1)
+    least = _RESOLVED * norm(settings.we_root.times(point.fn))
+    beta, calls = point.beta.copy(), model.nfev
+    model.shift(point.delta)
+    try:
+        for power in _PROBES:
+            beta[k] = min(max(value + unit * 10.0**power, lower), upper)
+            change = settings.we_root.times(model.values(beta, FOR_DIFFERENCES) - point.fn)
+            if not (size := norm(change)) <= least:
+                return bool((change * point.residual).sum() > _UPHILL * size * norm(point.residual))
+    except Exception:  # the model's too: the finished fit must not be lost
+        return False
+    finally:
+        model.nfev = calls  # NFEV is the original's
+    return False
