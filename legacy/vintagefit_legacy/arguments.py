@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _FLOAT = np.dtype(np.float64)
+_SCALARS = frozenset((float, int, np.float64, np.int64))
 
 # Dates convert to ticks of a unit that nobody chose, and NaT to -9e18. pandas' Timestamp,
 # Timedelta and NaT derive from the standard library's classes.
@@ -36,16 +37,15 @@ def real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
     """
     if type(value) is np.ndarray and value.dtype is _FLOAT:
         return value
+    masked = has_mask(value)
     try:
-        array = np.asarray(value)
+        array = np.asarray(without_mask(value) if masked else value)
         if array.dtype.kind in "cmMO":
             _refuse_unreal(array)
         array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not an array of real numbers: {error}") from None
-    if array is not value and has_mask(value):
-        return np.where(mask_of(value), np.nan, array)
-    return array
+    return np.where(mask_of(value), np.nan, array) if masked else array
 
 
 def finite_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
@@ -70,9 +70,9 @@ def one_each(name: str, value: ArrayLike, count: int, things: str) -> NDArray[np
 
 
 def has_mask(value: Any) -> bool:
-    """Whether this is a masked array, or a list of rows among which is one."""
+    """Whether this is a masked array, or a list that holds one, as a row or as an element."""
     if isinstance(value, list | tuple):
-        return bool(value) and not np.isscalar(value[0]) and any(map(has_mask, value))
+        return not _SCALARS.issuperset(map(type, value)) and any(map(has_mask, value))
     return isinstance(value, np.ma.MaskedArray)
 
 
@@ -83,6 +83,13 @@ def mask_of(value: Any) -> NDArray[np.bool_]:
     if isinstance(value, list | tuple):
         return np.array([mask_of(row) for row in value])
     return np.ma.getmaskarray(value)
+
+
+def without_mask(value: Any) -> Any:
+    """The values under the masks. NumPy's own conversion warns of a list's masked elements."""
+    if isinstance(value, list | tuple):
+        return [without_mask(row) for row in value]
+    return value.data if isinstance(value, np.ma.MaskedArray) else value
 
 
 def _refuse_unreal(array: NDArray[Any]) -> None:

@@ -67,3 +67,9 @@ def test_a_masked_integer_is_refused():
     assert whole_number("n", np.ma.array(5)) == 5
     with pytest.raises(ValueError, match="n is masked"):
         whole_number("n", np.ma.array(5, mask=True))
+
+
+@pytest.mark.filterwarnings("error")
+def test_masked_elements_of_a_list_become_nan_in_silence():
+    np.testing.assert_array_equal(real_array("y", [1, np.ma.masked]), [1, np.nan])
+    np.testing.assert_array_equal(real_array("y", [(np.ma.masked, 2.0)]), [[np.nan, 2]])

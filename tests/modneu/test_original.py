@@ -190,7 +190,8 @@ def test_invers_prints_only_through_a_common_object():
     ("a", "error", "message"),
     [
         ([[1.0, 1.0], [1.0, 1.0]], StopError, "singular"),
-        ([[np.inf, 0.0], [0.0, 1.0]], StopError, "singular"),
+        ([[0.0, 1.0], [1.0, 0.0]], StopError, "pivot of 0 and cannot choose another"),
+        ([[np.inf, 0.0], [0.0, 1.0]], StopError, "pivot of inf"),
         (np.array([[2, 1], [1, 3]]), TypeError, "array of floats, not int"),
         (list(np.array([[2, 1], [1, 3]])), TypeError, "array of floats, not int"),
         (np.eye(2, dtype="m8[s]"), TypeError, "unit of your choice"),

@@ -116,3 +116,9 @@ def test_the_manuals_test_passes_in_ten_lines():
     namespace = {}
     exec(code, namespace)
     namespace["test_nelder_mead_finds_the_mussels_growth"]()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_masked_value_fails_in_silence():
+    name = next(iter(figures("peide-escep")))
+    assert compare("peide-escep", {name: np.ma.masked}).failures == [name]

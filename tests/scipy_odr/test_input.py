@@ -154,3 +154,27 @@ def test_where_scipy_fits_rightly_so_do_we(data, options, scipys):
     theirs.sd_beta[np.isinf(theirs.beta)] = 0.0  # SciPy has NaN for this fixed one
     assert_same_fit(ours, theirs)
     assert ours.xplus == pytest.approx(theirs.xplus, rel=1e-4, nan_ok=True)
+
+
+def test_a_list_with_a_masked_element_is_fitted_as_the_masked_array_is():
+    y = np.ma.array(Y, mask=THIRD)
+    with pytest.warns(odr.OdrWarning, match="1 of 8 observations were left out") as caught:
+        listed, whole = (fit(odr.RealData(X, each)) for each in (list(y), y))
+    assert len(caught) == 2
+    assert np.array_equal(listed.beta, whole.beta)
+
+
+def test_a_model_that_casts_x_to_float32_is_named():
+    with pytest.warns(odr.OdrWarning, match="small change of x.*float32"):
+        fit(odr.Data(X, Y), lambda beta, x: line(beta, x.astype("f4").astype(float)))
+
+
+def test_a_rounded_variable_is_told_from_an_unused_one():
+    def rounding(beta, x):
+        return line(beta, x[0]) + x[1].astype("f4")
+
+    data = odr.Data([X, np.sin(X)], Y)
+    with pytest.warns(odr.OdrWarning, match="small change of variable 1 of x"):
+        found = fit(data, rounding)
+    assert np.array_equal(found.xplus, data.x + found.delta)
+    assert fit(data, lambda beta, x: line(beta, x[0])).info == 1

@@ -119,3 +119,16 @@ def test_a_common_of_the_users_own_is_left_alone():
     assert simplex.UserFunction(lambda *rest, **more: len(rest) + len(more)).n == 4
     with pytest.raises(ValueError, match=r"must be ufun\(f, pars, n, nf\)"):
         simplex.UserFunction(lambda f, pars, n, nf, other: 1)
+
+
+@pytest.mark.parametrize(
+    ("points", "values"),
+    [
+        (np.array([[0, 1, 0], [0, 0, 1]]), [8.0, 5, 5]),
+        ([[0.0, 1, 0], [0.0, 0, 1]], [8.0, 5, 5]),
+        (np.array([[0.0, 1, 0], [0, 0, 1]]), np.array([8, 5, 5])),
+    ],
+)
+def test_the_iteration_refuses_what_cannot_hold_its_results(points, values):
+    with pytest.raises(TypeError, match="array of floats"):
+        iteration(points, values, 2, 1, lambda f, p, n, nf: ((p - 2) ** 2).sum())

@@ -65,7 +65,7 @@ def compare(job: str, computed: Mapping[str, SupportsFloat]) -> Comparison:
     """Compare your values with the figures of the same names. Give as many as you have.
 
     A value passes if it rounds or chops to the printed digits, or lies in the figure's
-    `bounds`. NaN fails. An unknown name, or no name at all, raises ValueError.
+    `bounds`. NaN and a masked value fail. An unknown name, or no name at all, raises ValueError.
     """
     published = figures(job)
     if not hasattr(computed, "items"):
@@ -92,7 +92,7 @@ def _real(name: str, value: SupportsFloat) -> float:
     array = np.asarray(value)
     if array.ndim or array.dtype.kind not in "iufO" or not hasattr(value, "__float__"):
         raise TypeError(f"the value for {name!r} must be one real number, not {value!r}")
-    return float(value)
+    return np.nan if np.ma.is_masked(value) else float(value)
 
 
 def aligned(lines: Iterable[Sequence[str]]) -> list[str]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from vintagefit.scipy_odr._errors import BadInput
 from vintagefit.scipy_odr._shapes import Array, first_place, floats
-from vintagefit_legacy.arguments import has_mask, mask_of
+from vintagefit_legacy.arguments import has_mask, mask_of, without_mask
 
 
 def stored(value: ArrayLike | None) -> Any:
@@ -16,7 +16,7 @@ def stored(value: ArrayLike | None) -> Any:
     if value is None or (type(value) is np.ndarray and value.ndim):
         return value
     if has_mask(value) and (mask := mask_of(value)).any():
-        return np.ma.array(np.asarray(value), mask=mask)
+        return np.ma.array(without_mask(value), mask=mask)
     return np.asarray(value)[()]
 
 

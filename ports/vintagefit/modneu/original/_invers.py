@@ -22,7 +22,10 @@ def invers(ipe: int, n: int, a: Matrix, common: Common | None = None) -> None:
         _write(_115, n, a, common)
     for _ in range(n):  # 3, DO 9
         if a[0][0] == 0 or not math.isfinite(a[0][0]):  # Departure: a program interrupt
-            raise PivotError("the matrix of second derivatives is singular")
+            raise PivotError(
+                f"INVERS met a pivot of {float(a[0][0]):g} and cannot choose another; "
+                "the matrix is indefinite, singular or not finite"
+            )
         p = 1 / a[0][0]
         v = [a[0][i] for i in range(1, n)]  # 4; scan: A(I,I)
         for i in range(n1):  # 8; IF(N.EQ.1) GOTO 9 is its empty range

@@ -6,10 +6,12 @@ parameters is one array operation. UFUN returns the value, so its first argument
 
 from collections.abc import Callable
 from operator import indexOf
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from vintagefit_legacy.reals import Vector, dimension
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -31,6 +33,18 @@ class Move(NamedTuple):
 def _contraction(simplex: Array, h: int, centroid: Array, beta: float) -> Array:
     """The DO loop of step 6b. BETA weights the centroid here, but the moving point in 6d."""
     return (1 - beta) * simplex[:, h] + beta * centroid
+
+
+def _declare(simplex: Array, values: Array | list[float]) -> None:
+    """SIMPLEX and VALUES are REAL arrays: integer ones would cut off what is stored in them."""
+    if type(simplex) is np.ndarray and simplex.dtype.kind == "f" and type(values) is list:
+        return
+    if not isinstance(simplex, np.ndarray):
+        raise TypeError(
+            "simplex is overwritten by columns, so it must be an array of floats, "
+            f"not {type(simplex).__name__}; convert it with np.array(simplex, dtype=float)"
+        )
+    dimension(simplex=simplex, values=cast(Vector, values))
 
 
 def iteration(
@@ -66,6 +80,7 @@ def iteration(
         A named tuple: `h` and `l`, counted from 0; `centroid`; `m`; and `step`, which is
         "4b", "4c", "5", "6c" or "6d".
     """
+    _declare(simplex, values)  # the declarations
     # 1a
     h, l = indexOf(values, max(values)), indexOf(values, min(values))  # noqa: E741
     # 1b. Stored by columns, as in FORTRAN, the points are added in the order of J.
