@@ -1,4 +1,4 @@
-"""Cases at and on either side of the search's constants and comparisons, derived from the printed rules."""
+"""Cases at and beside the search's constants and comparisons, derived from the printed rules."""
 
 import io
 import math

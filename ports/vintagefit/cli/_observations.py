@@ -211,7 +211,7 @@ def _is_called(table: Table, j: int, pattern: re.Pattern[str]) -> bool:
 
 
 def _is_unnamed(table: Table, j: int) -> bool:
-    return table.has_header and not table._is_named(j)
+    return table.has_header and not table.is_named(j)
 
 
 def _seems_time(table: Table, j: int) -> bool:

@@ -124,11 +124,11 @@ class Headings:
     def _by_position(self, index: int) -> str:
         return f"column({self._source.positions[index]})"
 
-    def _is_named(self, index: int) -> bool:
+    def is_named(self, index: int) -> bool:
         return self.has_header and bool(self._source.headers[index])
 
     def _is_shifted(self, index: int) -> bool:
-        return not self._is_named(index) and self._source.positions[index] != index + 1
+        return not self.is_named(index) and self._source.positions[index] != index + 1
 
     def _label(self, index: int) -> str:
         if index in COUNTERS.values():
@@ -138,7 +138,7 @@ class Headings:
     def _spelling(self, index: int) -> str:
         name = self.names[index]
         if self.heading(index) != name:
-            return self.heading(index) + (f" for {name!r}" if self._is_named(index) else "")
+            return self.heading(index) + (f" for {name!r}" if self.is_named(index) else "")
         return identifier(name) if matches(identifier(name), self.names) == [index] else repr(name)
 
     def _describe_choice(self, found: list[int]) -> str:
