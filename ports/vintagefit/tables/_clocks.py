@@ -118,9 +118,9 @@ def _gains_hours(clocks: Times, short: NDArray[np.bool_]) -> bool:
     """Whether 59:30 stands beside 1:00:00, as a stopwatch has it, and not 9:30 beside 9:30:15."""
     if short.all() or not short.any():
         return False
-    most, others = clocks[short].max(), clocks[~short]
+    most, others = int(clocks[short].max()), clocks[~short]
     come_first = short[: short.sum()].all()
-    return bool(most > max(DAY, others.max()) or (come_first and most > others.min() >= HOUR))
+    return bool(most > max(DAY, int(others.max())) or (come_first and most > others.min() >= HOUR))
 
 
 def _mixture(complain: Callable[[str], str], cell: str) -> str:
