@@ -127,3 +127,23 @@ def test_a_plain_curve_on_even_rows_is_no_wave():
         {"x": x, "y": 9 * x / (25 + x) + 0.05 * (-1) ** np.arange(11)}, "y = V*x/(K + x)"
     ).plot()
     assert "95% confidence band" in [each.get_text() for each in figure.axes[0].get_legend().texts]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("bounds", [(0.71, np.inf), (-np.inf, 0.69)])
+def test_the_band_calls_a_function_within_its_bounds_only(bounds):
+    def guarded(x, a, k):
+        assert bounds[0] <= k <= bounds[1]
+        return a * np.exp(-k * x)
+
+    data = {"x": X, "y": 3 * np.exp(-0.7 * X) + 0.02 * np.cos(9 * X)}
+    start = {"a": 1.0, "k": np.clip(0.7, *bounds)}
+    result = fit(data, guarded, start, bounds={"k": bounds})
+    exact = fit(data, "y = a*exp(-k*x)", start, bounds={"k": bounds})
+    assert result.values["k"] in bounds
+    assert result.plot().axes[0].collections
+    np.testing.assert_allclose(
+        result.predict(data, interval="confidence").upper,
+        exact.predict(data, interval="confidence").upper,
+        rtol=1e-6,
+    )

@@ -45,6 +45,25 @@ def slope(
     return best
 
 
+def slope_by_parameter(
+    values: Callable[[Array], Array],
+    centre: Array,
+    beta: Array,
+    k: int,
+    size: Array,
+    bounds: tuple[float, float],
+    noise: float,
+) -> Array:
+    """That by `beta[k]`, which keeps its bounds: a user's function may refuse anything else."""
+    moved = beta.copy()
+
+    def at(value: Array) -> Array:
+        moved[k] = value
+        return values(moved)
+
+    return slope(at, centre, beta[k], size, bounds, noise)
+
+
 def _difference(
     function: Callable[[Array], Array],
     centre: Array,

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
-from vintagefit.fitting.models._differences import slope
+from vintagefit.fitting.models._differences import slope, slope_by_parameter
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._binding import Binding
 from vintagefit.fitting.posing._errors import Stated
@@ -97,14 +98,9 @@ class Problem:
         return centre, slopes
 
     def _by_parameter(self, x: Array, beta: Array, centre: Array, k: int) -> Array:
-        moved, known = beta.copy(), self.parameters
-
-        def at(value: Array) -> Array:
-            moved[k] = value
-            return self.values(x, moved)
-
-        bounds = known.lower[k], known.upper[k]
-        return slope(at, centre, beta[k], known.sizes(beta)[k], bounds, self.model.noise)
+        values, known = partial(self.values, x), self.parameters
+        size, bounds = known.sizes(beta)[k], (known.lower[k], known.upper[k])
+        return slope_by_parameter(values, centre, beta, k, size, bounds, self.model.noise)
 
     def _by_column(self, x: Array, beta: Array, centre: Array, j: int) -> Array:
         """All rows move at once, because each affects only its own value."""

@@ -1,12 +1,13 @@
 """The fitted model at new places, with the error that the estimates give it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from vintagefit.fitting._types import Array
-from vintagefit.fitting.models._differences import slope
+from vintagefit.fitting.models._differences import slope_by_parameter
 from vintagefit.fitting.models._function import FunctionModel
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._columns import Column
@@ -19,11 +20,12 @@ class Curve:
     model: Model | None
     columns: tuple[Column, ...]
     responses: tuple[str, ...]
+    bounds: tuple[tuple[float, float], ...]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A lambda does not pickle, and a named function may be gone when the pickle is opened.
         model = None if isinstance(self.model, FunctionModel) else self.model
-        return Curve, (model, self.columns, self.responses)
+        return Curve, (model, self.columns, self.responses, self.bounds)
 
     def _inputs(self, x: Array, k: int) -> tuple[Model, Array]:
         if self.model is None:
@@ -43,14 +45,12 @@ class Curve:
     def sd(self, x: Array, beta: Array, covariance: Array, k: int) -> Array:
         model, x = self._inputs(x, k)
         wanted = np.flatnonzero(covariance.diagonal() != 0).tolist()
+        values = partial(model.values, x)
         with np.errstate(all="ignore"):
             centre, slopes = model.expand(x, beta, wanted)
             for row, j in zip(slopes, wanted, strict=True):
                 if not np.isfinite(row[np.isfinite(centre)]).all():
-
-                    def at(value: Array, j: int = j) -> Array:
-                        return model.values(x, np.where(np.arange(len(beta)) == j, value, beta))
-
-                    row[:] = slope(at, centre, beta[j], np.abs(beta[j] or 1.0), noise=model.noise)
+                    size, bounds = np.abs(beta[j] or 1.0), self.bounds[j]
+                    row[:] = slope_by_parameter(values, centre, beta, j, size, bounds, model.noise)
             variance = np.einsum("in,in->n", covariance[np.ix_(wanted, wanted)] @ slopes, slopes)
             return np.asarray(np.sqrt(np.maximum(variance, 0.0)))

@@ -24,6 +24,7 @@ def current_fields(state: dict[str, Any]) -> dict[str, Any]:
         model = FormulaModel((right,), parameters, rows)
         for name, j in rows.items():
             columns[j] = Column(name, headings[j], j)
+    unbounded = ((-math.inf, math.inf),) * len(state["parameters"])
     return state | {
         "responses": None,
         "r_squared": math.nan,
@@ -33,7 +34,7 @@ def current_fields(state: dict[str, Any]) -> dict[str, Any]:
         "warnings": (),
         "_rows": len(state["y"]),
         "_notes": (),
-        "_curve": Curve(model, tuple(columns), (state["response"],)),
+        "_curve": Curve(model, tuple(columns), (state["response"],), unbounded),
         "_whole": None,
         "_label": None,
     }

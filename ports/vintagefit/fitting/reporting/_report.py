@@ -80,7 +80,10 @@ class Report:
             "level": float(level),
             "absolute_errors": bool(absolute),
             "_curve": Curve(
-                problem.model.fresh().finer() or problem.model, tuple(about.binding.columns), titles
+                problem.model.fresh().finer() or problem.model,
+                tuple(about.binding.columns),
+                titles,
+                tuple(zip(known.lower.tolist(), known.upper.tolist(), strict=True)),
             ),
             "_whole": whole,
         }
