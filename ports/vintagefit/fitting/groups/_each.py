@@ -48,15 +48,9 @@ class EachGroup:
                 pending = self._follow(finding, pending, starts, missing)
 
     def _stackable(self, members: Indices) -> bool:
-        plan = self.plan
-        is_plain = not (self.finish or plan.listing or plan.max_iterations)
+        is_plain = self.plan.is_plain and not self.finish
         is_worth = len(members) > _FEW and np.median(self.outcomes.counts[members]) < _LONG
-        return bool(
-            self.outcomes.problem.model.exact
-            and plan.method in ("ols", "odr")
-            and is_plain
-            and is_worth
-        )
+        return bool(self.outcomes.problem.model.exact and is_plain and is_worth)
 
     def _settle(self, members: Indices, starts: Array, linear: list[int] | None = None) -> Indices:
         def tick(done: int) -> None:

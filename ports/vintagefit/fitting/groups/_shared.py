@@ -78,10 +78,7 @@ class SharedFit:
     def _together(self, members: Indices, starts: Array) -> tuple[Finding | None, Outcomes | None]:
         outcomes, problem, plan = self.outcomes, self.outcomes.problem, self.plan
         size = (len(problem.parameters.wanted) - len(self.shared)) * len(members)
-        is_plain = plan.method in ("ols", "odr") and not (
-            self.dense or plan.listing or plan.max_iterations
-        )
-        if size <= _DENSE or not (problem.model.exact and is_plain):
+        if size <= _DENSE or self.dense or not (problem.model.exact and plan.is_plain):
             return fit_joint(outcomes, members, self.labels, starts, self.shared, plan), None
         profiler = Profiler(outcomes, members, self.shared)
         end, fault = profiler.search(starts, plan.progress)
@@ -110,13 +107,9 @@ class SharedFit:
         varied = problem.parameters.varied.copy()
         varied[self.shared] = not hold
         problem.parameters = replace(problem.parameters, varied=varied)
-        alone, method = (
-            Outcomes(problem, self.outcomes.edges),
-            "ols" if problem.x_error is None else "odr",
-        )
-        EachGroup(alone, Plan(method, None, False, self.plan.progress), looks=0).run(
-            members, starts
-        )
+        alone = Outcomes(problem, self.outcomes.edges)
+        plan = Plan(problem.usual_method, None, False, self.plan.progress)
+        EachGroup(alone, plan, looks=0).run(members, starts)
         return alone
 
     def _starts(self, members: Indices) -> Array:

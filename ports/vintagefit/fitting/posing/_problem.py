@@ -49,6 +49,10 @@ class Problem:
         return len(self.y) - len(self.parameters.wanted)
 
     @property
+    def usual_method(self) -> str:
+        return "ols" if self.x_error is None else "odr"
+
+    @property
     def whose(self) -> Indices:
         """The response of each observation."""
         if len(self.about.binding.responses) == 1:

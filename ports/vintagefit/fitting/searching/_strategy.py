@@ -35,6 +35,11 @@ class Plan:
     listing: bool
     progress: Callable[[str], object]
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether only the minimum is asked for, so that many fits may be solved at once."""
+        return self.method in ("ols", "odr") and not (self.listing or self.max_iterations)
+
 
 @dataclass
 class Start:
@@ -80,7 +85,7 @@ def _minima(problem: Problem, progress: Callable[[str], object]) -> list[tuple[A
     """The best candidates, each with the end of its search; the one to take is first."""
     model = problem.model
     assert isinstance(model, FormulaModel | DifferentialModel)
-    method = METHODS["ols" if problem.x_error is None else "odr"]
+    method = METHODS[problem.usual_method]
 
     def tick() -> None:
         progress("seeking start values")

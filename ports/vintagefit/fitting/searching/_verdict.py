@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.fitting._types import EPSILON, Array, Mask
+from vintagefit.fitting._types import EPSILON, Array
 from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.fitting.searching._linearization import Axes, Linearization
 
@@ -31,7 +31,6 @@ class Verdict(NamedTuple):
     sharp: bool = False
     lower: Linearization | None = None
     """Beside a saddle, a point from which to go on."""
-    undetermined: Mask | None = None
 
 
 def judge(point: Linearization) -> Verdict:
@@ -44,11 +43,7 @@ def judge(point: Linearization) -> Verdict:
     if gain > allowed and not point.problem.model.exact:
         allowed = max(allowed, hidden_gain(point, _noise(point)))
     if axes.undetermined.any():
-        return Verdict(
-            _undetermined(point, axes),
-            "fix a parameter, or try other start values",
-            undetermined=axes.undetermined,
-        )
+        return Verdict(_undetermined(point, axes), "fix a parameter, or try other start values")
     if _lost_in_noise(point):
         return Verdict("the model hardly responds to its parameters there")
     if gain <= allowed:
