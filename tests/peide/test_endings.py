@@ -81,14 +81,18 @@ def test_a_deriv_that_fills_nothing_in():
     assert "left df unset" in fit(deriv=lambda par, y, t, df: True).message
 
 
-def test_precision_that_cannot_be_attained():
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("check", [False, True])
+def test_precision_that_cannot_be_attained(check):
+    """The Jacobian promises a fall, but no p is better than 1, so the check has no complaint."""
+
     def worse_elsewhere(p, y, t):
         return -y * (1.0 if p == 1.0 else 2.0)
 
     def jac_dfdp(par, y, t, fp):
         fp[0, 0] = -y[0]
 
-    result = fit(deriv=filling(worse_elsewhere), jac_dfdp=jac_dfdp)
+    result = fit(deriv=filling(worse_elsewhere), jac_dfdp=jac_dfdp, check=check)
     assert (result.status, list(result.par)) == (6, [1.0])
 
 
