@@ -72,6 +72,8 @@ def test_the_reports_and_the_fixture_are_those_distributed(number, shared):
     assert list(map(len, report.splitlines())) == list(map(len, theirs.splitlines()))
     if "niter" not in printed:
         assert numbers(report) == pytest.approx(numbers(theirs), rel=1e-2)
+    if number in (16, 17, 20, 21):  # faulty bounds, whose reports hold nothing computed
+        assert report == theirs
 
 
 def test_the_error_tester_s_info():
