@@ -58,6 +58,12 @@ def test_the_old_computers_know_nothing_of_fitting():
     assert not ours(imports_of("vintagefit_legacy"))
 
 
+def test_todays_computer_knows_nothing_of_the_old_ones():
+    reached = {name for name in imports_of("vintagefit_legacy.host") if "vintagefit" in name}
+    assert reached
+    assert all(name.startswith("vintagefit_legacy.host.") for name in reached)
+
+
 @pytest.mark.parametrize("port", sorted(PORTS - {"odrpack"}))
 def test_an_original_imports_nothing_of_its_port(port):
     original = f"vintagefit.{port}.original"

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit_legacy.arguments import mask_of, real_array
+from vintagefit_legacy.host.arguments import mask_of, real_array
 
 _ITEM = re.compile(r"<[^>]*>|[^,\s]+")
 _REPEAT = re.compile(r"(\d+)(\D)")

@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from vintagefit_legacy.messages import quoted
-from vintagefit_legacy.text import unify_line_ends
+from vintagefit_legacy.host.messages import quoted
+from vintagefit_legacy.host.text import unify_line_ends
 
 _END_OF_DATA = "/*"
 _SEQUENCE_COLUMN = 72  # columns 73 to 80 may number the cards

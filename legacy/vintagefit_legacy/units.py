@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from types import MappingProxyType
 from typing import Protocol, TypeAlias
 
-from vintagefit_legacy.messages import naming
+from vintagefit_legacy.host.messages import naming
 
 STANDARD_OUTPUT = 6
 

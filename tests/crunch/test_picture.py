@@ -7,7 +7,7 @@ import pytest
 
 from vintagefit.crunch import ConfidenceRegion, confidence_region
 from vintagefit.crunch._region import check_panels
-from vintagefit_legacy.plotter import new_figure
+from vintagefit_legacy.host.plotter import new_figure
 
 pytestmark = pytest.mark.filterwarnings("error")
 

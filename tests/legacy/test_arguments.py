@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vintagefit_legacy.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array, whole_number
 
 DAYS = np.arange("2020-01-01", "2020-01-04", dtype="datetime64[D]")
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from vintagefit_legacy.files import write_file
+from vintagefit_legacy.host.files import write_file
 
 
 def failing(code):
@@ -82,7 +82,7 @@ def test_a_draft_is_as_private_as_the_file(tmp_path, monkeypatch):
 def test_a_signal_leaves_no_draft(tmp_path, name):
     (tmp_path / "file").write_text("old")
     program = (
-        "import os, signal; from vintagefit_legacy.files import write_file;"
+        "import os, signal; from vintagefit_legacy.host.files import write_file;"
         f"signal.signal(signal.{name}, signal.SIG_DFL);"
         f"os.fsync = lambda _: signal.raise_signal(signal.{name});"
         "write_file('file', 'new', overwrite=True)"

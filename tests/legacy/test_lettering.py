@@ -8,7 +8,7 @@ import pytest
 
 from vintagefit import simplex
 from vintagefit.crunch._region._picture import Outline, draw
-from vintagefit_legacy.plotter import as_typed, new_figure, save_figure
+from vintagefit_legacy.host.plotter import as_typed, new_figure, save_figure
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 TYPED = ["cost $ in US$", "$\\bad$ \\$_", "\u03b1\x1b\U0010fffd\u4e00"]

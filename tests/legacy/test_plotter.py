@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from vintagefit_legacy.plotter import check_target, new_figure, save_figure
+from vintagefit_legacy.host.plotter import check_target, new_figure, save_figure
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_a_bad_target_is_refused_beforehand(tmp_path, monkeypatch):
 
 def test_matplotlib_is_imported_late_and_pyplot_never(tmp_path):
     program = (
-        "import sys; from vintagefit_legacy.plotter import *;"
+        "import sys; from vintagefit_legacy.host.plotter import *;"
         "assert 'matplotlib' not in sys.modules;"
         "save_figure(new_figure(), 'a.png');"
         "assert 'matplotlib.pyplot' not in sys.modules"

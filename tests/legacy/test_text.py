@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from vintagefit_legacy.text import read_text
+from vintagefit_legacy.host.text import read_text
 
 TEXT = "Größe (µm);€\n1,5;2\n"
 UNICODE = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
@@ -108,7 +108,7 @@ class Endless:
     ids=range(6),
 )
 def test_endless_input_is_refused_early(monkeypatch, pattern, message, most):
-    monkeypatch.setattr("vintagefit_legacy.text.MOST_BYTES", 20_000_000)
+    monkeypatch.setattr("vintagefit_legacy.host.text.MOST_BYTES", 20_000_000)
     stream = Endless(pattern)
     with pytest.raises(ValueError, match=f"standard input.*{message}"):
         read_text(stream)

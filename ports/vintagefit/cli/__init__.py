@@ -17,8 +17,8 @@ from typing import NoReturn, TextIO, cast
 
 from vintagefit.cli import commands
 from vintagefit.cli._outputs import check_standard_output
-from vintagefit_legacy.messages import complaint, one_line
-from vintagefit_legacy.terminal import Terminal
+from vintagefit_legacy.host.messages import complaint, one_line
+from vintagefit_legacy.host.terminal import Terminal
 
 __all__: list[str] = []
 

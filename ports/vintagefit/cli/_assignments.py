@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from vintagefit_legacy.messages import quoted, shortened
+from vintagefit_legacy.host.messages import quoted, shortened
 
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|.""", re.DOTALL)
 _ASSIGNMENT = re.compile(r"""('[^']+'|"[^"]+"|`[^`]+`|[^=]++)\s*+(?:=(.*))?""", re.DOTALL)

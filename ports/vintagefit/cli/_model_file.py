@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
-from vintagefit_legacy.source import run_source
+from vintagefit_legacy.host.source import run_source
 
 
 @contextmanager

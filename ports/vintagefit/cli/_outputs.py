@@ -4,8 +4,8 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 
-from vintagefit_legacy.files import check_not_input, check_writable, same_file
-from vintagefit_legacy.plotter import check_target
+from vintagefit_legacy.host.files import check_not_input, check_writable, same_file
+from vintagefit_legacy.host.plotter import check_target
 
 
 def check_outputs(

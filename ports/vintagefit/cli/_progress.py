@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from vintagefit_legacy.messages import one_line
-from vintagefit_legacy.terminal import Terminal
+from vintagefit_legacy.host.messages import one_line
+from vintagefit_legacy.host.terminal import Terminal
 
 PATIENCE = 1.0  # seconds before anything is shown
 _INTERVAL = 0.2

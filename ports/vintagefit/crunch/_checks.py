@@ -13,8 +13,8 @@ from vintagefit.crunch import _report
 from vintagefit.crunch._objective import Array
 from vintagefit.crunch._records import Problem
 from vintagefit.crunch.original._declarations import real8, real8_vector
-from vintagefit_legacy.arguments import whole_number
-from vintagefit_legacy.files import check_writable
+from vintagefit_legacy.host.arguments import whole_number
+from vintagefit_legacy.host.files import check_writable
 from vintagefit_legacy.units import Unit, emit
 
 MAX_PARAMETERS = 8

@@ -16,8 +16,8 @@ from vintagefit.crunch._stream import Random
 from vintagefit.crunch._tally import Tally
 from vintagefit.crunch._together import search_together
 from vintagefit.crunch.original._declarations import real8
-from vintagefit_legacy.arguments import whole_number
-from vintagefit_legacy.files import write_file
+from vintagefit_legacy.host.arguments import whole_number
+from vintagefit_legacy.host.files import write_file
 from vintagefit_legacy.units import STANDARD_OUTPUT, Stream, Unit
 
 

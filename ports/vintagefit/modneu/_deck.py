@@ -8,7 +8,7 @@ from vintagefit.modneu._entry import modneu
 from vintagefit.modneu._records import ModneuResult, SearchError
 from vintagefit.modneu.original._common import Fun
 from vintagefit_legacy.cards import Deck
-from vintagefit_legacy.text import name_of, read_text
+from vintagefit_legacy.host.text import name_of, read_text
 
 _I6 = 6
 _5E16_7 = (5, 16, 7)

@@ -16,7 +16,7 @@ from vintagefit.modneu._statistics import normality
 from vintagefit.modneu._sums import Sums
 from vintagefit.modneu.original._common import Fun
 from vintagefit.modneu.original._make_common import loaded
-from vintagefit_legacy.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array, whole_number
 from vintagefit_legacy.units import Unit
 
 _FEWEST_SAMPLES = 100

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vintagefit.modneu.original import Common, stat
 from vintagefit.modneu.original._common import IMPERMISSIBLE
-from vintagefit_legacy.arguments import has_mask, real_array
+from vintagefit_legacy.host.arguments import has_mask, real_array
 from vintagefit_legacy.reals import Number
 from vintagefit_legacy.system360 import Short
 

@@ -15,7 +15,7 @@ from vintagefit.odrpack._job import Job
 from vintagefit.odrpack._problem import Problem
 from vintagefit.odrpack._types import HUGE, Array, Integers
 from vintagefit.odrpack._weights import Weights
-from vintagefit_legacy.arguments import has_mask, mask_of, real_array
+from vintagefit_legacy.host.arguments import has_mask, mask_of, real_array
 
 _FIRST_PENALTY = 10.0
 

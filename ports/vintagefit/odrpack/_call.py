@@ -21,7 +21,7 @@ from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._start import Controls
 from vintagefit.odrpack._types import Array
 from vintagefit.odrpack._work import Workspace
-from vintagefit_legacy.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array, whole_number
 
 
 def call(

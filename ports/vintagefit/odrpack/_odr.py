@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from vintagefit.odrpack._call import call
 from vintagefit.odrpack._model import Fcn, FcnModel, OriginalFirstStep
 from vintagefit.odrpack._result import OdrResult
-from vintagefit_legacy.arguments import whole_number
+from vintagefit_legacy.host.arguments import whole_number
 from vintagefit_legacy.units import Unit
 
 

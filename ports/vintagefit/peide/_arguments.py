@@ -12,7 +12,7 @@ from vintagefit.peide._model import Callbacks
 from vintagefit.peide.original._common import Data
 from vintagefit.peide.original._numal import Array, Integers
 from vintagefit_legacy.algol import Declared
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 OUT_SIZE = 7
 _CONTROLS = (

@@ -17,7 +17,7 @@ from vintagefit.peide.checking._verdict import examine
 from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
 from vintagefit.peide.original._numal import Array
-from vintagefit_legacy.arguments import whole_number
+from vintagefit_legacy.host.arguments import whole_number
 
 
 def peide(

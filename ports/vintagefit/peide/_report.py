@@ -9,7 +9,7 @@ from vintagefit.peide import _statistics, original
 from vintagefit.peide._arguments import OUT_SIZE, read_out, vector
 from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.algol import Page
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 from vintagefit_legacy.units import Unit
 
 

@@ -10,7 +10,7 @@ from vintagefit.peide._model import DYDP_ROW, Callbacks, differences, usual_size
 from vintagefit.peide._statistics import decade
 from vintagefit.peide._status import STEP_TOO_SMALL, BrokenOff
 from vintagefit.peide.original._numal import Array
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 
 class UserModel:

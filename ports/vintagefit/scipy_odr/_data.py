@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from vintagefit.scipy_odr._errors import BadInput
 from vintagefit.scipy_odr._shapes import Array, first_place, floats
-from vintagefit_legacy.arguments import has_mask, mask_of, without_mask
+from vintagefit_legacy.host.arguments import has_mask, mask_of, without_mask
 
 
 def stored(value: ArrayLike | None) -> Any:

@@ -14,7 +14,7 @@ import numpy as np
 from vintagefit.odrpack._job import Job
 from vintagefit.scipy_odr._callback import Callbacks
 from vintagefit.scipy_odr._shapes import Array, Sizes, first_place, fixed, floats, model_output
-from vintagefit_legacy.arguments import mask_of
+from vintagefit_legacy.host.arguments import mask_of
 
 _LISTED = 8
 _SIGMAS = {"we": "sy", "wd": "sx"}

@@ -17,7 +17,7 @@ from vintagefit.scipy_odr._gaps import with_stand_ins
 from vintagefit.scipy_odr._output import Output
 from vintagefit.scipy_odr._shapes import floats, problem_sizes
 from vintagefit.scipy_odr._solve import OPTIONS, FileName, solve, start_reports
-from vintagefit_legacy.arguments import has_mask, mask_of
+from vintagefit_legacy.host.arguments import has_mask, mask_of
 
 _options_of = attrgetter(*OPTIONS)
 

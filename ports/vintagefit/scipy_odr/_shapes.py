@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit.scipy_odr._errors import BadInput
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 Array: TypeAlias = NDArray[np.float64]
 

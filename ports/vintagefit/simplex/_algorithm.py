@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from vintagefit.simplex._numbers import parse_integer, parse_real, positive, row_words, vector
 from vintagefit.simplex._stored import FileName, entries, header, read_stored
-from vintagefit_legacy.arguments import whole_number
-from vintagefit_legacy.files import write_file
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.arguments import whole_number
+from vintagefit_legacy.host.files import write_file
+from vintagefit_legacy.host.messages import quoted
 
 _KIND = "ALGORITHM DATA"
 CODES = ("IP", "IS", "SL", "MF", "TF", "FF", "FN", "SR")

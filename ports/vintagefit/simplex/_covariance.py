@@ -20,7 +20,7 @@ from vintagefit.simplex._numbers import (
     vector,
     within,
 )
-from vintagefit_legacy.arguments import whole_number
+from vintagefit_legacy.host.arguments import whole_number
 
 FACTORS = (0.1, 0.01, 0.001)
 

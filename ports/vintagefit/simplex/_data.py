@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from vintagefit.simplex._numbers import Array, parse_integer, parse_real, within
 from vintagefit.simplex._read_format import Field, Record, locate_records
 from vintagefit.simplex._stored import FileName
-from vintagefit_legacy.arguments import real_array
-from vintagefit_legacy.messages import quoted
-from vintagefit_legacy.text import read_text
+from vintagefit_legacy.host.arguments import real_array
+from vintagefit_legacy.host.messages import quoted
+from vintagefit_legacy.host.text import read_text
 
 _MOST_VARIABLES = 100_000
 _SURPLUS = 100  # values too many that are still counted, for the message

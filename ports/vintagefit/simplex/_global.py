@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from vintagefit.simplex._layout import g, rows
 from vintagefit.simplex._numbers import Array, Function, value_at, vector
-from vintagefit_legacy.arguments import whole_number
+from vintagefit_legacy.host.arguments import whole_number
 
 
 @dataclass(frozen=True, eq=False)

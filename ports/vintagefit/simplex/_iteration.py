@@ -9,7 +9,7 @@ import numpy as np
 
 from vintagefit.simplex._numbers import Array
 from vintagefit.simplex.original._iteration import ALPHA, BETA, GAMMA, iteration
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from vintagefit.simplex._data import Data, read_data
 from vintagefit.simplex._numbers import GUARD, Array, returned_number, vector, within
 from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
-from vintagefit_legacy.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array, whole_number
 
 _ORIGINAL_LENGTH = 50  # of AUX and PARS
 

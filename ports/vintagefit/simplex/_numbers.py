@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vintagefit_legacy.arguments import real_array, whole_number
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.arguments import real_array, whole_number
+from vintagefit_legacy.host.messages import quoted
 
 Array: TypeAlias = NDArray[np.float64]
 Function: TypeAlias = Callable[[Array], float]

@@ -25,8 +25,8 @@ from vintagefit.simplex._numbers import (
 from vintagefit.simplex._search import SearchResult
 from vintagefit.simplex._search_report import check_unit
 from vintagefit.simplex._stored import FileName, entries, filled_lines, header, read_stored
-from vintagefit_legacy.arguments import whole_number
-from vintagefit_legacy.files import write_file
+from vintagefit_legacy.host.arguments import whole_number
+from vintagefit_legacy.host.files import write_file
 from vintagefit_legacy.units import Unit, emit
 
 _KIND = "PROFILE"

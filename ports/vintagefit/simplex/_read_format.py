@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import groupby, islice
 
 from vintagefit.simplex._numbers import parse_real
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.messages import quoted
 
 _TOKEN = re.compile(
     r"\d*\(|\)|,|:|\d*/|\d*X|T[LR]?\d+|[-+]?\d+P|B[NZ]|\d*(?:E[SN]|[FEDGI])\d+(?:\.\d+(?:E\d+)?)?"

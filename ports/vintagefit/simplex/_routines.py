@@ -8,7 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TextIO
 
-from vintagefit_legacy.source import run_source
+from vintagefit_legacy.host.source import run_source
 
 _ARGUMENTS = {
     "initm": "n, aux, naux, x, yobs, nvar, ndat",

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import TypeAlias
 
-from vintagefit_legacy.files import Input, check_not_input
-from vintagefit_legacy.text import LONGEST_LINE, read_text
+from vintagefit_legacy.host.files import Input, check_not_input
+from vintagefit_legacy.host.text import LONGEST_LINE, read_text
 
 FileName: TypeAlias = str | os.PathLike[str]
 

@@ -15,7 +15,7 @@ from vintagefit.tables._moments import (
     midnight,
     to_moment,
 )
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.messages import quoted
 
 
 @dataclass(frozen=True)

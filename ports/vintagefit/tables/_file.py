@@ -16,8 +16,8 @@ from vintagefit.tables.layout._lines import LayoutError, to_lines
 from vintagefit.tables.layout._notes import summary_warnings
 from vintagefit.tables.layout._plain import read_plain
 from vintagefit.tables.layout._rows import to_columns
-from vintagefit_legacy.messages import shortened
-from vintagefit_legacy.text import OFFICE, ZIP, Readable, decode, read_bytes
+from vintagefit_legacy.host.messages import shortened
+from vintagefit_legacy.host.text import OFFICE, ZIP, Readable, decode, read_bytes
 
 LONGEST_LINE = 1_000_000
 _WORKBOOKS = (ZIP, OFFICE)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.tables._column import Column
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.messages import quoted
 
 _OTHER = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}

@@ -15,7 +15,7 @@ import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
-from vintagefit_legacy.text import MOST_BYTES, ZIP
+from vintagefit_legacy.host.text import MOST_BYTES, ZIP
 
 _REMEDY = "save the data as CSV"
 _SECONDS, _SECONDS_PER_MB = 30, 10

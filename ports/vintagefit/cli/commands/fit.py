@@ -139,9 +139,9 @@ def run(args: argparse.Namespace) -> int:
     from vintagefit import fit
     from vintagefit.fitting._settings import DRAWN
     from vintagefit.fitting.reporting._group_table import to_csv
-    from vintagefit_legacy.files import write_file
-    from vintagefit_legacy.plotter import save_figure
-    from vintagefit_legacy.text import read_text
+    from vintagefit_legacy.host.files import write_file
+    from vintagefit_legacy.host.plotter import save_figure
+    from vintagefit_legacy.host.text import read_text
 
     options = _options(args)
     _check_flags(args)

@@ -25,7 +25,7 @@ import warnings
 
 from vintagefit.cli._model_file import blame_model, load_model
 from vintagefit.cli._table_options import add_table_options, table_options
-from vintagefit_legacy.messages import one_line
+from vintagefit_legacy.host.messages import one_line
 
 EXAMPLE = "vintagefit peide model.py data.csv --break-points 4,5"
 

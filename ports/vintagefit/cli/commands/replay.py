@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
     def save_plot() -> None:
         from vintagefit.jobs.pictures import draw
-        from vintagefit_legacy.plotter import save_figure
+        from vintagefit_legacy.host.plotter import save_figure
 
         save_figure(draw(args.job), args.plot, overwrite=args.overwrite)
 

@@ -15,7 +15,7 @@ from vintagefit.crunch._region._profile import End, Profile
 from vintagefit.crunch._region._result import ConfidenceRegion
 from vintagefit.crunch._region._surface import Gap, Surface
 from vintagefit.crunch.original._declarations import real8
-from vintagefit_legacy.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array, whole_number
 
 # A change of the minimum by more than this, in gaps, is worth a warning.
 _NOTABLE = 0.01

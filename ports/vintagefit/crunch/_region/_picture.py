@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from vintagefit.crunch._objective import Array
-from vintagefit_legacy.plotter import as_typed, new_figure
+from vintagefit_legacy.host.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from vintagefit.crunch.original._declarations import Vector, real8, real8_function, real8_vector
 from vintagefit.crunch.original._sphere import sphere
-from vintagefit_legacy.arguments import whole_number
 from vintagefit_legacy.fortran import table
+from vintagefit_legacy.host.arguments import whole_number
 from vintagefit_legacy.units import STANDARD_OUTPUT, Stream, Unit, emit
 
 File = str | os.PathLike[str] | Stream | Callable[[Vector], object]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 Vector = NDArray[np.float64]
 

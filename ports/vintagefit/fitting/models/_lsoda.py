@@ -10,7 +10,7 @@ import numpy as np
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._system import Program
 from vintagefit.formulas._code import Code
-from vintagefit_legacy.odepack import SHORTEST_STEP, lsoda
+from vintagefit_legacy.host.odepack import SHORTEST_STEP, lsoda
 
 _HUGE = 1e150
 _OVERSHOOT = 1e-3  # of a state's size: how far below zero the integration's error may take it

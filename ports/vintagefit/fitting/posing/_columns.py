@@ -12,7 +12,7 @@ from vintagefit.formulas._operations import COMPARISONS, OPERATORS, Operation
 from vintagefit.formulas._parser import parse_expression
 from vintagefit.tables._calendar import Calendar
 from vintagefit.tables._table import Table
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.messages import quoted
 
 _MOST_LISTED = 8
 

@@ -14,7 +14,7 @@ from vintagefit.fitting.posing._responses import Response
 from vintagefit.fitting.posing._selection import Selection
 from vintagefit.formulas._statements import named_expressions
 from vintagefit.tables._table import Table
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 Errors: TypeAlias = str | ArrayLike
 

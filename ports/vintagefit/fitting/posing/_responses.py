@@ -14,7 +14,7 @@ from vintagefit.formulas._expression import Expression
 from vintagefit.formulas._statements import Statement
 from vintagefit.tables._names import names_errors
 from vintagefit.tables._table import Table
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.messages import quoted
 
 _NUMBERED = ("component", "comp", "cobs")
 _VALUES = ("value", "values", "obs", "measurement", "y")

@@ -11,7 +11,7 @@ from vintagefit.fitting.reporting import _panels as panels
 from vintagefit.fitting.reporting._group_table import leading
 from vintagefit.fitting.reporting._panels import COLOURS, Series, all_series, wrapped
 from vintagefit.fitting.reporting._record import Record
-from vintagefit_legacy.plotter import as_typed, new_figure
+from vintagefit_legacy.host.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

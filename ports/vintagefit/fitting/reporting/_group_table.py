@@ -13,7 +13,7 @@ from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.reporting._summary import convention, estimates, goodness, rows_of
 from vintagefit.fitting.reporting._text import count, error, figure, span, table
 from vintagefit.fitting.searching._methods import METHODS
-from vintagefit_legacy.messages import shortened
+from vintagefit_legacy.host.messages import shortened
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _MOST_REMARKS = 20

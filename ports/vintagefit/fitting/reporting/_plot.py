@@ -8,7 +8,7 @@ import numpy as np
 from vintagefit.fitting.reporting import _panels as panels
 from vintagefit.fitting.reporting._panels import CURVE, DATA, Series, all_series, wrapped
 from vintagefit.fitting.reporting._record import Record
-from vintagefit_legacy.plotter import as_typed, new_figure
+from vintagefit_legacy.host.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from vintagefit.fitting.reporting._record import Estimate
-from vintagefit_legacy.messages import one_line
+from vintagefit_legacy.host.messages import one_line
 
 
 def percent(level: float) -> str:

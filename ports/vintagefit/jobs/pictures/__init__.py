@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from vintagefit import jobs
 from vintagefit.jobs.pictures import _crunch, _modneu, _odrpack, _peide, _simplex
-from vintagefit_legacy.plotter import as_typed, new_figure
+from vintagefit_legacy.host.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ from vintagefit.modneu.original._common import IMPERMISSIBLE, Common, Fun
 from vintagefit.modneu.original._enexpe import enexpe
 from vintagefit.modneu.original._spoint import spoint
 from vintagefit.modneu.original._stat import stat
-from vintagefit_legacy.arguments import finite_array, one_each
+from vintagefit_legacy.host.arguments import finite_array, one_each
 from vintagefit_legacy.reals import Real, converted
 from vintagefit_legacy.system360 import Short
 from vintagefit_legacy.units import Unit

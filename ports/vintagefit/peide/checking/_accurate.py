@@ -9,7 +9,7 @@ from vintagefit.peide._arguments import Problem
 from vintagefit.peide._model import Model
 from vintagefit.peide.checking._pulses import Inputs, may_use_time, scan
 from vintagefit.peide.original._numal import Array
-from vintagefit_legacy.odepack import SHORTEST_STEP, lsoda
+from vintagefit_legacy.host.odepack import SHORTEST_STEP, lsoda
 
 TOLERANCE = 1e-8
 # The absolute tolerance is this share of the relative one, at the smallest size in the problem.

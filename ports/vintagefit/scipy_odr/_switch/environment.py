@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from vintagefit.scipy_odr._switch import startup
-from vintagefit_legacy.files import write_file
+from vintagefit_legacy.host.files import write_file
 
 # Later releases find the file by these two.
 _NAME = "vintagefit_scipy_odr.pth"

@@ -15,7 +15,7 @@ from vintagefit.simplex._plots._description import (
     bin_edges,
     finite_points,
 )
-from vintagefit_legacy.messages import visible
+from vintagefit_legacy.host.messages import visible
 
 _MARGIN = 10  # columns for the vertical scale, unless its numbers need more
 _LETTERING = 5  # rows: title, vertical label, axis, scale and horizontal label

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.simplex._numbers import Array, within
-from vintagefit_legacy.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array
 
 # In the order of the high-resolution codes of Table 5.1; low resolution has no code for "line".
 KINDS = ("scatter", "line", "step", "open", "solid", "bar", "sequence")

@@ -18,7 +18,7 @@ from vintagefit.simplex._plots._description import (
     bin_edges,
     finite_points,
 )
-from vintagefit_legacy.plotter import as_typed, new_figure
+from vintagefit_legacy.host.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,10 +14,10 @@ from vintagefit.simplex._plots._characters import draw_characters
 from vintagefit.simplex._plots._description import Frame, Layer, Style
 from vintagefit.simplex._plots._drawing import draw_figure
 from vintagefit.simplex._stored import FileName, header, read_stored
-from vintagefit_legacy.files import write_file
-from vintagefit_legacy.messages import complaint
-from vintagefit_legacy.plotter import save_figure
-from vintagefit_legacy.text import MOST_BYTES
+from vintagefit_legacy.host.files import write_file
+from vintagefit_legacy.host.messages import complaint
+from vintagefit_legacy.host.plotter import save_figure
+from vintagefit_legacy.host.text import MOST_BYTES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

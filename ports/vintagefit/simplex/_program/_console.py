@@ -9,10 +9,10 @@ from typing import TextIO, TypeVar
 
 from vintagefit.simplex._numbers import parse_integer, parse_real, within
 from vintagefit.simplex._stored import check_log
-from vintagefit_legacy.files import Input, check_not_input, check_writable
-from vintagefit_legacy.messages import complaint, naming, quoted
-from vintagefit_legacy.terminal import Terminal, escape_controls
-from vintagefit_legacy.text import name_of
+from vintagefit_legacy.host.files import Input, check_not_input, check_writable
+from vintagefit_legacy.host.messages import complaint, naming, quoted
+from vintagefit_legacy.host.terminal import Terminal, escape_controls
+from vintagefit_legacy.host.text import name_of
 
 T = TypeVar("T")
 

@@ -12,7 +12,7 @@ from vintagefit.simplex._numbers import parse_real, positive, single
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import POINT_AND_STEP
 from vintagefit.simplex._program._session import Session
-from vintagefit_legacy.files import write_file
+from vintagefit_legacy.host.files import write_file
 
 _INTRODUCTION = """\
 Three "grids" are used to calculate the information, the base grid being

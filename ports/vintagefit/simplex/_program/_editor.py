@@ -8,7 +8,7 @@ from vintagefit.simplex._algorithm import CODES, COUNTS, AlgorithmData, default_
 from vintagefit.simplex._layout import chopped, number, numbered, uncut
 from vintagefit.simplex._numbers import parse_integer, parse_real, single
 from vintagefit.simplex._program._console import Console
-from vintagefit_legacy.messages import quoted
+from vintagefit_legacy.host.messages import quoted
 
 POINT_AND_STEP = CODES[:2]
 

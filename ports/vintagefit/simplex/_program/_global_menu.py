@@ -12,8 +12,8 @@ from vintagefit.simplex._numbers import Array, value_at
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import POINT_AND_STEP
 from vintagefit.simplex._program._session import Session
-from vintagefit_legacy.files import write_file
-from vintagefit_legacy.messages import complaint
+from vintagefit_legacy.host.files import write_file
+from vintagefit_legacy.host.messages import complaint
 
 _BOUNDS_MENU = """
 CHOOSE:

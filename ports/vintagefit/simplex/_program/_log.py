@@ -6,7 +6,7 @@ from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._search_report import is_log
 from vintagefit.simplex._stored import check_log
-from vintagefit_legacy.messages import complaint
+from vintagefit_legacy.host.messages import complaint
 from vintagefit_legacy.units import emit
 
 

@@ -23,7 +23,7 @@ from vintagefit.simplex._program._profiler_menu import last_profile_menu, profil
 from vintagefit.simplex._program._session import Session
 from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
-from vintagefit_legacy.files import same_file
+from vintagefit_legacy.host.files import same_file
 
 _NEW_PART = " 1a) New data only\n 1b) Model and parameters only.\n"
 _MENU = """\

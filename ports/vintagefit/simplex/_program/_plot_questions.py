@@ -22,7 +22,7 @@ from vintagefit.simplex._plots._description import (
 )
 from vintagefit.simplex._plots._picture import Picture
 from vintagefit.simplex._program._console import Console
-from vintagefit_legacy.messages import complaint
+from vintagefit_legacy.host.messages import complaint
 
 
 def resolution(frame: Frame) -> str:

@@ -17,7 +17,7 @@ from vintagefit.simplex._profile import Profile
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import Editor
 from vintagefit.simplex._search import SearchResult
-from vintagefit_legacy.messages import complaint
+from vintagefit_legacy.host.messages import complaint
 
 
 @dataclass

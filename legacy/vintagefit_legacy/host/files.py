@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from vintagefit_legacy.messages import naming
+from vintagefit_legacy.host.messages import naming
 
 Input: TypeAlias = str | os.PathLike[str] | IO[Any] | None
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import IO, Any, TypeAlias
 
-from vintagefit_legacy.messages import naming
+from vintagefit_legacy.host.messages import naming
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[Any]
 

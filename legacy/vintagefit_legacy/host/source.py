@@ -4,7 +4,7 @@ import os
 import re
 from types import ModuleType
 
-from vintagefit_legacy.text import decode, read_bytes
+from vintagefit_legacy.host.text import decode, read_bytes
 
 _CODING = re.compile(rb"(?:[^\n]*+\n)??[ \t\f]*+#[^\n]*?coding[:=][ \t]*([-\w.]+)")
 _HEAD = 2000  # bytes in which to look for it

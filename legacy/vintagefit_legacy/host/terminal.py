@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any, TextIO
 
-from vintagefit_legacy.messages import visible
+from vintagefit_legacy.host.messages import visible
 
 _UNUSUAL = re.compile(r"(?:(?!\r\n)[^\t\n -~])+")
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from vintagefit_legacy.files import check_writable, write_file
-from vintagefit_legacy.messages import visible
+from vintagefit_legacy.host.files import check_writable, write_file
+from vintagefit_legacy.host.messages import visible
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis

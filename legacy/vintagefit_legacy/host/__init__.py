@@ -1,0 +1,1 @@
+"""What today's computer supplies: files, the terminal, matplotlib, LSODA, checks of arguments."""
