@@ -9,11 +9,14 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PORTS = {"odrpack", "peide", "modneu", "crunch", "simplex"}
-MAY_IMPORT = dict.fromkeys([*PORTS, "tables", "formulas"], frozenset()) | {
-    "scipy_odr": {"odrpack"},
-    "jobs": PORTS,
-    "fitting": {*PORTS, "tables", "formulas"},
-    "published": {*PORTS, "jobs"},
+MAY_IMPORT = {
+    **dict.fromkeys(["results", "tables", "formulas"], frozenset()),
+    **{name: {"results"} for name in [*PORTS, "listings"]},
+    "pictures": {*PORTS, "results"},
+    "scipy_odr": {"odrpack", "results"},
+    "jobs": {*PORTS, "results", "pictures"},
+    "fitting": {*PORTS, "results", "pictures", "tables", "formulas"},
+    "published": {*PORTS, "results", "listings", "jobs"},
 }
 
 
