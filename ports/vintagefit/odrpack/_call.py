@@ -21,6 +21,7 @@ from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._start import Controls
 from vintagefit.odrpack._types import Array
 from vintagefit.odrpack._work import Workspace
+from vintagefit.results._path import SearchPath
 from vintagefit_legacy.host.arguments import real_array, whole_number
 
 
@@ -133,7 +134,8 @@ def _fit(
             return _collect(info, reason, problem, settings, model, state, space, reporter), None
     search = Search(problem, settings, model, state, raw_first_step=controls.raw_first_step)
     info, reason = solve(search, reporter)
-    return _collect(info, reason, problem, settings, model, state, space, reporter), search
+    path = search.path.path()
+    return _collect(info, reason, problem, settings, model, state, space, reporter, path), search
 
 
 def _collect(
@@ -145,6 +147,7 @@ def _collect(
     state: State,
     space: Workspace,
     reporter: Reporter,
+    path: SearchPath | None = None,
 ) -> OdrResult:
     point = state.point
     eps, xplusd = point.errors(problem), problem.x + point.delta
@@ -173,4 +176,5 @@ def _collect(
         work=space.work,
         iwork=space.integers(settings, state, model, reporter.stored(problem.job)),
         _stalled=state.stalled,
+        path=path,
     )

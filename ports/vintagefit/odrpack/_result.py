@@ -6,6 +6,8 @@ import numpy as np
 
 from vintagefit.odrpack import _info
 from vintagefit.odrpack._types import Array, Integers
+from vintagefit.results import _html
+from vintagefit.results._path import SearchPath
 
 
 def _empty() -> Array:
@@ -46,6 +48,10 @@ class OdrResult:
         What FCN last returned.
     work, iwork : ndarray
         WORK and IWORK, for `dwinf`, `diwinf` and restarts.
+    path : SearchPath or None
+        BETA (`points`), the sum of squares (`values`) and NFEV (`evaluations`) at the start of
+        this call and after each iteration; None if the search never began. For an implicit
+        model the sum includes the penalty term, so it rises whenever the penalty does.
     """
 
     info: int
@@ -71,6 +77,7 @@ class OdrResult:
     work: Array = field(default_factory=_empty, repr=False)
     iwork: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64), repr=False)
     _stalled: bool = field(default=False, repr=False)
+    path: SearchPath | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
@@ -79,3 +86,18 @@ class OdrResult:
         It is false, whatever INFO says, if the search has stalled on a bound.
         """
         return _info.converged(self.info) and not self._stalled
+
+    def _repr_html_(self) -> str:
+        errors = self.sd_beta.tolist() or [0.0] * self.beta.size
+        rows = [
+            (f"beta[{k}]", value, error or "")
+            for k, (value, error) in enumerate(zip(self.beta.flat, errors, strict=True))
+        ]
+        notes = [f"INFO = {self.info}: {self.stop_reason}."]
+        if self.nfev:
+            notes.append(
+                f"Weighted sum of squares {self.sum_square:.6g}, residual variance "
+                f"{self.res_var:.6g}, {self.niter} iterations, {self.nfev} evaluations."
+            )
+        title = f"ODRPACK95: {'converged' if self.converged else 'not converged'}"
+        return _html.table(title, ("parameter", "estimate", "standard error"), rows, notes)

@@ -21,6 +21,7 @@ from vintagefit.odrpack._problem import Point, Problem, Settings, State, Step, w
 from vintagefit.odrpack._triangle import Triangle
 from vintagefit.odrpack._trust_region import Linearisation, Scales
 from vintagefit.odrpack._types import EPSILON
+from vintagefit.results._path import PathRecorder
 
 # Ratios of the actual to the predicted reduction.
 _ACCEPTABLE = 1e-4
@@ -71,6 +72,12 @@ class Search:
         self._elimination = choose_elimination(problem, settings, self.jacobians)
         self._scales = Scales.of(settings.free_scale)
         self._trials = 0
+        self.path = PathRecorder()
+        self._record()
+
+    def _record(self) -> None:
+        point = self.state.point
+        self.path.add(point.beta, point.wss_delta + point.wss_eps, self.model.nfev)
 
     def linearise(self) -> Linearisation:
         """Factor the Jacobians as they stand."""
@@ -99,6 +106,7 @@ class Search:
             else:
                 self.jacobians.evaluate(state.point)
                 info, outcome = self.iterate(self.linearise())
+            self._record()
             if report is not None:
                 report(outcome)
             if info and state.hemmed_in:
