@@ -1,8 +1,14 @@
 """Pieces of the one-line messages that users are given."""
 
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+
+def warn_caller(text: str) -> None:
+    """From an entry point: a warning that points to the line which called that."""
+    warnings.warn(text, RuntimeWarning, stacklevel=3)
 
 
 def quoted(text: str) -> str:

@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from vintagefit.crunch._objective import Array
+from vintagefit.results._html import table
 
 
 class Fate(IntEnum):
@@ -69,3 +70,10 @@ class CrunchResult:
     def upper(self) -> Array:
         """The largest value of each parameter among the points."""
         return np.asarray(self.points.max(axis=0))
+
+    def _repr_html_(self) -> str:
+        limits = zip(self.lower, self.upper, strict=True) if len(self.points) else ()
+        rows = [(k, *pair) for k, pair in enumerate(limits, 1)]
+        title = f"CRUNCH: {len(self.points)} points on the threshold"
+        note = f"{sum(self.n_rejected)} rays rejected, {self.n_evaluations} evaluations"
+        return table(title, ("parameter", "smallest", "largest"), rows, [note])

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from vintagefit.modneu._sums import Sums
 from vintagefit.modneu.original._common import Fun
 from vintagefit.modneu.original._make_common import loaded
 from vintagefit_legacy.host.arguments import real_array, whole_number
+from vintagefit_legacy.host.messages import warn_caller
 from vintagefit_legacy.units import Unit
 
 _FEWEST_SAMPLES = 100
@@ -49,6 +50,7 @@ def modneu(
     monte_carlo: int = 0,
     confidence: float = 0.68,
     seed: int = 0,
+    _warn: Callable[[str], object] = warn_caller,
 ) -> ModneuResult:
     """Fit a model to an experiment by weighted least squares.
 
@@ -136,14 +138,15 @@ def modneu(
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):
         sums = Sums(common, vectorized)
-        point, printed = Search(sums, newtons=method == "newton").run(max_steps)
+        search = Search(sums, newtons=method == "newton")
+        point, printed = search.run(max_steps)
         right = remeasured(sums, point, printed)
-        found = record(common, point, right)
+        found = record(common, point, right, search.path())
         if listing is not None and is_misleading(printed, right):
             errors = ", ".join(f"{error:.4g}" for error in found.standard_errors)
-            warnings.warn(f"{_MISLEADING} {errors}", RuntimeWarning, stacklevel=2)
+            _warn(f"{_MISLEADING} {errors}")
         if not found.converged:
-            warnings.warn(_SADDLE, RuntimeWarning, stacklevel=2)
+            _warn(_SADDLE)
         elif monte_carlo:
             check = normality(sums, point, right, int(monte_carlo), confidence, seed)
             found = replace(found, normality=check)

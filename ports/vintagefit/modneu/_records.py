@@ -1,10 +1,13 @@
 """What a run returns or raises."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from vintagefit.results._html import table
+from vintagefit.results._path import SearchPath
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +103,8 @@ class ModneuResult:
     calls : int
         The number of statistical sums that the search computed, ICOUN. The matrices and the
         Monte Carlo check may take more.
+    path : SearchPath
+        The start and the point after each step, with its statistical sum and its `bases`.
     """
 
     x: NDArray[np.float64]
@@ -117,6 +122,20 @@ class ModneuResult:
     converged: bool
     steps: int
     calls: int
+    path: SearchPath | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (f"X({k + 1})", x, self.standard_errors[k] if self.varied[k] else "fixed")
+            for k, x in enumerate(self.x)
+        ]
+        title = f"MODNEU: {'converged' if self.converged else 'did not converge'}"
+        notes = (
+            f"Statistical sum {self.statistical_sum:.7g} on {self.chi_square.degrees_of_freedom} "
+            f"degrees of freedom: {self.chi_square.verdict}",
+            f"{self.steps} steps, {self.calls} sums",
+        )
+        return table(title, ("parameter", "estimate", "standard error"), rows, notes)
 
 
 class SearchError(RuntimeError):

@@ -9,9 +9,12 @@ from vintagefit.modneu._records import ModneuResult
 from vintagefit.modneu._statistics import chi_square
 from vintagefit.modneu._sums import Array, Point
 from vintagefit.modneu.original import Common
+from vintagefit.results._path import SearchPath
 
 
-def record(c: Common, point: Point, curvature: Curvature | None) -> ModneuResult:
+def record(
+    c: Common, point: Point, curvature: Curvature | None, path: SearchPath | None
+) -> ModneuResult:
     """The result at `point`. With no `curvature` its matrices are NaN."""
     varied = np.array(c.mark) == 0
     block = np.outer(varied, varied)
@@ -46,4 +49,5 @@ def record(c: Common, point: Point, curvature: Curvature | None) -> ModneuResult
         converged=curvature is not None and curvature.is_minimum,
         steps=point.steps,
         calls=point.calls,
+        path=path,
     )

@@ -1,5 +1,6 @@
 """The original's search under supervision: a safer stopping test, and causes for its failures."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from vintagefit.modneu._sums import Point, Sums
 from vintagefit.modneu.original import Common, StopError
 from vintagefit.modneu.original._common import PivotError
 from vintagefit.modneu.original._modneu import Parts
+from vintagefit.results._path import PathRecorder, SearchPath
 from vintagefit_legacy.reals import Number, Vector
 
 # A step that gains nothing still changes the bases, so the next one may do better.
@@ -33,6 +35,7 @@ class Search:
         self._steps = self._idle = 0
         self._s0: Number = 0.0
         self._routine = "MODNEU"  # or FISHER, or the step that follows it
+        self._recorder = PathRecorder()  # of the varied parameters
 
     def run(self, max_steps: int) -> tuple[Point, Curvature]:
         """Where the stopping test was met, and the printed matrices."""
@@ -43,13 +46,26 @@ class Search:
             if not self._steps:
                 raise  # the model's own
             error = SearchError(str(stop)) if self._routine == "FISHER" else self._diagnosis(stop)
-            error.result = record(c, sums.point(sums.at(np.zeros(c.n1)), self._steps), None)
+            point = sums.point(sums.at(np.zeros(c.n1)), self._steps)
+            if point.ss != self._s0:  # the limit on steps came before INFORM
+                self._recorder.add(c.xh1[: c.n1], point.ss, c.icoun, c.avd[: c.n1])
+            error.result = record(c, point, None, self.path())
             raise error from None
         point, d = sums.point(ss, self._steps), self._derivatives
         if singular := self._singularity():
-            singular.result = record(c, point, None)
+            singular.result = record(c, point, None, self.path())
             raise singular
         return point, Curvature(d.second, np.array(c.a, float), d.slopes)
+
+    def path(self) -> SearchPath | None:
+        """With a column for every parameter. A fixed one has the base 0."""
+        c, path = self._sums.common, self._recorder.path()
+        if path is None or c.n1 == c.n:
+            return path
+        points = np.tile(np.array(c.read("X"), float), (len(path.points), 1))
+        bases = np.zeros_like(points)
+        points[:, c.varied()], bases[:, c.varied()] = path.points, path.bases
+        return replace(path, points=points, bases=bases)
 
     def _search(self, c: Common, max_steps: int) -> Number:
         negligible = self._accuracy.negligible
@@ -71,6 +87,9 @@ class Search:
     ) -> None:
         self._idle = 0 if mm in (0, 3) or ss < self._s0 else self._idle + 1
         self._s0, self._routine = ss, "MODNEU"
+        # At the end INFORM is given the point from before the last step.
+        x = xh1[:n1] if mm != 3 else [xh1[k] + c.x1[k] * avd[k] for k in range(n1)]
+        self._recorder.add(x, ss, icoun, avd[:n1])
         if self._idle == _MOST_IDLE_STEPS:
             raise StopError(f"the search is stuck at a sum of {ss:.7g}")
         if mm == ALONG_GRADIENT_LINE:

@@ -1,6 +1,6 @@
 """The entry point, with the ALGOL procedure's arguments."""
 
-import warnings
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
 from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.host.arguments import whole_number
+from vintagefit_legacy.host.messages import warn_caller
 
 
 def peide(
@@ -43,6 +44,7 @@ def peide(
     max_steps: int = MAX_STEPS,
     mend_jacobian: bool = False,
     check: bool = True,
+    _warn: Callable[[str], object] = warn_caller,
 ) -> PeideResult:
     """PEIDE: fit the parameters of an initial value problem to observations of its solution.
 
@@ -156,5 +158,5 @@ def peide(
         trouble = complaint(result, verdict, Names())
         complaints.append(trouble or void_intervals(result, verdict, start, Names()))
     for text in filter(None, complaints):
-        warnings.warn(text, RuntimeWarning, stacklevel=2)
+        _warn(text)
     return result

@@ -18,6 +18,7 @@ from vintagefit.peide._status import (
 from vintagefit.peide.original._common import Common, Monitor
 from vintagefit.peide.original._funct import Breakdown
 from vintagefit.peide.original._numal import Array, Integers
+from vintagefit.results._path import PathRecorder
 
 BEFORE_MINIMIZATION = 2  # the monitor's post
 
@@ -54,6 +55,8 @@ class Process:
         self.integrations = 0
         self.failure = ""  # why an integration failed
         self.broke_down = False  # whether it did so unasked by a callback
+        self.recorder = PathRecorder()
+        self._recorded: list[float] = []  # the parameters in the path's last row
 
     @property
     def points(self) -> list[int]:
@@ -163,11 +166,18 @@ class Process:
         """The last trial is the best point if MARQUARDT has taken it into `par`."""
         if np.array_equal(self.trial.par, self.par[: len(self.trial.par)]):
             self.point = self.trial
+        # The path leaves out the break-points' values, which move in `par` when one is dropped.
+        m = self.problem.m
+        tried, total = self.trial.par[:m].tolist(), self.trial.sum_of_squares
+        if tried != self._recorded and tried == self.par[:m].tolist() and not math.isnan(total):
+            self.recorder.add(tried, total, self.integrations)
+            self._recorded = tried
 
     def _watch(
         self, post: int, ncol: int, nrow: int, par: Array, res: Array, weight: int, nis: int
     ) -> None:
         if post == BEFORE_MINIMIZATION:  # perhaps with fewer break-points, or a new weight
+            self._follow()
             self.point = self.trial = Point(par[:ncol].copy(), res[:nrow].copy(), np.empty((0, 0)))
             self.out[5:] = np.nan
         self.monitor(post, ncol, nrow, par[:ncol].copy(), res[:nrow].copy(), weight, nis)

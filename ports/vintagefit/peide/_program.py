@@ -1,7 +1,6 @@
 """The report's user program, for any model and observations."""
 
 import time
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TextIO
@@ -55,6 +54,7 @@ class Settings:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome(PeideResult):
     trouble: str  # why the parameters are not to be trusted, and what to change; or empty
+    doubts: list[str]  # lesser warnings, which the caller issues
 
 
 def run_program(
@@ -78,6 +78,7 @@ def run_program(
     par, res, bp = model.par.copy(), np.zeros(nobs), np.array([0, *settings.break_points])
     rest = bp, np.zeros((m, m)), settings.controls(values), np.zeros(OUT_SIZE)
     first = True
+    doubts: list[str] = []
 
     def data(_: int, tobs: Array, obs: Array, cobs: NDArray[Any]) -> None:
         # `peide` has accepted its arguments by now, so no listing precedes a refusal.
@@ -102,23 +103,25 @@ def run_program(
         max_steps=settings.max_steps,
         mend_jacobian=settings.mend_jacobian,
         check=False,  # it follows the listing, in the command's words
+        _warn=doubts.append,
     )
     seconds = time.perf_counter() - clock
     communication(2, fa, n, m, nobs, result.nbp, par, res, *rest, file=file)
     file.write(time_used(seconds))
     if not settings.check:
-        return Outcome(**vars(result), trouble=result.message if result.status else "")
+        return Outcome(
+            **vars(result), trouble=result.message if result.status else "", doubts=doubts
+        )
 
     observed = np.append(model.t0, times), values, components.astype(np.int64)
     problem = Problem(n, m, nobs, calls, *observed, settings.max_steps, settings.mend_jacobian)
     verdict = examine(problem, model.par, settings.controls(values), result.par, result.residuals)
     names = _names(model, settings)
     trouble = complaint(result, verdict, names)
-    if not trouble and (doubt := void_intervals(result, verdict, model.par, names)):
-        warnings.warn(doubt, RuntimeWarning, stacklevel=1)
-    elif not trouble:
-        _check_intervals(result)
-    return Outcome(**vars(result), trouble=trouble)
+    if not trouble:
+        doubt = void_intervals(result, verdict, model.par, names) or _misprinted_intervals(result)
+        doubts += [doubt] if doubt else []
+    return Outcome(**vars(result), trouble=trouble, doubts=doubts)
 
 
 def _without_exceptions(deriv: Equations) -> Equations:
@@ -159,8 +162,8 @@ def _names(model: UserModel, settings: Settings) -> Names:
     )
 
 
-def _check_intervals(result: PeideResult) -> None:
-    """Give the right confidence intervals if a printed one would mislead."""
+def _misprinted_intervals(result: PeideResult) -> str:
+    """The right confidence intervals, if a printed one would mislead."""
     printed = printed_interval(result.jtjinv, result.norm, len(result.residuals), result.fa)
     right, sizes = result.independent_interval, np.abs(result.par)
     narrow, wide = np.minimum(printed, right), np.maximum(printed, right)
@@ -169,9 +172,8 @@ def _check_intervals(result: PeideResult) -> None:
         pairs = (
             f"{good:.4g} (printed {bad:.4g})" for good, bad in zip(right, printed, strict=True)
         )
-        warnings.warn(
+        return (
             "the listing's joint confidence intervals and its matrices carry the error of the "
-            f"original's Jacobian; the right intervals are {', '.join(pairs)}",
-            RuntimeWarning,
-            stacklevel=2,
+            f"original's Jacobian; the right intervals are {', '.join(pairs)}"
         )
+    return ""

@@ -1,13 +1,15 @@
 """What a fit returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from vintagefit.peide import _statistics
 from vintagefit.peide._process import Process
 from vintagefit.peide.original._numal import Array
+from vintagefit.results._html import table
+from vintagefit.results._path import SearchPath
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +58,10 @@ class PeideResult:
     axes, axis_lengths
         The confidence ellipsoid's principal axes, as unit columns, and their half-lengths
         (equation 7.4). The best determined direction comes first.
+    path
+        The start and the m parameters after each accepted step, through all stages; None if the
+        first integration failed. Its `values` are sums of squares: while break-points are in
+        use, of the broken curve's residuals and the weighted jumps. It counts integrations.
     """
 
     status: int
@@ -79,6 +85,14 @@ class PeideResult:
     independent_interval: Array
     axes: Array
     axis_lengths: Array
+    path: SearchPath | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        names = [f"par[{j}]" for j in range(len(self.par))]
+        rows = zip(names, self.par, self.independent_interval, strict=True)
+        header = "parameter", "estimate", "joint confidence interval (±)"
+        note = f"Norm of the residuals {self.norm:.7g}, after {self.integrations} integrations"
+        return table(f"PEIDE, status {self.status}: {self.message}", header, rows, [note])
 
 
 def summarize(process: Process, jacobian: Array | None, fa: float) -> PeideResult:
@@ -114,4 +128,5 @@ def summarize(process: Process, jacobian: Array | None, fa: float) -> PeideResul
         independent_interval=_statistics.independent_interval(inverse, epsilon),
         axes=axes,
         axis_lengths=math.sqrt(epsilon) / values,
+        path=process.recorder.path(),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vintagefit.results._html import preformatted
 from vintagefit.simplex._algorithm import AlgorithmData, as_algorithm_data
 from vintagefit.simplex._covariance_report import listing
 from vintagefit.simplex._hessian import CovarianceGrid, differences, grid_results
@@ -66,6 +67,9 @@ class Covariance:
             self.constant,
             with_sigma=self.choice > 2,
         )
+
+    def _repr_html_(self) -> str:
+        return preformatted(self.listing())
 
 
 def covariance(

@@ -6,10 +6,13 @@ from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
+from vintagefit.results._html import table
+from vintagefit.results._path import SearchPath
 from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._iteration import Simplex, Variant
 from vintagefit.simplex._models import UserFunction
 from vintagefit.simplex._numbers import Array, Function, overflowed, value_at
+from vintagefit.simplex._trail import Row, Trail
 
 Stop: TypeAlias = Literal["minimum", "call limit", "interrupt", "overflow", "unbounded"]
 
@@ -55,6 +58,8 @@ class SearchResult:
         The algorithm data with `point` as the current point: ready for `covariance` or `profile`.
     simplex, values
         The last simplex, one point to a row, and its function values.
+    path
+        The start, and the lowest point after each iteration, with the `simplexes`.
     """
 
     point: Array
@@ -69,6 +74,7 @@ class SearchResult:
     simplex: Array
     values: Array
     _counts: Counts = field(repr=False)
+    path: SearchPath | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
@@ -79,6 +85,11 @@ class SearchResult:
     def message(self) -> str:
         """Why the search stopped, in words."""
         return _MESSAGES[self.stop]
+
+    def _repr_html_(self) -> str:
+        counts = f"{self.calls} calls, {self.iterations} iterations, {self.restarts} restarts"
+        notes = f"Function value {self.value:.8g}; {counts}", f"Stopped because {self.message}."
+        return table("SIMPLEX", ("parameter", "estimate"), enumerate(self.point, 1), notes)
 
 
 class Observer(Protocol):
@@ -104,6 +115,7 @@ class Search:
         self.best = np.array(algorithm.point) if resume is None else resume.point.copy()
         self.lowest = np.inf if resume is None else resume.value
         self.counts = Counts() if resume is None else replace(resume._counts)
+        self._trail = Trail(resume and resume.path)
         self._fixed = np.flatnonzero(self._step == 0)
         self._held = self.best[self._fixed]
         if resume is not None and resume.algorithm.step != algorithm.step:
@@ -116,6 +128,8 @@ class Search:
             self.function._nf = self.counts.nf
         if self._resume is None:
             self._build()
+            corners = self.simplex.points
+            self._trail.add((corners[0].copy(), self.simplex.values[0], 1, 0, corners.tobytes()))
             observer.started(self)
         else:
             points, values = self._resume.simplex.copy(), self._resume.values.tolist()
@@ -129,6 +143,7 @@ class Search:
         while True:
             improved, action = self.simplex.iterate(counts.nf)
             counts.iterations += 1
+            self._trail.add(self._row())
             observer.iterated(self, improved, action)
             if self.lowest < _BOTTOMLESS:
                 return "unbounded"
@@ -142,6 +157,16 @@ class Search:
                 return "call limit"
             if interrupt is not None and interrupt():
                 return "interrupt"
+
+    def _row(self) -> Row:
+        counts = self.counts
+        return (
+            self.best,
+            self.lowest,
+            counts.calls,
+            counts.iterations,
+            self.simplex.points.tobytes(),
+        )
 
     def _call(self, f: float, point: Array, n: int = 0, nf: int = 0) -> float:
         """The UFUN that the iteration sees: it counts, and keeps the lowest point."""
@@ -207,4 +232,5 @@ class Search:
             simplex=self.simplex.points.copy(),
             values=np.array(self.simplex.values),
             _counts=replace(counts),
+            path=self._trail.path(self._row()),
         )

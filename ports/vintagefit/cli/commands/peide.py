@@ -85,6 +85,8 @@ def run(args: argparse.Namespace) -> int:
             settings = Settings(**{key: value for key, value in given.items() if value is not None})
             place = table.take(data.rows).locate
             outcome = run_program(model, data.columns, place, settings, sys.stdout)
+    for doubt in outcome.doubts:
+        warnings.warn(doubt, RuntimeWarning, stacklevel=1)
     if data.scale:
         print(f"{one_line(data.scale)}.")
     if outcome.trouble:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from vintagefit.crunch._objective import Array
 from vintagefit.crunch._region._picture import Outline, draw
+from vintagefit.results._html import table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
@@ -72,23 +73,32 @@ class ConfidenceRegion:
         limits = self.lower, self.upper, self.open_sides
         return draw(Outline(self.names, self.level, self.optimum, self.points, *limits), figure)
 
-    def __str__(self) -> str:
+    def _table(self) -> tuple[str, list[tuple[str, str, str, str]]]:
+        """The heading, and the rows with their header."""
         rows = [("parameter", "optimum", "lower", "upper")]
         for name, *values in zip(self.names, self.optimum, self.lower, self.upper, strict=True):
             best, lower, upper = _figures(values)
             lower += " (edge)" * ((name, "lower") in self.edge_sides)
             upper += " (edge)" * ((name, "upper") in self.edge_sides)
             rows.append((name, best, lower, upper))
+        heading = (
+            f"{100 * self.level:g}% confidence region: "
+            f"SSR <= {self.threshold:.7g} (minimum {self.minimum:.7g})"
+        )
+        return heading, rows
+
+    def __str__(self) -> str:
+        heading, rows = self._table()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
             "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
             for name, *cells in rows
         ]
-        heading = (
-            f"{100 * self.level:g}% confidence region: "
-            f"SSR <= {self.threshold:.7g} (minimum {self.minimum:.7g})"
-        )
         return "\n".join([heading, *lines])
+
+    def _repr_html_(self) -> str:
+        heading, (header, *rows) = self._table()
+        return table(heading, header, rows)
 
 
 def _figures(values: list[float]) -> list[str]:

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vintagefit.results._html import preformatted
 from vintagefit.simplex._numbers import Array
 from vintagefit.simplex._plots._characters import draw_characters
 from vintagefit.simplex._plots._description import Frame, Layer, Style
@@ -52,6 +53,9 @@ class Picture:
     def text(self) -> str:
         """The picture in low resolution."""
         return draw_characters(self.layers, self.frame)
+
+    def _repr_html_(self) -> str:
+        return preformatted(self.text())
 
     def figure(self) -> "Figure":
         """The picture in high resolution. This needs matplotlib."""
