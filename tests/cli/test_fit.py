@@ -135,7 +135,8 @@ def test_a_typo_is_located(run):
     ],
 )
 def test_a_mistake_gets_one_line(run, flags, words):
-    result = run(*COMMAND, *flags)
+    command = ("fit", MUSSELS, *OPTIONS[2:]) if "--model" in flags else COMMAND
+    result = run(*command, *flags)
     result.assert_refused(words)
     assert not result.out
 

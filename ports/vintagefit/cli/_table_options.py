@@ -1,11 +1,16 @@
-"""The options of every command that reads a table."""
+"""The options of every command that reads a table, and the warning of a flag given twice."""
 
 import argparse
+import warnings
+from collections.abc import Sequence
 from typing import Any
+
+from vintagefit_legacy.host.messages import quoted
 
 _OPTIONS = {
     "header": ("LINE", "the line that names the columns, from 1, or none"),
     "skip": ("N", "the number of lines to pass over at the top"),
+    "last": ("LINE", "the last line to read"),
     "sheet": ("NAME", "a workbook's sheet, by name or by number from 1"),
     "delimiter": ("SIGN", "comma, semicolon, tab, space or a character"),
     "decimal": ("MARK", "point or comma"),
@@ -15,7 +20,28 @@ _OPTIONS = {
 }
 
 
+class _Noted(argparse.Action):
+    """Stores the last value as argparse does, and keeps all of them in `typed`."""
+
+    def __call__(self, _: object, args: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        setattr(args, self.dest, value)
+        vars(args).setdefault("typed", {}).setdefault(flag, []).append(value)
+
+
+def note_repeats(parser: argparse.ArgumentParser) -> None:
+    """From here on, `table_options` warns if a flag that takes one value is given several."""
+    parser.register("action", None, _Noted)
+
+
+def overridden(flag: str, values: Sequence[object]) -> None:
+    last = str(values[-1])
+    if lost := [quoted(text) for text in map(str, values) if text != last]:
+        message = f"{flag} takes one value, so {quoted(last)} is used and not {' or '.join(lost)}"
+        warnings.warn(message, stacklevel=1)
+
+
 def add_table_options(parser: argparse.ArgumentParser) -> None:
+    note_repeats(parser)
     group = parser.add_argument_group(
         "reading DATA: text, a workbook, or - for standard input (by default these are worked out)"
     )
@@ -25,4 +51,6 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
 
 def table_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `load_table` that the user gave."""
+    for flag, values in vars(args).get("typed", {}).items():
+        overridden(flag, values)
     return {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}

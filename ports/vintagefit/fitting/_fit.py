@@ -28,6 +28,8 @@ from vintagefit.tables._load import TableOptions, load_table
 Model: TypeAlias = str | Callable[..., Any]
 Start: TypeAlias = Mapping[str, float] | ArrayLike | None
 
+_NOT_NAMES = "x and y name columns; put arrays in the table, as in {'x': x, 'y': y}"
+
 
 class _Options(TableOptions, total=False):
     """The keywords of `fit`, for its overloads."""
@@ -39,7 +41,7 @@ class _Options(TableOptions, total=False):
     absolute_errors: bool
     fixed: Fixed | None
     bounds: Bounds | None
-    where: str | None
+    where: str | Sequence[str] | None
     missing: str
     derive: Derive | None
     level: float
@@ -55,7 +57,7 @@ def fit(
     model: Model,
     start: Start = None,
     *,
-    by: str,
+    by: str | Sequence[str],
     shared: str | Iterable[str] | None = None,
     method: str = "ols",
     **options: Unpack[_Options],
@@ -97,9 +99,9 @@ def fit(
     absolute_errors: bool = False,
     fixed: Fixed | None = None,
     bounds: Bounds | None = None,
-    where: str | None = None,
+    where: str | Sequence[str] | None = None,
     missing: str = "omit",
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     shared: str | Iterable[str] | None = None,
     derive: Derive | None = None,
     level: float = 0.95,
@@ -112,6 +114,7 @@ def fit(
     encoding: str | None = None,
     header: int | str | None = None,
     skip: int | None = None,
+    last: int | None = None,
     sheet: int | str | None = None,
     origin: object = None,
     dates: str | None = None,
@@ -146,12 +149,13 @@ def fit(
         Parameters to hold at these values, or at their start values.
     bounds : mapping of str to (lower, upper)
         For "ols" and "odr". None leaves a side open.
-    where : str
-        A condition that selects rows, such as ``"kind == 'wild type' and x > 2"``.
+    where : str, or several
+        A condition that selects rows, such as ``"kind == 'wild type' and x > 2"``. All must hold.
     missing : {"omit", "refuse"}
         What becomes of a row with a gap in a column that is used.
-    by : str
-        A column. Each group of rows with one label in it is fitted by itself.
+    by : str, or several
+        A column. Each group of rows with one label in it is fitted by itself. With several
+        columns there is a group for each combination, and its label is a tuple.
     shared : names
         With `by`, the parameters that are common to all groups.
     derive : str, several of them, or a mapping from names to formulas
@@ -166,8 +170,9 @@ def fit(
         By default 1000 for each varied parameter, and 10,000 for "simplex".
     progress : callable
         Called often with a short line on the state of the work.
-    delimiter, decimal, encoding, header, skip, sheet
-        For a file only, to overrule what the reader concludes. `header` is a line or "none".
+    delimiter, decimal, encoding, header, skip, last, sheet
+        For a file only, to overrule what the reader concludes. `header` is a line or "none",
+        and `last` the last line to read.
     origin, dates
         The date or time from which such columns count, and the order of a date, such as "dmy".
 
@@ -195,6 +200,10 @@ def fit(
         raise TypeError("fit takes the table first, and then a formula or a function")
     if missing not in ("omit", "refuse"):
         raise ValueError(f"missing is omit or refuse, not {missing!r}")
+    conditions = _texts(where, 'where is a condition in a string, such as "x > 2", or several')
+    factors = _texts(by, "by is the name of a column, or a list of such")
+    if by is not None and not factors:
+        raise ValueError("by is empty; name a column, or leave it out")
     if by is None and shared:
         raise ValueError("shared parameters need groups; name the column of their labels with --by")
     if by is not None and method == "all":
@@ -205,7 +214,7 @@ def fit(
         absolute_errors, level, region, listing, max_iterations, progress or (lambda _: None)
     )
     statements = parse_statements(model) if isinstance(model, str) else ()
-    held, x_names = held_values(fixed), [x] if isinstance(x, str) else _names(x)
+    held, x_names = held_values(fixed), _texts(x, _NOT_NAMES)
     if isinstance(data, str | os.PathLike):
         settings.progress(f"reading {os.fspath(data)}")
     table = load_table(
@@ -215,29 +224,32 @@ def fit(
         encoding=encoding,
         header=header,
         skip=skip,
+        last=last,
         sheet=sheet,
         origin=origin,
         dates=dates,
     )
     y_error, x_error = by_name(table, y_error), by_name(table, x_error)
-    spoken_for = _words(y_error, x_error, where, by)
+    spoken_for = _words(y_error, x_error, *conditions, *factors)
     in_model = [name for each in statements for name in (*each.left.names, *each.right.names)]
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):
-        selection = select(table.named_for([*in_model, *spoken_for, *_words(y, *x_names)]), where)
+        table = table.named_for([*in_model, *spoken_for, *_words(y, *x_names)])
+        selection = select(table, conditions)
         if callable(model):
             signature = Signature(model, selection.table, x_names)
             given = given_values(signature.name_start(start, held), held)
-            binding = signature.bind(list(given), y if y is None else _names([y])[0], spoken_for)
+            binding = signature.bind(
+                list(given), y if y is None else _texts([y], _NOT_NAMES)[0], spoken_for
+            )
         else:
             given = given_values(_named(start), held)
             binding = bind_statements(statements, selection.table, list(given), spoken_for)
         parameters = gather(binding.parameters, given, held, bounds)
         settings = replace(settings, derived=parse_derived(derive, parameters.names))
-        groups = None if by is None else group(selection.table, by)
-        problem = pose(
-            selection, binding, parameters, x_error, y_error, groups and groups.column, missing
-        )
+        groups = None if by is None else group(selection.table, factors)
+        labelled = groups.columns if groups else []
+        problem = pose(selection, binding, parameters, x_error, y_error, labelled, missing)
         if groups:
             common = (
                 shared.replace(",", " ").split() if isinstance(shared, str) else list(shared or ())
@@ -267,8 +279,10 @@ def _named(start: Any) -> dict[str, Any]:
     return {} if start is None else dict(start.items())
 
 
-def _names(columns: Any) -> list[str]:
-    names = [] if columns is None else list(columns)
-    if not all(isinstance(name, str) for name in names):
-        raise TypeError("x and y name columns; put arrays in the table, as in {'x': x, 'y': y}")
-    return names
+def _texts(given: Any, complaint: str) -> list[str]:
+    """None, a string or several, as a list."""
+    is_one = isinstance(given, str) or not isinstance(given, Iterable)
+    texts = [] if given is None else [given] if is_one else list(given)
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError(complaint)
+    return texts

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vintagefit.fitting._result import FitResult
+from vintagefit.fitting.posing._label import Label, by_column
 from vintagefit.fitting.reporting._group_plot import draw_groups
 from vintagefit.fitting.reporting._group_table import group_columns, group_summary, leading
 from vintagefit.fitting.reporting._json import record_of, strict
@@ -19,14 +20,15 @@ class FitGroups(Mapping[Hashable, FitResult]):
 
     Printing it gives a row for each group. The labels are in order of first appearance: the
     text of the cells, or the numbers of a numeric column in memory. A label's text finds it too.
+    With several columns a label is a tuple, as in ``groups["north", "low"]``.
 
     With shared parameters each result has them too, and its part of the covariance. Its `rss`
     and `r_squared` are its own; `dof`, `aic` and chi-squared are those of the whole fit.
 
     Attributes
     ----------
-    by : str
-        The column of the labels.
+    by : str, or tuple of str
+        The column of the labels, or their columns.
     shared : tuple of str
         The parameters that are common to all groups.
     converged : bool
@@ -38,7 +40,8 @@ class FitGroups(Mapping[Hashable, FitResult]):
     def __init__(
         self, report: Report, by: str, labels: Sequence[Hashable], shared: Sequence[str]
     ) -> None:
-        self.by, self.shared = by, tuple(shared)
+        self.by = labels[0].columns if isinstance(labels[0], Label) else by
+        self.shared = tuple(shared)
         self.converged = bool(report.outcomes.converged.all())
         self._report, self._labels = report, list(labels)
         self._places: dict[Hashable, int] = {str(label): k for k, label in enumerate(labels)}
@@ -50,8 +53,8 @@ class FitGroups(Mapping[Hashable, FitResult]):
     def to_columns(self) -> dict[str, Any]:
         """A row for each group, as `--csv` saves it and `pandas.DataFrame` takes it.
 
-        The columns are the label, each value and its `NAME_sd`, `rss`, `dof`, `rows`,
-        `r_squared`, `converged`, `message` and `warnings`. A group that failed has NaN.
+        The columns are those of the label, each value and its `NAME_sd`, `rss`, `dof`,
+        `rows`, `r_squared`, `converged`, `message` and `warnings`. A group that failed has NaN.
         """
         return {name: copy.copy(column) for name, column in self._columns.items()}
 
@@ -64,21 +67,29 @@ class FitGroups(Mapping[Hashable, FitResult]):
         if self.shared:
             record |= strict({"rss": first._totals.rss, "dof": first.dof, "aic": first.aic})
         groups = {str(label): result.to_dict() for label, result in self.items()}
+        for label in self if isinstance(self.by, tuple) else ():
+            groups[str(label)]["labels"] = strict(by_column(label, self._heading))
         return {
             **record,
             "converged": self.converged,
             "omitted": self._omitted,
-            "by": self.by,
+            "by": self.by if isinstance(self.by, str) else list(self.by),
             "shared": list(self.shared),
             "groups": groups,
         }
 
     def plot(self, *, log_x: bool = False, log_y: bool = False) -> "Figure":
         """A matplotlib figure with a few groups in colours, or more in panels."""
-        return draw_groups(self, self.by, self.shared, log_x, log_y)
+        return draw_groups(self, self._heading, self.shared, log_x, log_y)
+
+    @property
+    def _heading(self) -> str:
+        return self.by if isinstance(self.by, str) else ", ".join(self.by)
 
     def __getitem__(self, label: Hashable) -> FitResult:
-        if (k := self._places.get(label)) is None and (k := self._places.get(str(label))) is None:
+        if (k := self._places.get(label)) is None:
+            k = self._places.get(str(Label(label) if isinstance(label, tuple) else label))
+        if k is None:
             raise KeyError(label)
         if k not in self._results:
             # As pickle makes it: a frozen class's own __init__ would take longer than the fit.
@@ -96,4 +107,4 @@ class FitGroups(Mapping[Hashable, FitResult]):
         return vars(self) | {"_results": dict(enumerate(self.values())), "_report": None}
 
     def __repr__(self) -> str:
-        return group_summary(self, self.by, self.shared, self._omitted)
+        return group_summary(self, self._heading, self.shared, self._omitted)

@@ -97,14 +97,16 @@ def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
     delimiter = options.delimiter
     if sheet is not None:
         name, delimiter = f"{name}, sheet {sheet.name!r}", "\t"
+    if options.last:
+        text = "\n".join(text.split("\n", options.last)[: options.last])
     try:
         lines = to_lines(text)
         del text
         layout = find_layout(lines, delimiter, options.decimal, options.header, options.skip or 0)
         if layout is None:
-            given = [f"--{each}" for each in ("header", "skip") if getattr(options, each)]
+            given = [f"--{each}" for each in ("header", "skip", "last") if getattr(options, each)]
             suspect = " and ".join(given or ["--delimiter" if sheet is None else "--sheet"])
-            advice = f"; if it has, check {suspect}" if len(lines.texts) > 1 else ""
+            advice = f"; if it has, check {suspect}" if len(lines.texts) > 1 or options.last else ""
             raise ValueError(f"{name} has no rows of numbers{advice}")
         source = FileSource(name, layout, options.decimal, sheet)
     except LayoutError as error:

@@ -30,6 +30,8 @@ class TableOptions(TypedDict, total=False):
     """The line that names the columns, from 1, or "none"."""
     skip: int | None
     """The number of lines at the top that are not read, but for a `header` among them."""
+    last: int | None
+    """The last line to read, from 1."""
     sheet: int | str | None
     """A workbook's sheet: its name, or its number from 1."""
     origin: object
@@ -45,6 +47,7 @@ class Options:
     encoding: str | None = None
     header: int | Literal["none"] | None = None
     skip: int | None = None
+    last: int | None = None
     sheet: str | None = None
     origin: str | None = None
     dates: str | None = None
@@ -63,13 +66,21 @@ def check_options(given: TableOptions) -> Options:
         "encoding": str,
         "header": _header,
         "skip": _skip,
+        "last": _last,
         "sheet": str,
         "origin": _origin,
         "dates": _dates,
     }
     if unknown := given.keys() - checks.keys():
         raise TypeError(f"unknown option {min(unknown)!r}; a table's are {', '.join(checks)}")
-    return Options(**{name: checks[name](v) for name, v in given.items() if v is not None})
+    options = Options(**{name: checks[name](v) for name, v in given.items() if v is not None})
+    above = max(options.skip or 0, _count(options.header))
+    if options.last and options.last <= above:
+        raise ValueError(
+            f"last is {options.last}, but the rows begin below line {above}; "
+            "it counts the lines from the top of the file"
+        )
+    return options
 
 
 def _delimiter(delimiter: object) -> str:
@@ -106,6 +117,12 @@ def _skip(skip: object) -> int:
     if _count(skip) < 0:
         raise ValueError(f"skip is a number of lines, not {skip!r}")
     return _count(skip)
+
+
+def _last(last: object) -> int:
+    if _count(last) < 1:
+        raise ValueError(f"last is the number of a line, from 1, not {last!r}")
+    return _count(last)
 
 
 def _origin(origin: object) -> str:

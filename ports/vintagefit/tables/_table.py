@@ -217,7 +217,7 @@ def read_table(path: str | os.PathLike[str], **options: Unpack[TableOptions]) ->
 def wrap_table(data: object, **options: Unpack[TableOptions]) -> Table:
     """A mapping of names to columns, a structured array or a data frame as a Table."""
     checked = check_options(options)
-    for_files = ("delimiter", "decimal", "encoding", "header", "skip", "sheet")
+    for_files = ("delimiter", "decimal", "encoding", "header", "skip", "last", "sheet")
     checked.refuse("is for a file, not for a table in memory", *for_files)
     if isinstance(data, Table):
         checked.refuse("must be given when the table is read", "origin", "dates")

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from vintagefit.cli._assignments import assignments, interval, number
 from vintagefit.cli._outputs import check_outputs, deliver
 from vintagefit.cli._progress import progress_line
-from vintagefit.cli._table_options import add_table_options, table_options
+from vintagefit.cli._table_options import add_table_options, note_repeats, overridden, table_options
 
 if TYPE_CHECKING:
     from vintagefit import FitComparison, FitGroups, FitResult
@@ -31,6 +31,7 @@ _AS_GIVEN = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     listed: dict[str, Any] = {"action": "append", "default": []}
+    note_repeats(parser)
     add = parser.add_argument
     add("data", metavar="DATA", help="the table; - reads standard input")
     model = parser.add_mutually_exclusive_group(required=True).add_argument
@@ -48,14 +49,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-iterations", type=int, metavar="N", help="give up after N iterations")
 
     add = parser.add_argument_group("rows and groups").add_argument
-    add("--where", metavar="CONDITION", help="""such as "kind == 'wild type' and x > 2" """)
+    add("--where", **listed, metavar="CONDITION", help="""such as "kind == 'wt' and x > 2" """)
     add(
         "--missing",
         choices=["omit", "refuse"],
         default="omit",
         help="rows with gaps (default: omit)",
     )
-    add("--by", metavar="COLUMN", help="fit each group of rows with one label in this column")
+    add("--by", action="append", metavar="COLUMN,...", help="fit each group of rows alike in these")
     add("--shared", **listed, metavar="NAME,...", help="parameters that are common to all groups")
 
     add = parser.add_argument_group(
@@ -96,6 +97,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     if len(x_error) != 1 or "=" in x_error[0]:
         x_error = [assignments("--x-error", x_error, "t=dt,p=0.1") or None]
     if not all("=" in each for each in y_error):
+        overridden("--y-error", y_error)
         y_error = y_error[-1:]
     return {name: getattr(args, name) for name in _AS_GIVEN} | {
         "start": read("--start", args.start, "a=1,k=0.3", number),

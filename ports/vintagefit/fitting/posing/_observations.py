@@ -26,7 +26,7 @@ def pose(
     parameters: Parameters,
     x_error: Any,
     y_error: Any,
-    by: Column | None,
+    by: Sequence[Column],
     missing: str,
 ) -> Problem:
     if not parameters.wanted:
@@ -49,7 +49,7 @@ def pose(
             row[np.isnan(row)] = np.nan_to_num(np.fmin.reduce(row))
         x = np.vstack([x, np.repeat(np.arange(len(own)), [len(part) for part in own])])
     used = [*binding.columns, *(c for r in responses for c in r.observed.columns.values())]
-    _doubt_table(table, binding, [*used, *selection.columns, *filter(None, [by])], bool(in_y))
+    _doubt_table(table, binding, [*used, *selection.columns, *by], bool(in_y))
     _doubt_doses(binding, x)
     notes = tuple(dict.fromkeys(_calendars(used)))
     x_names = tuple(column.title for column in binding.columns)
@@ -67,11 +67,11 @@ def pose(
 
 
 def _in_series(
-    selection: Selection, binding: Binding, by: Column | None
+    selection: Selection, binding: Binding, by: Sequence[Column]
 ) -> tuple[Selection, Binding]:
     """Clock times pass midnight within a group only, and never where the model has dates too."""
     whole = selection.table
-    marks = [by.index] if by else []
+    marks = [column.index for column in by]
     remedy = "add dates to the times, or select one run with == in the condition"
     if any(column.is_dated for column in binding.columns):
         marks, remedy = [whole.index("row()")], "name the column of dates in the condition too"
@@ -98,7 +98,7 @@ def _rows(
     binding: Binding,
     in_y: list[Stated],
     in_x: list[Stated],
-    by: Column | None,
+    by: Sequence[Column],
     missing: str,
 ) -> tuple[list[Indices], Indices]:
     """The rows of each response, and those that a gap costs.
@@ -111,7 +111,7 @@ def _rows(
     for k, response in enumerate(binding.responses):
         errors = [*in_y[k : k + 1], *in_x]
         needed = [*_explanatory(binding, k), *(c for each in errors for c in each.columns)]
-        needed += filter(None, [by])
+        needed += by
         unfit = gaps(table, needed) | selection.undecided
         for each in errors:
             unfit |= each.source is None and np.isnan(each.values)

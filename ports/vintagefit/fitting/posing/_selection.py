@@ -1,14 +1,17 @@
 """The rows that a condition selects, and the group of each."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices, Mask
 from vintagefit.fitting.posing._columns import Column, Quantity, gaps
-from vintagefit.formulas._expression import Expression
-from vintagefit.formulas._operations import Operation
+from vintagefit.fitting.posing._label import Label
+from vintagefit.formulas._expression import Expression, Step
+from vintagefit.formulas._operations import OPERATORS, Operation
+from vintagefit.formulas._parser import parse_expression
 from vintagefit.tables._table import Table
 
 
@@ -23,17 +26,24 @@ class Selection(NamedTuple):
     columns: list[Column]
 
 
-def select(table: Table, where: str | None) -> Selection:
-    if where is None:
+def select(table: Table, conditions: Sequence[str] | None) -> Selection:
+    """The rows that meet all the conditions."""
+    if not conditions:
         return Selection(table, len(table), slice(None), np.zeros(len(table), bool), [])
-    if not isinstance(where, str):
-        raise TypeError('where is a condition in a string, such as "x > 2"')
+    steps: list[Step] = []
     try:
-        condition = Quantity.over(table, where)
+        for where in conditions:
+            # A header needs no quotes where it stands alone.
+            own = [where] if where in table else parse_expression(where).program
+            steps += [*own, OPERATORS["and"]] if steps else own
+        if len(conditions) > 1:
+            where = " and ".join(f"({each})" for each in conditions)
+        expression = Expression.of(steps, where)
+        condition = Quantity.over(table, expression)
     except ValueError as error:
         hint = "; text needs quotes, as in kind == 'wild type'" * ("has no column" in str(error))
         raise ValueError(f"the condition {where!r:.60}: {error}{hint}") from None
-    table, truth = _decide(table, condition, where)
+    table, truth = _decide(table, condition, expression)
     columns = list(condition.columns.values())
     if (odd := np.isnan(truth) & ~gaps(table, columns)).any():
         raise ValueError(
@@ -41,11 +51,11 @@ def select(table: Table, where: str | None) -> Selection:
         )
     rows = np.flatnonzero(truth != 0)
     if np.isnan(truth[rows]).all():
-        raise ValueError(f"no row of {table.source} meets the condition {where!r:.60}")
+        raise ValueError(f"no row of {table.source} meets the condition {where!r:.200}")
     return Selection(table.take(rows), len(table), rows, np.isnan(truth[rows]), columns)
 
 
-def _decide(table: Table, condition: Quantity, where: str) -> tuple[Table, Array]:
+def _decide(table: Table, condition: Quantity, where: Expression) -> tuple[Table, Array]:
     """The truth in each row, and the table in which a run that `==` picks out is its own series."""
     columns = condition.columns.values()
     has_clock = any(column.is_clock for column in columns)
@@ -81,19 +91,30 @@ def _equalities(table: Table, condition: Quantity) -> Iterator[Mask]:
 
 class Groups(NamedTuple):
     column: Column
+    """Its heading names all the `columns`."""
     labels: list[Hashable]
     """In order of first appearance."""
     codes: Indices
     """Each row's place among the labels; -1 for a gap."""
+    columns: list[Column]
 
 
-def group(table: Table, by: str) -> Groups:
-    if not isinstance(by, str):
-        raise TypeError("by is the name of a column")
-    index = table.index(by)
-    cells = table.labels(index)
-    places = {
-        label: k for k, label in enumerate(each for each in dict.fromkeys(cells) if each != "")
-    }
-    codes = np.fromiter(map((places | {"": -1}).__getitem__, cells), np.intp, len(cells))
-    return Groups(Column(by, table.heading(index), index), list(places), codes)
+def group(table: Table, by: Sequence[str]) -> Groups:
+    """Each of `by` is a column, or else several with commas between them."""
+    names = [
+        name
+        for text in by
+        for name in ([text] if text in table else map(str.strip, text.split(",")))
+    ]
+    found = {table.index(name): name for name in names}
+    columns = [Column(name, table.heading(index), index) for index, name in found.items()]
+    cells, *others = map(table.labels, found)
+    if others:
+        cells = ["" if "" in row else row for row in zip(cells, *others, strict=True)]
+    labels = [each for each in dict.fromkeys(cells) if each != ""]
+    places = {label: k for k, label in enumerate(labels)} | {"": -1}
+    codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+    headings = tuple(column.heading for column in columns)
+    if others:
+        labels = [Label.of(each, headings) for each in labels]
+    return Groups(replace(columns[0], heading=", ".join(headings)), labels, codes, columns)

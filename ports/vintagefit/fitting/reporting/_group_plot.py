@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vintagefit.fitting.posing._label import by_column
 from vintagefit.fitting.reporting import _panels as panels
 from vintagefit.fitting.reporting._group_table import leading
 from vintagefit.fitting.reporting._panels import COLOURS, Series, all_series, wrapped
@@ -43,7 +44,9 @@ def draw_groups(
     grid = [figure.add_subplot(rows, abreast, k + 1) for k in range(count)]
     contents: list[list[tuple[Series, str, str]]] = [[] for _ in grid]
     for j, (label, result) in enumerate(shown.items()):
-        title = wrapped(f"{by} {label}", 26, 1) + " (failed)" * (not result.converged)
+        cells = by_column(label, by)
+        title = "\n".join(wrapped(f"{name} {cell}", 26, 1) for name, cell in cells.items())
+        title += " (failed)" * (not result.converged)
         own = [
             name
             for name, each in result.parameters.items()

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from vintagefit.fitting.posing._label import Label, by_column
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.reporting._summary import convention, estimates, goodness, rows_of
@@ -33,6 +34,8 @@ def group_columns(report: Report, by: str, labels: Sequence[Hashable]) -> dict[s
     pairs += [("r_squared", outcomes.r_squared + blank), ("converged", outcomes.converged)]
     pairs += [("message", outcomes.messages.tolist()), ("warnings", warnings)]
     columns: dict[str, Any] = {by: list(labels)}
+    if isinstance(labels[0], Label):
+        columns = dict(zip(labels[0].columns, map(list, zip(*labels, strict=True)), strict=True))
     for name, column in pairs:
         while name in columns:
             name += "_"
@@ -76,10 +79,15 @@ def group_summary(
     limits = ["Beale's limits"] * any(each.region for each in results.values())
     heads = [head for name in own for head in (name, "std. error", *limits)]
     body = [
-        [str(label), str(each._rows), *_cells(each, own, bool(limits))]
+        [
+            *map(str, by_column(label, by).values()),
+            str(each._rows),
+            *_cells(each, own, bool(limits)),
+        ]
         for label, each in results.items()
     ]
-    lines += [*table([[by, "rows", *heads, "R-squared", ""], *body]), ""]
+    factors = by_column(next(iter(results)), by)
+    lines += [*table([[*factors, "rows", *heads, "R-squared", ""], *body]), ""]
     if shared and first.converged:
         lines += goodness(first)
     if any(each.found_starts for each in results.values()):
@@ -111,9 +119,9 @@ def _remarks(results: Mapping[Hashable, Record], by: str) -> list[str]:
     for label, each in results.items():
         for text in [f"DID NOT CONVERGE: {each.message}"] * (not each.converged) + [*each.warnings]:
             labels.setdefault(text, []).append(shortened(str(label)))
+    comma = "; " if isinstance(label, Label) else ", "
     lines = [
-        f"{by} {', '.join(own[:8])}{', ...' * (len(own) > 8)}: {text}."
-        for text, own in labels.items()
+        f"{by} {comma.join([*own[:8], '...'][: len(own)])}: {text}." for text, own in labels.items()
     ]
     more = [f"{len(lines) - _MOST_REMARKS} more such lines are in --csv and --json."]
     return lines[:_MOST_REMARKS] + more * (len(lines) > _MOST_REMARKS)
