@@ -3,6 +3,7 @@
 import io
 import os
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -36,7 +37,10 @@ def _figure_class() -> "type[Figure]":
 
 def new_figure(**kwargs: Any) -> "Figure":
     """An empty figure; the arguments are those of `matplotlib.figure.Figure`."""
-    return _figure_class()(**kwargs)
+    figure = _figure_class()(**kwargs)
+    # A notebook learns to show figures only when pyplot starts. Until then it asks for this.
+    vars(figure)["_repr_png_"] = partial(_rendered, figure, "png")
+    return figure
 
 
 def as_typed(figure: _Part) -> _Part:
@@ -116,10 +120,15 @@ def check_target(path: str | os.PathLike[str], *, overwrite: bool = False) -> No
 def save_figure(figure: "Figure", path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Write PNG, SVG or PDF, by the suffix, whole or not at all."""
     check_target(path, overwrite=overwrite)
+    write_file(path, _rendered(figure, Path(path).suffix[1:].lower()), overwrite=overwrite)
+
+
+def _rendered(figure: "Figure", kind: str) -> bytes:
+    """Pickled figures name this function, so it must stay here."""
     from matplotlib import rc_context
 
     picture = io.BytesIO()
     # These are read while saving. PDF's standard fonts have only Western letters.
     with rc_context({"text.usetex": False, "text.parse_math": True, "pdf.use14corefonts": False}):
-        figure.savefig(picture, format=Path(path).suffix[1:].lower())
-    write_file(path, picture.getvalue(), overwrite=overwrite)
+        figure.savefig(picture, format=kind)
+    return picture.getvalue()
