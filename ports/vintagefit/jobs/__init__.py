@@ -4,12 +4,22 @@ Each module that is no package and has no leading underscore is a job: `odrpack_
 replayed as `odrpack-explicit`. It has `main(out)`, and its docstring's first line describes it.
 """
 
+import ast
 import importlib
+import inspect
 import io
 import pkgutil
 from types import ModuleType
 
 __all__: list[str] = []
+
+_RUN = """
+
+if __name__ == "__main__":
+    import sys
+
+    main(sys.stdout)
+"""
 
 
 def names() -> list[str]:
@@ -31,3 +41,20 @@ def listing(name: str) -> str:
     out = io.StringIO()
     load(name).main(out)
     return out.getvalue()
+
+
+def source(name: str) -> str:
+    """The job's own file as a script. A comment on top names any internal module that it needs."""
+    text = inspect.getsource(load(name))
+    needs = {
+        f"{node.module}.{alias.name}" if node.module == __name__ else node.module
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.ImportFrom) and node.module
+        if node.module.startswith((__name__, "vintagefit_legacy")) or "._" in node.module
+        for alias in node.names
+    }
+    if needs:
+        note = "# This job does not stand alone. It needs these internal modules of vintagefit,\n"
+        note += "# which may change in any release:\n"
+        text = note + "".join(f"#     {module}\n" for module in sorted(needs)) + text
+    return text + _RUN

@@ -4,14 +4,14 @@ The paper prints neither a program nor a box for this model, and of its optimum 
 Tmax. The box is ours, b and c are the best for those two, and the rest is as in DEMO.
 """
 
-import warnings
 from typing import TextIO
 
 import numpy as np
 
 from vintagefit.crunch import ConfidenceRegion, CrunchResult, confidence_region, crunch
 from vintagefit.jobs import crunch_demo
-from vintagefit.jobs._crunch_growth import KELVIN, ratkowsky_ssr
+from vintagefit.jobs.crunch_demo import KELVIN, RATE, Array
+from vintagefit.simplex import AlgorithmData, minimize
 
 NAMES = ("b", "c", "Tmin", "Tmax")
 POPT = (0.0355472, 0.289546, 275.985, 321.604)
@@ -20,11 +20,18 @@ PINF = (0.018, 0.13, 250.0, 320.0)
 PSUP = (0.081, 0.94, 288.0, 325.3)
 
 
+def ratkowsky_ssr(t: Array) -> Array:
+    """SSR of Ratkowsky's model, for one vector or one per column."""
+    b, c, tmin, tmax = t[..., np.newaxis]
+    rate = (b * (KELVIN - tmin) * (1.0 - np.exp(c * (KELVIN - tmax)))) ** 2
+    return np.asarray(((RATE - rate) ** 2).sum(axis=-1))
+
+
 def refined() -> ConfidenceRegion:
-    with warnings.catch_warnings():
-        # The listing shows both optima.
-        warnings.filterwarnings("ignore", "the optimum given is not the minimum")
-        return confidence_region(ratkowsky_ssr, POPT, len(KELVIN), names=NAMES, vectorized=True)
+    """The region about the true minimum, which the paper's optimum misses."""
+    # A rough search will do, since `confidence_region` refines the point that it is given.
+    near = minimize(lambda t: float(ratkowsky_ssr(t)), AlgorithmData(POPT, limit=1e-4)).point
+    return confidence_region(ratkowsky_ssr, near, len(KELVIN), names=NAMES, vectorized=True)
 
 
 def threshold() -> float:

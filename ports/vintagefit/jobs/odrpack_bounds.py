@@ -6,10 +6,14 @@ The data and the model are from Zwolak, Tyson and Watson (2001).
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vintagefit.jobs._odrpack_common import REPORT_UNIT, Flags, Reals
 from vintagefit.odrpack import OdrResult, odr, open_unit
 
+Reals = NDArray[np.float64]
+Flags = NDArray[np.int64]
+
+REPORT_UNIT = 9
 CYCLIN = (0.15, 0.20, 0.25, 0.30, 0.50)
 TIMELAG = (55.0, 45.0, 40.0, 30.0, 20.0)
 START = (1.1, 3.3, 8.7)

@@ -6,11 +6,15 @@ The data are from Fuller (1987), example 3.2.2.
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vintagefit.jobs._odrpack_common import REPORT_UNIT, Flags, Reals
 from vintagefit.odrpack import OdrResult, odr, open_unit
 from vintagefit.odrpack._model import OriginalFirstStep
 
+Reals = NDArray[np.float64]
+Flags = NDArray[np.int64]
+
+REPORT_UNIT = 9
 SATURATION = (
     0.0, 0.0, 5.0, 7.0, 7.5, 10.0, 16.0, 26.0, 30.0, 34.0, 34.5, 100.0,
 )  # fmt: skip

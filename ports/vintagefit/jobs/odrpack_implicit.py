@@ -6,10 +6,14 @@ The data are from Fuller (1987), example 3.2.4.
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vintagefit.jobs._odrpack_common import REPORT_UNIT, Flags, Reals
 from vintagefit.odrpack import OdrResult, odr, open_unit
 
+Reals = NDArray[np.float64]
+Flags = NDArray[np.int64]
+
+REPORT_UNIT = 9
 VERTICAL = (
     0.50, 1.20, 1.60, 1.86, 2.12, 2.36, 2.44, 2.36, 2.06, 1.74, 1.34, 0.90, -0.28, -0.78, -1.36,
     -1.90, -2.50, -2.88, -3.18, -3.44,

@@ -7,10 +7,14 @@ import math
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vintagefit.jobs._odrpack_common import REPORT_UNIT, Flags, Reals
 from vintagefit.odrpack import OdrResult, odr, open_unit
 
+Reals = NDArray[np.float64]
+Flags = NDArray[np.int64]
+
+REPORT_UNIT = 9
 FREQUENCY = (
     30.0, 50.0, 70.0, 100.0, 150.0, 200.0, 300.0, 500.0, 700.0, 1000.0, 1500.0, 2000.0, 3000.0,
     5000.0, 7000.0, 10000.0, 15000.0, 20000.0, 30000.0, 50000.0, 70000.0, 100000.0, 150000.0,

@@ -1,7 +1,8 @@
 """SIMPLEX's worked session: the growth of freshwater mussels, through MINSUM's menus.
 
 The answers are those of section 12. Some of its pages are lost; the answers marked "supplied"
-were reconstructed by a model from the output that follows them.
+were reconstructed by a language model from the output that follows them. The lengths were
+provided to Mittertreiner and Schnute (1985) by J. Radziul and K. Hyatt.
 """
 
 import io
@@ -9,9 +10,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TextIO
 
-from vintagefit.jobs._simplex_mussels import DATA_FILE
 from vintagefit.simplex import run_minsum
 from vintagefit.simplex.original import template
+
+LENGTHS = (
+    *(7.36, 14.33, 21.86, 27.61, 31.59, 35.38, 39.02, 41.19),
+    *(43.89, 45.08, 47.41, 48.95, 50.14, 51.79, 51.77, 54.16),
+)
+# The lowest point of the session's global search, from which it minimizes.
+START = (48.0, 0.28, 0.4)
+DATA_FILE = "1\n(F4.0,T7,F10.0)\n" + "".join(
+    f"{age:4d}  {length:10.2f}\n" for age, length in enumerate(LENGTHS, 1)
+)
 
 CR = ""
 _PROFILE_RANGE = ("9", "1", "50", "70", CR, "10", "10", CR)

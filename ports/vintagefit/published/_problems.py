@@ -70,8 +70,8 @@ def _odrpack(job: str, module: Any) -> Problem:
 
 def _peide(job: str, module: Any) -> Problem:
     if job == "peide-escep":
-        sets = {"": observe(module.escep.TIMES, {2: module.escep.Y2})}
-        values = module.escep.START
+        sets = {"": observe(module.TIMES, {2: module.Y2})}
+        values = module.START
     else:
         cases: dict[str, Case] = module.cases()
         first = next(iter(cases.values()))

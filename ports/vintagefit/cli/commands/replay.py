@@ -1,4 +1,4 @@
-"""Print a publication's sample run, computed afresh; check it or draw it."""
+"""Print a publication's sample run, computed afresh; check it, draw it or copy it."""
 
 import argparse
 import sys
@@ -11,7 +11,11 @@ EXAMPLE = "vintagefit replay odrpack-explicit"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("job", metavar="JOB", nargs="?", help="leave out to list the jobs")
-    parser.add_argument(
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument(
+        "--source", action="store_true", help="print the job as a Python script, to copy and change"
+    )
+    instead.add_argument(
         "--check",
         action="store_true",
         help="print each published figure beside ours, or without JOB a summary of all jobs;"
@@ -24,9 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.job is not None:
         jobs.require(args.job)
+    elif args.source or args.plot is not None:
+        flag = "--source" if args.source else "--plot"
+        raise ValueError(f"{flag} needs a JOB; vintagefit replay lists them")
     if args.plot is not None:
-        if args.job is None:
-            raise ValueError("--plot needs a JOB; vintagefit replay lists them")
         check_outputs([], args.plot, overwrite=args.overwrite)
     elif args.overwrite:
         raise ValueError("--overwrite needs --plot")
@@ -36,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
         nonlocal failed
         if args.check:
             failed = _check(args.job)
+        elif args.source:
+            sys.stdout.write(jobs.source(args.job))
         elif args.job is None:
             _list_jobs()
         else:

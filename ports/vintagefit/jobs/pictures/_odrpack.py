@@ -13,7 +13,6 @@ from vintagefit.jobs import odrpack_bounds as bounds
 from vintagefit.jobs import odrpack_explicit as explicit
 from vintagefit.jobs import odrpack_implicit as implicit
 from vintagefit.jobs import odrpack_multiresponse as multiresponse
-from vintagefit.jobs._odrpack_common import REPORT_UNIT
 from vintagefit.jobs.pictures import _parts as parts
 from vintagefit.jobs.pictures._parts import BLUE, GREY, NO_UNIT, RED, Array, Part
 from vintagefit.odrpack import OdrResult, open_unit
@@ -24,8 +23,8 @@ if TYPE_CHECKING:
 
 
 def _run(job: ModuleType) -> OdrResult:
-    with open_unit(REPORT_UNIT, io.StringIO()):
-        result: OdrResult = job.run(REPORT_UNIT)
+    with open_unit(job.REPORT_UNIT, io.StringIO()):
+        result: OdrResult = job.run(job.REPORT_UNIT)
     return result
 
 
