@@ -9,7 +9,6 @@ import pytest
 from vintagefit import fit
 from vintagefit.cli import main
 
-
 SLOPES = {("north", "low"): 1, ("north", "high"): 2, ("south", "low"): 3, ("south", "high"): 4}
 # The deviations are orthogonal to x, so the slopes are exact.
 ROWS = [

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._names import identifier
+from vintagefit.tables._names import identifier, names_errors
 from vintagefit.tables._table import Table
 
 _HEADERS = {
@@ -17,11 +17,6 @@ _HEADERS = {
     "value": ("value", "obs", "y"),
 }
 _NUMBERED = re.compile(r"y_?([0-9]{1,6})", re.IGNORECASE)
-_UNCERTAINTY = re.compile(
-    r"(^|[\W_])(sd|se|sem|std|stdev|stddev|stderr|sigma|σ|err|error|errors|uncertainty|variance"  # noqa: RUF001
-    r"|weight|weights|deviation)[0-9]*($|[\W_])",
-    re.IGNORECASE,
-)
 # These are held against a whole name, as `_is_called` spells it.
 _UNITS = r"(second|sec|minute|hour|hr|day|week|month|year|yr)s?"
 _SHORT_UNITS = r"[mnu]?s|mins?|h|d|wk"
@@ -77,7 +72,7 @@ def read_observations(table: Table, n: int) -> Observations:
         times, values = table.take(rows).column(time), cells[rows, which]
         components = np.array(list(numbered.values()), dtype=float)[which]
     for j, name in enumerate(table.names):
-        if j not in used and _UNCERTAINTY.search(name):
+        if j not in used and names_errors(name):
             warnings.warn(
                 f"{table.source}: the column {name!r} is not used, since PEIDE weights all "
                 "observations alike; vintagefit fit with differential equations takes --y-error",
@@ -171,7 +166,7 @@ def _value_columns(table: Table, time: int, n: int) -> dict[int, int]:
                 raise ValueError(f"{table.source}: the model has no {others[j]}, only y1 to y{n}")
         return numbered
     others = {j: name for j, name in others.items() if not _is_remark(table, j)}
-    plain = [j for j, name in others.items() if not _UNCERTAINTY.search(name)]
+    plain = [j for j, name in others.items() if not names_errors(name)]
     if not plain and len(others) == n:  # a weight may be what was measured
         plain = list(others)
     names = [others[j] for j in plain]

@@ -217,8 +217,11 @@ def fit(
     held, x_names = held_values(fixed), _texts(x, _NOT_NAMES)
     if isinstance(data, str | os.PathLike):
         settings.progress(f"reading {os.fspath(data)}")
+    in_model = [name for each in statements for name in (*each.left.names, *each.right.names)]
+    in_model += _words(y, *x_names)
     table = load_table(
         data,
+        [*in_model, *_words(y_error, x_error, *conditions, *factors)],
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
@@ -231,11 +234,9 @@ def fit(
     )
     y_error, x_error = by_name(table, y_error), by_name(table, x_error)
     spoken_for = _words(y_error, x_error, *conditions, *factors)
-    in_model = [name for each in statements for name in (*each.left.names, *each.right.names)]
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):
-        table = table.named_for([*in_model, *spoken_for, *_words(y, *x_names)])
-        selection = select(table, conditions)
+        selection = select(table.named_for([*in_model, *spoken_for]), conditions)
         if callable(model):
             signature = Signature(model, selection.table, x_names)
             given = given_values(signature.name_start(start, held), held)
@@ -248,8 +249,7 @@ def fit(
         parameters = gather(binding.parameters, given, held, bounds)
         settings = replace(settings, derived=parse_derived(derive, parameters.names))
         groups = None if by is None else group(selection.table, factors)
-        labelled = groups.columns if groups else []
-        problem = pose(selection, binding, parameters, x_error, y_error, labelled, missing)
+        problem = pose(selection, binding, parameters, x_error, y_error, groups, missing)
         if groups:
             common = (
                 shared.replace(",", " ").split() if isinstance(shared, str) else list(shared or ())

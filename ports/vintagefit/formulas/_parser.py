@@ -7,6 +7,7 @@ Python's compiler, so no formula can exhaust the call stack or do more than arit
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from vintagefit.formulas._operations import COMPARISONS, FUNCTIONS, OPERATIONS, 
 from vintagefit.formulas._tokens import Token, mistake, tokenize
 
 MAX_NESTING = 100
+_ALIKE = 0.66  # difflib's ratio for one wrong letter in three
 
 _SYNONYMS = {"ln": "log"} | {
     f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
@@ -217,10 +219,24 @@ class _Parser:
         plain = function.rpartition(".")[2]  # as in np.exp
         if _function(plain):
             return f"write just {plain}"
-        first = f"write {function}*{bracket.text} to multiply"
+        known = sorted([*FUNCTIONS, *_SYNONYMS])
+        near = get_close_matches(plain.lower(), [each for each in known if each[2:]], 1, _ALIKE)
+        remedy = (
+            f"{near[0]} if you mean that" if near and plain[2:] else f"one of {', '.join(known)}"
+        )
         if self.left:  # as in y(x) = or length (mm) =
-            first = f"write just {function} for the column"
-        return f"{first}, or use one of {', '.join(sorted([*FUNCTIONS, *_SYNONYMS]))}"
+            return f"write just {function} for the column, or use {remedy}"
+        signs: list[str] = []
+        depth = 0
+        for token in reversed(self.ahead):
+            depth += (token.text in _CLOSING) - (token.text in _CLOSING.values())
+            if depth < 0:
+                break
+            signs.append(token.text if depth == 0 else "")
+        # A factor has a short name or stands before a sum, and has no list of arguments.
+        if signs and "," not in signs and (len(function) <= 2 or {"+", "-"} & {*signs[1:]}):
+            return f"write {function}*{bracket.text} to multiply, or use {remedy}"
+        return f"there is no such function, so use {remedy}"
 
     def _close(self, token: Token) -> None:
         if not self.brackets:

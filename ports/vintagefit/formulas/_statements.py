@@ -1,5 +1,6 @@
 """A model of several statements: equations, initial values, doses and definitions."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +13,15 @@ from vintagefit.formulas._tokens import MAX_LENGTH, Token, mistake, tokenize
 
 MAX_MODEL_LENGTH = 10 * MAX_LENGTH
 _EQUALS = ("=", "+=")
+DERIVATIVES = (
+    "a derivative is written dA/dt, without brackets, alone on the left of an equation; "
+    "a second one takes two equations, as in dx/dt = v; dv/dt = -k*x"
+)
+# Spellings that are no formula: d(A)/dt, d[A]/dt, d/dt(A), d^2x/dt^2, with raised or curly signs.
+_OTHER_DERIVATIVE = re.compile(
+    r"\bd(?: ?[(\[]\w+[)\]]|(?:\^[2-9]|\*\*[2-9]|[²³]) ?\w+)(?= ?/ ?d)"
+    r"|\bd ?/ ?d\w+(?: ?[(\[]| \w)|∂"
+)
 
 
 @dataclass(frozen=True)
@@ -60,11 +70,17 @@ def _lines(text: str) -> Iterator[list[Token]]:
 @lru_cache(64)
 def parse_statements(text: str) -> tuple[Statement, ...]:
     """A mistake raises ValueError with its position and cause."""
-    parts = split_statements(text)
-    if not parts:
-        raise ValueError("the model is empty; write it like y = a*exp(-k*x)")
-    states = {names[0] for tokens in parts if (names := derivative_names(tokens))}
-    return tuple(_statement(text, tokens, states) for tokens in parts)
+    try:
+        parts = split_statements(text)
+        if not parts:
+            raise ValueError("the model is empty; write it like y = a*exp(-k*x)")
+        states = {names[0] for tokens in parts if (names := derivative_names(tokens))}
+        return tuple(_statement(text, tokens, states) for tokens in parts)
+    except ValueError:
+        code = re.sub(r"#.*|'.*?'|\".*?\"|`.*?`", lambda match: "_" * len(match[0]), text)
+        if match := _OTHER_DERIVATIVE.search(code):
+            raise mistake(text, match.start(), DERIVATIVES) from None
+        raise
 
 
 def named_expressions(text: str) -> dict[str, str] | None:
@@ -134,8 +150,11 @@ def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
 def _refuse_slips(text: str, left: list[Token], right: list[Token], states: set[str]) -> None:
     """What the textbooks write, and would get a message about functions."""
     words = [token.text for token in left]
+    if words[1:] == ["(", "0", ")"] and not states and not is_function(words[0]):
+        cause = f"this initial value has no differential equation; {DERIVATIVES}"
+        raise mistake(text, left[0].start, cause)
     if words[:2] in (["d", "["], ["d", "("]) and "/" in words:
-        raise mistake(text, left[0].start, "a derivative is written dA/dt, without brackets")
+        raise mistake(text, left[0].start, DERIVATIVES)
     if words[-2:] == [")", "-"]:
         raise mistake(text, left[-1].start, "there is no -=; write += and a negative amount")
     for token, following in pairwise(right):

@@ -3,17 +3,25 @@
 import os
 import sys
 import warnings
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from vintagefit.tables._column import Column
 from vintagefit.tables._dates import to_dates
+from vintagefit.tables._names import fill_names, matches
 from vintagefit.tables._numbers import to_numbers
 from vintagefit.tables._options import Options
 from vintagefit.tables._source import Source
 from vintagefit.tables._workbook import Sheet, read_sheet
+from vintagefit.tables.layout._candidates import candidates
 from vintagefit.tables.layout._layout import Layout, find_layout
-from vintagefit.tables.layout._lines import LayoutError, to_lines
-from vintagefit.tables.layout._notes import summary_warnings
+from vintagefit.tables.layout._lines import LayoutError, Lines, to_lines
+from vintagefit.tables.layout._notes import summary_warnings, total_warnings
 from vintagefit.tables.layout._plain import read_plain
 from vintagefit.tables.layout._rows import to_columns
 from vintagefit_legacy.host.messages import shortened
@@ -21,23 +29,25 @@ from vintagefit_legacy.host.text import OFFICE, ZIP, Readable, decode, read_byte
 
 LONGEST_LINE = 1_000_000
 _WORKBOOKS = (ZIP, OFFICE)
+_WAYS = ("last", "header", "header skip", "header last", "header skip last", "skip", "skip last")
+_MOST_LINES_TRIED = 2_000_000  # in all the readings that look for an offer
+_MOST_ROWS_SUMMED = 100_000  # of columns that are slow to read
 
 
 class FileSource(Source):
     """NumPy reads the columns that are plain numbers. The cells are cut out only on need."""
 
-    def __init__(self, name: str, layout: Layout, decimal: str | None, sheet: Sheet | None) -> None:
-        self._sheet = sheet
-        self.name = name
-        self._layout = layout
-        self._decimal = decimal
-        body = read_plain(layout, decimal)
+    def __init__(self, file: "_File", layout: Layout) -> None:
+        self._file, self._layout, self.name = file, layout, file.name
+        body = read_plain(layout, file.options.decimal)
         self._plain, filled = body or ({}, {})
         self.warnings = list(layout.warnings)
         if body is None:
             self.warnings += self._cut[1]
         if 0 not in self._plain:
-            self.warnings += summary_warnings(layout.texts, layout.numbers)
+            self.warnings += summary_warnings(layout.texts, layout.numbers) or total_warnings(
+                layout.texts, layout.numbers, layout.shape, self._summed
+            )
         header = layout.header
         names = header.names + [""] * (layout.width - len(header.names))
         kept = [
@@ -60,8 +70,33 @@ class FileSource(Source):
         j = self.positions[index] - 1
         if j in self._plain:
             return self._plain[j]
+        return to_dates(self._cut[0][j], order) or self._numbers(j)
+
+    def _numbers(self, j: int) -> Column:
         cells, delimiter = self._cut[0], self._layout.shape.delimiter
-        return to_dates(cells[j], order) or to_numbers(cells[j], self._decimal, delimiter, cells)
+        return to_numbers(cells[j], self._file.options.decimal, delimiter, cells)
+
+    def _summed(self, j: int) -> Column | None:
+        is_short = len(self._layout.texts) <= _MOST_ROWS_SUMMED
+        return self._plain.get(j) or (self._numbers(j) if is_short else None)
+
+    def _named(self) -> list[int]:
+        """A column for each of the wanted names that has one."""
+        names = fill_names(self.headers)
+        found = (matches(n, names) or matches(n, self.second_names) for n in self._file.wanted)
+        return [each[0] for each in found if each]
+
+    def suits(self, count: int) -> bool:
+        """Whether it has so many wanted names, and no text among the numbers of their columns."""
+        named = self._named()
+        columns = (
+            self.read(j, self._file.options.dates) for j in named or range(len(self.headers))
+        )
+        unread = (np.isnan(column.values[~column.gaps]) for column in columns)
+        return len(named) >= count and not any(each.any() and not each.all() for each in unread)
+
+    def offer(self, *, more_names: bool) -> str:
+        return self._file.offer(len(self._named()) + more_names)
 
     def texts(self, index: int) -> list[str]:
         return self._cut[0][self.positions[index] - 1].split("\n")
@@ -74,10 +109,10 @@ class FileSource(Source):
         return f"column {self.positions[index]}{shown if name == self.headers[index] else ''}"
 
     def gap_advice(self, row: int, index: int) -> str:
-        if self._sheet is None:
+        if self._file.sheet is None:
             return ""
         i, j = self.lines[row] - 1, self.positions[index] - 1
-        for top, left, bottom, right in self._sheet.merged:
+        for top, left, bottom, right in self._file.sheet.merged:
             if top <= i <= bottom and left <= j <= right and (i, j) != (top, left):
                 return "; of merged cells only the first has the value, so unmerge and fill them"
         if any(map(str.strip, self.texts(index))):
@@ -92,25 +127,69 @@ class FileSource(Source):
         return f" (no line above line {self.lines[0]} has one name for each)"
 
 
-def read_file(path: str | os.PathLike[str], options: Options) -> FileSource:
+@dataclass
+class _File:
+    """The lines of a file, which can be read with one set of options after another."""
+
+    name: str
+    sheet: Sheet | None
+    lines: Lines
+    options: Options
+    wanted: Collection[str]  # the words of the model, some of which name columns
+
+    def read(self, **changes: Any) -> FileSource | None:
+        options = replace(self.options, **changes)
+        lines = self.lines.between(0, changes["last"]) if "last" in changes else self.lines
+        delimiter = options.delimiter if self.sheet is None else "\t"
+        layout = find_layout(lines, delimiter, options.decimal, options.header, options.skip or 0)
+        return FileSource(self, layout) if layout else None
+
+    def offer(self, fewest: int) -> str:
+        """The end of a refusal: options that read a table with at least so many wanted names."""
+        trials = _MOST_LINES_TRIED // (len(self.lines.texts) + 1) + 2
+        for named, header, first, last in candidates(self.lines, self.wanted):
+            lines, offers = {"header": header, "skip": first - 1, "last": last}, []
+            for flags in _WAYS if named >= fewest else ():
+                changes = {flag: lines[flag] for flag in flags.split()}
+                if 0 in changes.values() or (trials := trials - 1) < 0:
+                    continue
+                with suppress(LayoutError, ValueError):
+                    source = self.read(**changes)
+                    if source and source.lines[0] - first in (0, 1) and source.suits(named):
+                        text = " ".join(f"--{flag} {line}" for flag, line in changes.items())
+                        offers.append(
+                            f"; with {text}, lines {source.lines[0]} to {source.lines[-1]} "
+                            "are read as the table"
+                        )
+                        if not source.warnings:
+                            return offers[-1]
+            if offers:
+                return offers[0]
+        return ""
+
+
+def read_file(
+    path: str | os.PathLike[str], options: Options, wanted: Collection[str]
+) -> FileSource:
     name, sheet, text = _read(path, options)
-    delimiter = options.delimiter
     if sheet is not None:
-        name, delimiter = f"{name}, sheet {sheet.name!r}", "\t"
+        name = f"{name}, sheet {sheet.name!r}"
     if options.last:
         text = "\n".join(text.split("\n", options.last)[: options.last])
+    file = None
     try:
-        lines = to_lines(text)
+        file = _File(name, sheet, to_lines(text), options, set(wanted))
         del text
-        layout = find_layout(lines, delimiter, options.decimal, options.header, options.skip or 0)
-        if layout is None:
-            given = [f"--{each}" for each in ("header", "skip", "last") if getattr(options, each)]
-            suspect = " and ".join(given or ["--delimiter" if sheet is None else "--sheet"])
-            advice = f"; if it has, check {suspect}" if len(lines.texts) > 1 or options.last else ""
-            raise ValueError(f"{name} has no rows of numbers{advice}")
-        source = FileSource(name, layout, options.decimal, sheet)
+        source = file.read()
     except LayoutError as error:
-        raise ValueError(f"{name}, {error}") from None
+        raise ValueError(f"{name}, {error}{file.offer(0) if file else ''}") from None
+    if source is None:
+        given = [f"--{each}" for each in ("header", "skip", "last") if getattr(options, each)]
+        suspect = " and ".join(given or ["--delimiter" if sheet is None else "--sheet"])
+        advice = (
+            f"; if it has, check {suspect}" if len(file.lines.texts) > 1 or options.last else ""
+        )
+        raise ValueError(f"{name} has no rows of numbers{advice}")
     for message in source.warnings:
         warnings.warn(f"{name}, {message}", stacklevel=3)
     return source

@@ -86,7 +86,8 @@ class Headings:
         """For a message: "its columns are age, Body_Length_mm", spelt as a formula needs them."""
         spellings = map(self._spelling, range(min(len(self.names), _MOST_NAMES_LISTED)))
         more = ", ..." if len(self.names) > _MOST_NAMES_LISTED else ""
-        return f"its columns are {', '.join(spellings)}{more}{self._source.describe_header()}"
+        ending = self._source.describe_header() + self._source.offer(more_names=True)
+        return f"its columns are {', '.join(spellings)}{more}{ending}"
 
     def named_for(self, names: Iterable[str]) -> Self:
         """The table as a formula with these names means it.

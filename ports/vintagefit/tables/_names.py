@@ -6,7 +6,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 _UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|(?:,| /) [^,/]*(?:/[^,/]*)?)$")
-_ERROR_WORDS = frozenset(("sd", "sigma", "stdev", "std", "se", "error", "err", "uncertainty"))
+_ERRORS = re.compile(
+    r"(sd|se|sem|std|stdev|stddev|stderr|sigma|σ|err|errors?|uncertainty|deviation|variance"  # noqa: RUF001
+    r"|weights?)[0-9]*"
+)
 
 
 def identifier(header: str) -> str:
@@ -15,9 +18,10 @@ def identifier(header: str) -> str:
     return f"_{name}" if name[:1].isdigit() else name
 
 
-def names_errors(header: str) -> bool:
-    """Whether a column seems to hold standard errors, as sd_A does."""
-    return not _ERROR_WORDS.isdisjoint(identifier(header).casefold().split("_"))
+def names_errors(header: str, *, weights: bool = True) -> bool:
+    """Whether a column seems to hold errors, as sd_A does. A weight may also be a measurement."""
+    words = filter(_ERRORS.fullmatch, identifier(header).casefold().split("_"))
+    return any(weights or not word.startswith("weight") for word in words)
 
 
 def _without_unit(header: str) -> str:

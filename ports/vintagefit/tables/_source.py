@@ -44,6 +44,10 @@ class Source(ABC):
         """What follows a message about an empty cell."""
         return ""
 
+    def offer(self, *, more_names: bool) -> str:
+        """What follows a refusal, if other options read a table that serves the model."""
+        return ""
+
     def describe_header(self) -> str:
         """What follows the list of columns in a message."""
         return ""

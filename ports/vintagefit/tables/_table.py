@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Unpack
 
 import numpy as np
@@ -44,7 +44,7 @@ class Table(Headings):
 
     @property
     def blocks(self) -> int:
-        """The number of blocks, which blank lines separate, that the rows belong to."""
+        """The number of blocks, which blank lines or comments separate, that the rows belong to."""
         return int(np.count_nonzero(np.bincount(self._source.blocks[self._rows])))
 
     def take(self, rows: ArrayLike) -> "Table":
@@ -84,6 +84,8 @@ class Table(Headings):
             row = int(np.argmax(bad))
             cell = self._source.texts(index)[self._rows[row]]
             advice = self.gap_advice(row, index) if column.gaps[self._rows[row]] else ""
+            if not (advice or np.isnan(values).all()):
+                advice = self._source.offer(more_names=False)
             raise ValueError(f"{self.place(row, index)}: {column.complain(cell)}{advice}")
         self._remark(index)
         return values
@@ -204,14 +206,16 @@ class Table(Headings):
             )
 
 
-def read_table(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -> Table:
+def read_table(
+    path: str | os.PathLike[str], wanted: Collection[str] = (), **options: Unpack[TableOptions]
+) -> Table:
     """Read a text file, a workbook or "-", working out what is not given; see docs/tables.md.
 
     What is ambiguous raises ValueError. A line that is left out although it might be data gives
-    a warning.
+    a warning. `wanted` are words that may name columns, by which a refusal finds what to offer.
     """
     checked = check_options(options)
-    return Table(read_file(path, checked), checked)
+    return Table(read_file(path, checked, wanted), checked)
 
 
 def wrap_table(data: object, **options: Unpack[TableOptions]) -> Table:

@@ -8,6 +8,7 @@ import importlib.util
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import warnings
@@ -19,6 +20,7 @@ from vintagefit_legacy.host.text import MOST_BYTES, ZIP
 
 _REMEDY = "save the data as CSV"
 _SECONDS, _SECONDS_PER_MB = 30, 10
+_PYTHON = re.compile(r"(platform-)?(python|pypy)[\d.]*(w|t|d|m|_d)*(\.exe)?", re.IGNORECASE)
 
 
 class Sheet(NamedTuple):
@@ -36,6 +38,12 @@ def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -
             f"pip install python-calamine (the extra 'workbooks'), or {_REMEDY}"
         )
     script = Path(__file__).with_name("_sheet.py")
+    if not (_has_interpreter() and script.is_file()):
+        raise ValueError(
+            f"{name}: a workbook is read by a second Python process, which this program cannot "
+            f"start, since it is frozen or embeds Python (sys.executable is {sys.executable!r}); "
+            f"{_REMEDY}, or pass it as a data frame"
+        )
     try:
         child = subprocess.run(
             [sys.executable, "-P", os.fspath(script), json.dumps([sheet, decimal])],
@@ -59,6 +67,14 @@ def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -
             stacklevel=4,
         )
     return Sheet(answer["sheet"], answer["merged"]), answer["text"]
+
+
+def _has_interpreter() -> bool:
+    """Otherwise `sys.executable` may be the program that we are part of, and would run again."""
+    if not sys.executable or getattr(sys, "frozen", False) or "__compiled__" in globals():
+        return False
+    path = Path(sys.executable)
+    return path.is_file() and any(_PYTHON.fullmatch(each.name) for each in (path, path.resolve()))
 
 
 def _check_archive(data: bytes, name: str) -> None:

@@ -1,9 +1,10 @@
 """The text of a model bound to a table: its parameters, its columns and its responses."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from vintagefit.fitting._types import Indices
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
@@ -15,6 +16,7 @@ from vintagefit.fitting.posing._equations import Equations, defined_names, write
 from vintagefit.fitting.posing._names import (
     column_names,
     doubt_parameters,
+    refuse_derivatives,
     refuse_powers_of_e,
     without_chance_matches,
 )
@@ -34,6 +36,9 @@ class Binding(NamedTuple):
     columns: list[Column]
     """The explanatory ones. For differential equations the time is first."""
     responses: list[Response]
+    changes: Mapping[str, Indices] = {}
+    """For each column in differential equations and each row of the table, the row at which
+    the column first changes in that experiment, or -1."""
 
 
 def bind_statements(
@@ -41,6 +46,7 @@ def bind_statements(
 ) -> Binding:
     """`given` are the names with start values. Options use the columns `spoken_for`."""
     statements = [_as_ratio(statements[0], table)] if len(statements) == 1 else statements
+    refuse_derivatives(statements, table, given)
     is_formula = len(statements) == 1 and statements[0].kind == "definition"
     defined = {} if is_formula else defined_names(statements)
     for name in defined.keys() & given:

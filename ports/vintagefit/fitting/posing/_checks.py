@@ -94,14 +94,15 @@ def _check_errors(
 
 def _check_experiment(problem: Problem, model: DifferentialModel) -> None:
     system, x = model.system, problem.x
-    for name in system.constants:
-        if name in model.rows:
-            cause = (
-                f"the column {name} stands in the equations, so it may not change within an "
-                "experiment; part the experiments with --by and --shared, or write the change "
-                "as a formula of the time"
+    for name, changes in problem.about.binding.changes.items():
+        if (row := int(changes[problem.rows].max())) >= 0:
+            time, state = spelling(system.time), spelling(system.states[0])
+            raise ValueError(
+                f"{problem.about.table.locate(row)}: the column {name} stands in the equations, "
+                "so it may not change within an experiment; in its place write an infusion like "
+                f"if({time} < 1, 100, 0), or a dose as a statement like {state}(12) += 100, "
+                "or part the experiments with --by and --shared"
             )
-            _refuse(problem, x[model.rows[name]] != x[model.rows[name], 0], lambda _: cause)  # noqa: B023
     origin = float(system.origin.evaluate({name: x[j, 0] for name, j in model.rows.items()}))
     times, source = x[model.rows[system.time]], system.origin.text
     source = (

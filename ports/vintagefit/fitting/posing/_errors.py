@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.fitting._types import Array
+from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.posing._columns import Column, Quantity
 from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.fitting.posing._responses import Response
@@ -62,7 +63,9 @@ def y_errors(selection: Selection, responses: Sequence[Response], given: Any) ->
     if isinstance(given, Mapping):
         own = [None] * len(responses)
         for name, each in given.items():
-            own[_whose(table, responses, name)] = each
+            if own[k := _whose(table, responses, name)] is not None:
+                warn(f"the errors of {names[k]} are given twice, and the later ones are used")
+            own[k] = each
         if lacking := [name for name, each in zip(names, own, strict=True) if each is None]:
             raise ValueError(
                 f"the errors of {in_words(lacking)} are not given; state them for every "
@@ -99,10 +102,14 @@ def x_errors(selection: Selection, columns: Sequence[Column], given: Any) -> lis
             )
         return [stated(selection, given, names[0])]
     errors = [stated(selection, 0.0, name) for name in names]
+    seen = set()
     for name, each in given.items():
         if (index := selection.table.index(name)) not in indices:
             raise ValueError(
                 f"errors are given for {name!r}, but the explanatory columns are {', '.join(names)}"
             )
+        if index in seen:
+            warn(f"the errors of {name} are given twice, and the later ones are used")
+        seen.add(index)
         errors[indices.index(index)] = stated(selection, each, name)
     return errors

@@ -1,17 +1,21 @@
 """Which names of a model are columns, and doubts about those that are taken for parameters."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.posing._columns import Column
 from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._statements import DERIVATIVES, Statement
 from vintagefit.formulas._tokens import spelling
 from vintagefit.tables._names import identifier
 from vintagefit.tables._table import Table
 
 _ALIKE = 0.74  # difflib's ratio for one wrong letter in four
 _SHORT = 2  # so few letters resemble each other by chance
+# dA/dt, (dA)/(dt), d2x/dt2, d2x/dt^2 and d/dt*A
+_DERIVATIVE = re.compile(r"\b(d([2-9]?)(\w*+))\)? ?/ ?\(?(d(\w+?)\2?)\b")
 
 
 def column_names(table: Table, names: Iterable[str]) -> list[str]:
@@ -44,6 +48,39 @@ def refuse_powers_of_e(expressions: Iterable[Expression]) -> None:
             raise ValueError(
                 "unknown name 'e' in the formula: for a power of e write exp(...), "
                 "and if e is a parameter give it a start value"
+            )
+
+
+def refuse_derivatives(statements: Sequence[Statement], table: Table, given: Sequence[str]) -> None:
+    """The parts of a derivative that begins no equation would pass for parameters."""
+    defined = {each.name for each in statements}
+    rates = {each.name: each.right.text for each in statements if each.kind == "equation"}
+    times = {"t", "time", *(each.left.text for each in statements if each.kind == "equation")}
+    elsewhere = re.findall(r"\w+", _DERIVATIVE.sub(" ", " ; ".join(e.text for e in statements)))
+    joined = {f"d{name}{bar}d{t}": name for name in rates for bar in ("", "_") for t in times}
+
+    def is_free(word: str) -> bool:
+        return not (word in table or word in given or word in defined)
+
+    for each in statements:
+        states = [joined[word] for word in each.right.names if word in joined and is_free(word)]
+        for match in _DERIVATIVE.finditer(each.text):
+            above, order, name, below, time = match.groups()
+            is_its_own = each.kind == "equation" and match.start() == 0 and not order
+            if is_its_own or not is_free(above) or not (time in times or time in table):
+                continue
+            if name in rates and time in times and not order:
+                states.append(name)
+            elif (
+                is_free(below)
+                and {above, below}.isdisjoint(elsewhere)
+                and (order or name in defined or name in table or (rates and not name))
+            ):
+                raise each.error(DERIVATIVES)
+        if states:
+            raise each.error(
+                "a derivative stands only on the left of its equation; in place of that of "
+                f"{states[0]} write its value, ({rates[states[0]]:.200})"
             )
 
 

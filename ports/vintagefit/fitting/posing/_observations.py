@@ -15,7 +15,7 @@ from vintagefit.fitting.posing._columns import Column, gaps
 from vintagefit.fitting.posing._errors import Stated, x_errors, y_errors
 from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import About, Problem
-from vintagefit.fitting.posing._selection import Selection
+from vintagefit.fitting.posing._selection import Groups, Selection
 from vintagefit.tables._names import names_errors
 from vintagefit.tables._table import Table
 
@@ -26,15 +26,20 @@ def pose(
     parameters: Parameters,
     x_error: Any,
     y_error: Any,
-    by: Sequence[Column],
+    groups: Groups | None,
     missing: str,
 ) -> Problem:
     if not parameters.wanted:
         raise ValueError("there is nothing to fit: the model needs a parameter that is not fixed")
+    by = groups.columns if groups else []
     selection, binding = _in_series(selection, binding, by)
     table, responses = selection.table, binding.responses
     y = [response.observed.read(table) for response in responses]
     x = np.array([column.read(table) for column in binding.columns]).reshape(-1, len(table))
+    if isinstance(binding.model, DifferentialModel):
+        codes = groups.codes if groups else np.zeros(len(table), np.intp)
+        changes = _changes(binding.model, np.where(selection.undecided, np.nan, x), codes)
+        binding = binding._replace(changes=changes)
     in_y = [] if y_error is None else y_errors(selection, responses, y_error)
     in_x = [] if x_error is None else x_errors(selection, binding.columns, x_error)
     own, omitted = _rows(selection, binding, in_y, in_x, by, missing)
@@ -64,6 +69,21 @@ def pose(
         flat([each.values for each in in_y]) if in_y else None,
         rows,
     )
+
+
+def _changes(model: DifferentialModel, x: Array, codes: Indices) -> dict[str, Indices]:
+    """`Binding.changes`. Rows with gaps count too, since a dose often has a row to itself."""
+    changes = {}
+    for name in (name for name in model.system.constants if name in model.rows):
+        values = x[model.rows[name]]
+        first: dict[int, float] = {}
+        changed = np.full(codes.max() + 2, -1)  # the last is for rows without a label
+        for row in np.flatnonzero(~np.isnan(values)).tolist():
+            code = codes[row]
+            if first.setdefault(code, values[row]) != values[row] and changed[code] < 0:
+                changed[code] = row
+        changes[name] = changed[codes]
+    return changes
 
 
 def _in_series(
@@ -168,15 +188,15 @@ def _doubt_doses(binding: Binding, x: Array) -> None:
 def _doubt_table(table: Table, binding: Binding, used: Sequence[Column], weighted: bool) -> None:
     if table.blocks > 1 and all(column.heading != "block()" for column in used):
         warn(
-            f"{table.source} has {table.blocks} blocks between blank lines, which are fitted as "
-            'one; choose with --where "block() == 1", or fit each with --by "block()"'
+            f"{table.source} has {table.blocks} blocks between blank lines or comments, which are "
+            'fitted as one; choose with --where "block() == 1", or fit each with --by "block()"'
         )
     if (
         len(binding.responses) > 1 or isinstance(binding.model, DifferentialModel)
     ) and not weighted:
         indices = {column.index for column in used}
         for j, header in enumerate(table.names):
-            if j not in indices and names_errors(header):
+            if j not in indices and names_errors(header, weights=False):
                 message = f"the column {header} is not used; to weight the fit by it, add --y-error"
                 warn(message)
                 break

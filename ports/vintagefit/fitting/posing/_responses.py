@@ -108,7 +108,8 @@ def _long(
 
 def _value_column(table: Table, others: list[int]) -> Quantity:
     named = [table.index(name) for name in _VALUES if name in table]
-    numeric = [j for j in others if is_numeric(table, j) and not names_errors(table.names[j])]
+    numeric = [j for j in others if not names_errors(table.names[j], weights=False)]
+    numeric = [j for j in numeric if is_numeric(table, j)]
     found = [j for j in named if j in others][:1] or numeric
     if len(found) != 1:
         raise ValueError(

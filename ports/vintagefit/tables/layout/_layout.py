@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.tables._numbers import quote
+from vintagefit.tables.layout._blocks import block_starts
 from vintagefit.tables.layout._header import Header, find_header, given_header
 from vintagefit.tables.layout._lines import (
     MOST_COLUMNS,
@@ -57,7 +58,7 @@ def find_layout(
     header_text = whole.text_of(number) if number else ""
     if number and not header_text.strip():
         raise LayoutError(f"line {number}: there are no names in this line; check --header")
-    lines = whole.after(max(skip, number or 0)) if skip or number else whole
+    lines = whole.between(max(skip, number or 0), np.inf) if skip or number else whole
     given = delimiter or lines.declared_delimiter
     readings = [
         (
@@ -66,7 +67,7 @@ def find_layout(
             if header_line
             else find_header(lines, shape),
         )
-        for shape in _shapes(lines, given)
+        for shape in find_shapes(lines, given)
     ]
     if not readings:
         return None
@@ -85,7 +86,7 @@ def find_layout(
         raise LayoutError(header.refusal)
     keep = _find_rows(lines, shape, header, header_text, warnings)
     numbers = lines.numbers[keep]
-    blocks = np.cumsum(_block_starts(lines, numbers), dtype=np.intp)
+    blocks = np.cumsum(block_starts(lines, shape, numbers), dtype=np.intp)
     layout = Layout(shape, header, select(lines.texts, keep), numbers, blocks, warnings)
     if layout.width > MOST_COLUMNS:
         raise too_many_columns(header.line or int(numbers[0]))
@@ -103,7 +104,7 @@ def find_layout(
     return layout
 
 
-def _shapes(lines: Lines, given: str | None) -> list[Shape]:
+def find_shapes(lines: Lines, given: str | None) -> list[Shape]:
     texts = sample(lines.texts)
     if given:
         candidates = [SPACES, WIDE_SPACES] if given == SPACES else [given]
@@ -127,14 +128,6 @@ def _may_be_one_column(lines: Lines, shape: Shape, header: Header, header_text: 
     return shape.delimiter == "," and all(map(_WHOLE_PAIR.fullmatch, rows))
 
 
-def _block_starts(lines: Lines, numbers: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """Which rows begin a block. Blank lines that follow every row do not count."""
-    blanks = np.bincount(np.searchsorted(numbers, lines.blanks), minlength=len(numbers) + 1)[:-1]
-    starts: NDArray[np.bool_] = blanks > blanks[1:].min(initial=len(lines.blanks))
-    starts[0] = True
-    return starts
-
-
 def _find_rows(
     lines: Lines, shape: Shape, header: Header, header_text: str, warnings: list[str]
 ) -> NDArray[np.bool_]:
@@ -153,7 +146,7 @@ def _find_rows(
     top = int(np.searchsorted(lines.numbers, header.line)) if header.line else first
     repeated = {text.strip() for text in [header_text, *lines.texts[top:first]]}
     titles = []
-    for start in first + np.flatnonzero(_block_starts(lines, lines.numbers[first:stop]))[1:]:
+    for start in first + np.flatnonzero(block_starts(lines, shape, lines.numbers[first:stop]))[1:]:
         heading = range(start, heading_end(lines, shape, range(start, stop), repeated))
         titles += [i for i in heading if keep[i] and lines.texts[i].strip() not in repeated]
         keep[heading.start : heading.stop] = False

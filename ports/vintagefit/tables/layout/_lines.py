@@ -58,17 +58,16 @@ class Lines:
         """The number of empty lines and comments between a line and the one before."""
         return self.number(index) - self.number(index - 1) - 1
 
-    def after(self, number: int) -> "Lines":
-        start = int(np.searchsorted(self.numbers, number, "right"))
-        comments = {n: text for n, text in self.comments.items() if n > number}
-        return replace(
-            self, texts=self.texts[start:], numbers=self.numbers[start:], comments=comments
-        )
+    def between(self, after: int, last: float) -> "Lines":
+        part = slice(*np.searchsorted(self.numbers, [after, last], "right"))
+        comments = {n: text for n, text in self.comments.items() if after < n <= last}
+        return replace(self, texts=self.texts[part], numbers=self.numbers[part], comments=comments)
 
     def text_of(self, number: int) -> str:
         """A line by its number, even a comment; "" if there is none."""
-        found = np.flatnonzero(self.numbers == number)
-        return self.texts[found[0]] if found.size else self.comments.get(number, "")
+        index = int(np.searchsorted(self.numbers, number))
+        is_text = index < len(self.texts) and self.numbers[index] == number
+        return self.texts[index] if is_text else self.comments.get(number, "")
 
 
 def to_lines(text: str) -> Lines:

@@ -1,17 +1,22 @@
 """Lines that are no rows although they stand below the header: footers and blocks' headings."""
 
 import re
+from collections.abc import Callable
 from itertools import compress, count, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vintagefit.tables._column import Column
 from vintagefit.tables._numbers import Kind, kind, quote
-from vintagefit.tables.layout._lines import RULE, Lines, split, trimmed
+from vintagefit.tables.layout._lines import RULE, Lines, split, split_many, trimmed
 from vintagefit.tables.layout._shape import Shape
 
 _MOST_LINES_IN_A_HEADING = 50
 _MOST_LINES_BELOW = 5000
+_MOST_TOTALS, _MOST_COLUMNS_SUMMED, _FEWEST_SUMMED, _LABELS_COMPARED = 3, 8, 3, 50
+_BY_CHANCE = 0.02  # how often an ordinary row may pass for a total
+_LAST_DIGIT = re.compile(r"(?:[.,](\d*))?(?:[eEdD]([-+]?\d{1,2}))?\s*$")
 
 _SUMMARY = (
     r"(?i:(?:grand |sub)?totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median)"
@@ -80,3 +85,43 @@ def summary_warnings(texts: list[str], numbers: NDArray[np.intp]) -> list[str]:
         "put # before it if it sums up other rows"
         for row in islice(compress(count(), map(_SUMMARY_ROW.match, texts)), 1)
     ]
+
+
+def total_warnings(
+    texts: list[str], numbers: NDArray[np.intp], shape: Shape, read: Callable[[int], Column | None]
+) -> list[str]:
+    """The same in any language: a last row with a label of its own, and sums or means."""
+    for row in range(max(_FEWEST_SUMMED, len(texts) - _MOST_TOTALS), len(texts)):
+        *above, cells = split_many(texts[max(0, row - _LABELS_COMPARED) : row + 1], shape.delimiter)
+        words = {cell for cell in cells if kind(cell) is Kind.WORD}
+        if not words.difference(*above):
+            continue
+        filled = [j for j in shape.numeric if j < len(cells) and kind(cells[j]) is Kind.NUMBER]
+        columns = ((read(j), cells[j]) for j in filled[:_MOST_COLUMNS_SUMMED])
+        chances = [_chance(column.values[: row + 1], cell) for column, cell in columns if column]
+        agreeing = [each for each in chances if each is not None]
+        # Each column that disagrees makes chance the likelier cause.
+        if agreeing and np.prod(agreeing) * 10 ** (len(chances) - len(agreeing)) < _BY_CHANCE:
+            return [
+                f"line {numbers[row]}: {quote(texts[row])} is read as data, but equals the sum or "
+                f"mean of the rows above; if it is that, give --last {numbers[row - 1]}"
+            ]
+    return []
+
+
+def _chance(values: NDArray[np.float64], cell: str) -> float | None:
+    """How easily the last value, written as `cell`, is the others' sum or mean; None if neither."""
+    above, last = values[:-1][~np.isnan(values[:-1])], values[-1]
+    if len(above) < _FEWEST_SUMMED:
+        return None
+    decimals, exponent = _LAST_DIGIT.findall(cell)[0]
+    with np.errstate(all="ignore"):
+        unit = max(10.0 ** (int(exponent or 0) - len(decimals)), 1e-12 * abs(last))
+        total, spread = above.sum(), np.ptp(above)
+        # A total of decimals may have been formed before they were rounded.
+        slack = unit * (np.sqrt(len(above)) if decimals else 1)
+        if abs(last - total) <= slack / 2 and abs(total) > np.abs(above).max():
+            return float(min(1, slack / abs(total) / len(above)))
+        if abs(last - total / len(above)) <= 0.501 * unit:
+            return float(min(1, 2 * unit / spread))
+    return None
