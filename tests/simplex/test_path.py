@@ -34,7 +34,7 @@ def test_the_path_is_the_listings(variant):
     assert path.evaluations[1:].tolist() == [*printed[:-1, 0], result.calls]
 
 
-@pytest.mark.parametrize("pause", [7, 999, 1000, 1501])
+@pytest.mark.parametrize("pause", [7, 139, 140, 1501])
 def test_a_long_path_is_thinned_and_a_resumed_one_is_the_same(pause):
     start = simplex.AlgorithmData(np.full(30, 3.0), limit=1e-300, max_calls=10**6)
 
@@ -43,7 +43,7 @@ def test_a_long_path_is_thinned_and_a_resumed_one_is_the_same(pause):
         return simplex.minimize(lambda p: p @ p, start, interrupt=stop, resume=resume)
 
     whole, resumed = run(2102), run(2102 - pause, run(pause))
-    assert whole.path.iterations.tolist() == [*range(0, 2102, 4), 2102]
+    assert whole.path.iterations.tolist() == [*range(0, 2102, 16), 2102]
     assert whole.path.points[-1].tolist() == whole.point.tolist()
     for name in ("points", "values", "evaluations", "iterations", "simplexes"):
         assert np.array_equal(getattr(whole.path, name), getattr(resumed.path, name))
@@ -55,7 +55,7 @@ def test_a_search_that_cannot_begin_has_only_its_start():
 
 def test_a_result_that_was_pickled_without_a_path_opens_and_resumes():
     paused = simplex.minimize(valley, START.replace(max_calls=20))
-    del vars(paused)["path"]
+    del vars(paused)["_trail"]
     opened = pickle.loads(pickle.dumps(paused))
     assert opened.path is None
     result = simplex.minimize(valley, START, resume=opened)

@@ -48,7 +48,7 @@ class Search:
             error = SearchError(str(stop)) if self._routine == "FISHER" else self._diagnosis(stop)
             point = sums.point(sums.at(np.zeros(c.n1)), self._steps)
             if point.ss != self._s0:  # the limit on steps came before INFORM
-                self._recorder.add(c.xh1[: c.n1], point.ss, c.icoun, c.avd[: c.n1])
+                self._record(c.xh1, point.ss, c)
             error.result = record(c, point, None, self.path())
             raise error from None
         point, d = sums.point(ss, self._steps), self._derivatives
@@ -88,14 +88,16 @@ class Search:
         self._idle = 0 if mm in (0, 3) or ss < self._s0 else self._idle + 1
         self._s0, self._routine = ss, "MODNEU"
         # At the end INFORM is given the point from before the last step.
-        x = xh1[:n1] if mm != 3 else [xh1[k] + c.x1[k] * avd[k] for k in range(n1)]
-        self._recorder.add(x, ss, icoun, avd[:n1])
+        self._record(xh1 if mm != 3 else [xh1[k] + c.x1[k] * avd[k] for k in range(n1)], ss, c)
         if self._idle == _MOST_IDLE_STEPS:
             raise StopError(f"the search is stuck at a sum of {ss:.7g}")
         if mm == ALONG_GRADIENT_LINE:
             c.write(TITLE)
         if c.listing is not None:
             original.inform(mm, ss, icoun, n1, xh1, avd, c)
+
+    def _record(self, x: Any, ss: Number, c: Common) -> None:
+        self._recorder.add(x[: c.n1], float(ss), c.icoun, [*map(float, c.avd[: c.n1])])
 
     def _fisher(self, ipe: int, pr: Number, s0: Number, _: Common) -> None:
         self._steps += 1

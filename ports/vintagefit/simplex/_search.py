@@ -1,7 +1,9 @@
 """The whole search: first simplex, convergence, axial search and restarts (sections 2, 4.3)."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
@@ -12,7 +14,7 @@ from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._iteration import Simplex, Variant
 from vintagefit.simplex._models import UserFunction
 from vintagefit.simplex._numbers import Array, Function, overflowed, value_at
-from vintagefit.simplex._trail import Row, Trail
+from vintagefit.simplex._trail import Trail
 
 Stop: TypeAlias = Literal["minimum", "call limit", "interrupt", "overflow", "unbounded"]
 
@@ -58,8 +60,6 @@ class SearchResult:
         The algorithm data with `point` as the current point: ready for `covariance` or `profile`.
     simplex, values
         The last simplex, one point to a row, and its function values.
-    path
-        The start, and the lowest point after each iteration, with the `simplexes`.
     """
 
     point: Array
@@ -74,7 +74,13 @@ class SearchResult:
     simplex: Array
     values: Array
     _counts: Counts = field(repr=False)
-    path: SearchPath | None = field(default=None, repr=False)
+    _trail: Trail | None = field(default=None, repr=False)
+
+    @cached_property
+    def path(self) -> SearchPath | None:
+        """The start, and the lowest point after each iteration, with the `simplexes`."""
+        end = self.point, self.value, self.calls, self.iterations, self.simplex.tobytes()
+        return None if self._trail is None else self._trail.path(end)
 
     @property
     def converged(self) -> bool:
@@ -102,6 +108,8 @@ class Observer(Protocol):
 class Search:
     """One search. `best` and `lowest` always hold the lowest point so far and its value."""
 
+    simplex: Simplex
+
     def __init__(
         self,
         function: Function,
@@ -115,7 +123,8 @@ class Search:
         self.best = np.array(algorithm.point) if resume is None else resume.point.copy()
         self.lowest = np.inf if resume is None else resume.value
         self.counts = Counts() if resume is None else replace(resume._counts)
-        self._trail = Trail(resume and resume.path)
+        self._trail = copy(resume._trail) if resume and resume._trail else Trail(algorithm.n)
+        self._trail.rows = self._trail.rows.copy()
         self._fixed = np.flatnonzero(self._step == 0)
         self._held = self.best[self._fixed]
         if resume is not None and resume.algorithm.step != algorithm.step:
@@ -129,7 +138,9 @@ class Search:
         if self._resume is None:
             self._build()
             corners = self.simplex.points
-            self._trail.add((corners[0].copy(), self.simplex.values[0], 1, 0, corners.tobytes()))
+            self._trail.rows = [
+                (corners[0].copy(), self.simplex.values[0], 1, 0, corners.tobytes())
+            ]
             observer.started(self)
         else:
             points, values = self._resume.simplex.copy(), self._resume.values.tolist()
@@ -139,11 +150,17 @@ class Search:
         return self._result(stop)
 
     def _descend(self, observer: Observer, interrupt: Callable[[], bool] | None) -> Stop:
-        counts = self.counts
+        counts, trail = self.counts, self._trail
         while True:
             improved, action = self.simplex.iterate(counts.nf)
             counts.iterations += 1
-            self._trail.add(self._row())
+            if counts.iterations % trail.stride == 0:
+                corners = self.simplex.points.tobytes()
+                trail.rows.append(
+                    (self.best, self.lowest, counts.calls, counts.iterations, corners)
+                )
+                if len(trail.rows) >= trail.most:
+                    trail.thin()
             observer.iterated(self, improved, action)
             if self.lowest < _BOTTOMLESS:
                 return "unbounded"
@@ -157,16 +174,6 @@ class Search:
                 return "call limit"
             if interrupt is not None and interrupt():
                 return "interrupt"
-
-    def _row(self) -> Row:
-        counts = self.counts
-        return (
-            self.best,
-            self.lowest,
-            counts.calls,
-            counts.iterations,
-            self.simplex.points.tobytes(),
-        )
 
     def _call(self, f: float, point: Array, n: int = 0, nf: int = 0) -> float:
         """The UFUN that the iteration sees: it counts, and keeps the lowest point."""
@@ -232,5 +239,5 @@ class Search:
             simplex=self.simplex.points.copy(),
             values=np.array(self.simplex.values),
             _counts=replace(counts),
-            path=self._trail.path(self._row()),
+            _trail=self._trail,
         )

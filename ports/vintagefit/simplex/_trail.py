@@ -1,7 +1,8 @@
 """The path of a simplex search.
 
 An iteration takes only microseconds, so `PathRecorder` would slow the search by a tenth.
-Here a row is a plain tuple, and the simplex in it is bytes.
+Here a row is a plain tuple, and arrays are made when the path is asked for.
+Pickled results name `Trail` by this module.
 """
 
 from typing import TypeAlias
@@ -13,38 +14,25 @@ from vintagefit.simplex._numbers import Array
 
 Row: TypeAlias = tuple[Array, float, int, int, bytes]  # in the order of SearchPath's fields
 
+_MOST_NUMBERS = 2**17  # in all the simplexes, each of which has N(N + 1)
+
 
 class Trail:
-    """Holds every `stride`-th iteration. It goes on from the path of a paused search."""
+    """Every `stride`-th iteration of a search in `n` parameters."""
 
-    def __init__(self, earlier: SearchPath | None) -> None:
+    def __init__(self, n: int) -> None:
         self.rows: list[Row] = []
-        self.stride = 1
-        if earlier is not None and earlier.simplexes is not None:
-            counts = earlier.evaluations.tolist(), earlier.iterations.tolist()
-            shapes = [corners.tobytes() for corners in earlier.simplexes]
-            rows = zip(earlier.points, earlier.values, *counts, shapes, strict=True)
-            self.stride = int(np.diff(earlier.iterations).max(initial=1))
-            self.rows = [row for row in rows if row[3] % self.stride == 0]
+        self.n, self.stride = n, 1
+        self.most = min(max(_MOST_NUMBERS // (n * (n + 1)), 20), MOST_ROWS)
 
-    def add(self, row: Row) -> None:
-        if row[3] % self.stride == 0:
-            self.rows.append(row)
-            if len(self.rows) >= MOST_ROWS:
-                self.stride *= 2
-                self.rows = [row for row in self.rows if row[3] % self.stride == 0]
+    def thin(self) -> None:
+        self.stride *= 2
+        self.rows = [row for row in self.rows if row[3] % self.stride == 0]
 
-    def path(self, last: Row) -> SearchPath:
-        """`last` is the end of the search, which takes the place of its iteration's row."""
-        rows = self.rows
-        if last[3] or not rows:  # but never of the start's
-            rows = [*(rows[:-1] if rows and rows[-1][3] == last[3] else rows), last]
-        points, values, calls, iterations, shapes = zip(*rows, strict=True)
-        n = len(points[0])
-        return SearchPath(
-            np.frombuffer(bytearray().join(points)).reshape(-1, n),
-            np.array(values, float),
-            np.array(calls, np.int64),
-            np.array(iterations, np.int64),
-            simplexes=np.frombuffer(bytearray().join(shapes)).reshape(-1, n + 1, n),
-        )
+    def path(self, end: Row) -> SearchPath:
+        """The search's `end` takes the place of its iteration's row, unless that is the start."""
+        rows = [*(row for row in self.rows if row[3] < end[3]), end] if end[3] else self.rows
+        *columns, shapes = zip(*rows or [end], strict=True)
+        points, values, calls, iterations = map(np.array, columns)
+        simplexes = np.frombuffer(bytearray().join(shapes)).reshape(-1, self.n + 1, self.n)
+        return SearchPath(points, values, calls, iterations, simplexes)
