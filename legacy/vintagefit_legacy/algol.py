@@ -58,9 +58,10 @@ class Declared(np.ndarray[Any, np.dtype[Any]]):
     """
 
     name: str
+    cut = False  # whether an array of integers was given a fraction
 
     @classmethod
-    def over(cls, name: str, array: NDArray[Any]) -> NDArray[Any]:
+    def over(cls, name: str, array: NDArray[Any]) -> "Declared":
         view = array.view(cls)
         view.name = name
         return view
@@ -72,7 +73,9 @@ class Declared(np.ndarray[Any, np.dtype[Any]]):
         return array[()] if scalar else array  # what is computed from it is plain
 
     def _numbers(self, value: Any) -> Any:
-        if np.isnan(real_array(self.name, value)).any() and mask_of(value).any():
+        numbers = real_array(self.name, value)
+        self.cut |= self.dtype.kind == "i" and bool((numbers != np.trunc(numbers)).any())
+        if np.isnan(numbers).any() and mask_of(value).any():
             raise ValueError(f"{self.name} is given masked values; leave them out, or fill them in")
         return value
 

@@ -170,7 +170,7 @@ def test_the_reports_runs_pass(job):
 
 def test_the_library_warns_of_a_wrong_jacobian_and_changes_nothing():
     wrong = filling(lambda p, y, t: y)
-    with pytest.warns(RuntimeWarning, match=r"short of the minimum.*par = \[0\.(7|6999)") as caught:
+    with pytest.warns(RuntimeWarning, match=r"jac_dfdp is wrong.*fp\[0, 0\]") as caught:
         checked = fit(jac_dfdp=wrong, check=True)
     assert caught[0].filename.endswith("support.py")
     assert list(checked.out[:5]) == list(fit(jac_dfdp=wrong).out[:5])

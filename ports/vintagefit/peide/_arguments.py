@@ -15,6 +15,10 @@ from vintagefit_legacy.algol import Declared
 from vintagefit_legacy.host.arguments import real_array
 
 OUT_SIZE = 7
+_ORDER = (
+    "obs seems to hold the components: PEIDE calls data(nobs, tobs, obs, cobs), "
+    "although the report prints cobs before obs"
+)
 _CONTROLS = (
     "the machine precision",
     "the relative minimal step",
@@ -97,10 +101,19 @@ def read_data(data: Data, n: int, nobs: int) -> tuple[Array, Array, Integers]:
     """Call `data`; return tobs with the initial time, obs and cobs."""
     tobs, obs = np.full(nobs + 1, np.nan), np.full(nobs, np.nan)
     cobs = np.zeros(nobs, dtype=np.int64)
-    data(nobs, Declared.over("tobs", tobs), Declared.over("obs", obs), Declared.over("cobs", cobs))
+    declared = Declared.over("cobs", cobs)
+    data(nobs, Declared.over("tobs", tobs), Declared.over("obs", obs), declared)
     if not math.isfinite(tobs[0]):
         raise ValueError("the initial time, tobs[0], is missing or not finite")
-    check_observations(tobs, obs, cobs, n, lambda i: f"observation {i + 1}")
+    swapped = np.isin(obs, range(1, n + 1)).all()
+    try:
+        check_observations(tobs, obs, cobs, n, lambda i: f"observation {i + 1}")
+        if swapped and declared.cut:
+            raise ValueError("a component in cobs is not a whole number")
+    except ValueError as error:
+        if swapped and "component" in str(error):
+            error.args = (f"{error}; {_ORDER}",)
+        raise
     return tobs, obs, cobs
 
 

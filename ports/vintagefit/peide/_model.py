@@ -16,6 +16,7 @@ _RELATIVE_STEP = math.sqrt(np.finfo(np.float64).eps)
 _SMALLEST_SIZE = 1e-3
 # call_ystart finds dy/dpar behind the six rows of the original's Nordsieck array.
 DYDP_ROW = 6
+DYDP_PLACE = "the derivative of y[i] with respect to par[j] belongs in y[(6 + j) * n + i]"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Callbacks:
     jac_dfdy: Equations | None
     jac_dfdp: Equations | None
     call_ystart: YStart
+    sets_dydp: bool = True  # False if call_ystart is ours, and takes differences
 
 
 def differences(function: Callable[[Array], Array], point: Array, usual: Array, out: Array) -> None:
@@ -90,7 +92,12 @@ class Model:
         """The rows of the caller's y, and ymax."""
         rows, ymax = np.zeros((DYDP_ROW + len(par), self.n)), np.zeros(self.n)
         y = Declared.over("y", rows.reshape(-1))
-        self.callbacks.call_ystart(par, y, Declared.over("ymax", ymax))
+        try:
+            self.callbacks.call_ystart(par, y, Declared.over("ymax", ymax))
+        except IndexError as error:
+            if str(error).endswith(f"size {y.size}"):
+                error.args = (f"{error}; the report's index is misprinted: {DYDP_PLACE}",)
+            raise
         return rows, ymax
 
     def slope(self, par: Array, y: Array, x: float) -> Array:

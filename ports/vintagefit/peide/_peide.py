@@ -11,9 +11,9 @@ from vintagefit.peide._model import Callbacks
 from vintagefit.peide._process import Process
 from vintagefit.peide._result import PeideResult, summarize
 from vintagefit.peide._statistics import ALPHA, f_point
-from vintagefit.peide._status import CONVERGED
+from vintagefit.peide._status import CONVERGED, TOO_MANY_INTEGRATIONS
 from vintagefit.peide.checking._advice import Names, complaint, void_intervals
-from vintagefit.peide.checking._verdict import examine
+from vintagefit.peide.checking._verdict import examine, examine_derivatives
 from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
 from vintagefit.peide.original._numal import Array
@@ -99,7 +99,8 @@ def peide(
     check
         Whether the end point is checked by SciPy's LSODA, after status 0 or 6 or a failed
         integration. That calls `deriv` and `call_ystart` for m + 1 or more integrations, and
-        changes nothing in the result.
+        changes nothing in the result. The derivatives that were supplied are compared with
+        differences, also after status 1.
 
     Raises
     ------
@@ -109,8 +110,8 @@ def peide(
     Warns
     -----
     RuntimeWarning
-        If the check finds no minimum, or an integration too coarse to trust, or cannot be made;
-        and after a failed integration. The warning says what to change.
+        If the check finds a wrong derivative, no minimum, or an integration too coarse to trust,
+        or cannot be made; and after a failed integration. The warning says what to change.
         If the check finds a parameter undetermined, or its interval void.
         If the integration for the statistics fails, so that they rest on the original's Jacobian.
 
@@ -157,6 +158,8 @@ def peide(
         verdict = examine(problem, start, controls, result.par, result.residuals)
         trouble = complaint(result, verdict, Names())
         complaints.append(trouble or void_intervals(result, verdict, start, Names()))
+    elif check and result.status == TOO_MANY_INTEGRATIONS and result.integrations > 1:
+        complaints.append(examine_derivatives(problem, start, result.par))
     for text in filter(None, complaints):
         _warn(text)
     return result

@@ -14,8 +14,8 @@ The rows may stand in any order.
 The confidence intervals are joint ones: they hold for all parameters at once.
 
 The end point is checked with an accurate integration. The exit status is 1 if it
-is no minimum, if the integration was too coarse or if the process broke off, and
-2 after an error.
+is no minimum, if a Jacobian is wrong, if the integration was too coarse or if the
+process broke off, and 2 after an error.
 """
 
 import argparse

@@ -89,8 +89,8 @@ class Lsoda:
         # Counting from the start keeps the first steps above rounding, as in calendar years.
         elapsed = np.concatenate([[0.0], times - start])
         band = self.n - 1 if len(y) > self.n else None
-        limits = {"rtol": self.rtol, "atol": self.atol, "hmax": longest, "mxstep": self.budget}
-        found = lsoda(rates, y, elapsed, Dfun=jacobian, ml=band, mu=band, **limits)
+        limits: dict[str, Any] = {"rtol": self.rtol, "atol": self.atol, "mxstep": self.budget}
+        found = lsoda(rates, y, elapsed, hmax=longest, jacobian=jacobian, band=band, **limits)
         self.calls = calls
         if found is None:
             raise ArithmeticError(

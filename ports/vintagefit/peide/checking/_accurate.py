@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from vintagefit.peide._arguments import Problem
 from vintagefit.peide._model import Model
 from vintagefit.peide.checking._pulses import Inputs, may_use_time, scan
 from vintagefit.peide.original._numal import Array
-from vintagefit_legacy.host.odepack import SHORTEST_STEP, lsoda
+from vintagefit_legacy.host.odepack import SHORTEST_STEP, NestedError, Rates, lsoda
 
 TOLERANCE = 1e-8
 # The absolute tolerance is this share of the relative one, at the smallest size in the problem.
@@ -33,6 +34,8 @@ class Accurate:
         self.where = which[1:], problem.cobs - 1
         self.calls = 0
         self.inputs = Inputs()
+        self.solution: Array | None = None  # the latest, at `times`
+        self._nested = False  # whether the caller's own code runs LSODA
         self._limit = self._budget = 0  # of calls: for this integration, and for all
         self._floors: tuple[float, ...] = _FLOORS
         self._unscanned = may_use_time(problem.callbacks.deriv)
@@ -86,6 +89,7 @@ class Accurate:
             solution[times >= end] = y
             start = max(start, following)
         self._floors = (floor,)  # differences need one tolerance throughout
+        self.solution = solution
         needed = _JACOBIANS * (len(par) + 1) * (self.calls - before)
         self._budget = self._budget or self.calls + max(_CALLS_IN_ALL, needed)
         return np.asarray(solution[self.where] - self.problem.obs)
@@ -123,8 +127,30 @@ class Accurate:
             return df
 
         # Counting from the start keeps the first steps above rounding, as in calendar years.
-        elapsed, span = times - start, self.times[-1] - self.times[0]
-        limits = {"hmax": span / _LEAST_STEPS, "mxstep": _CALLS_IN_ONE}
-        if (found := lsoda(rates, y0, elapsed, rtol=TOLERANCE, atol=atol, **limits)) is None:
+        if (found := self._integrate(rates, y0, times - start, atol)) is None:
             raise ArithmeticError(f"the solution breaks off before t = {end:.7g}")
         return found
+
+    def _integrate(self, rates: Rates, y0: Array, times: Array, atol: float) -> Array | None:
+        """By LSODA, or else by Radau's method: that is slower, but can run beside an LSODA."""
+        from scipy.integrate import solve_ivp
+
+        longest = (self.times[-1] - self.times[0]) / _LEAST_STEPS
+        limits: dict[str, Any] = {"rtol": TOLERANCE, "atol": atol}
+        if not self._nested:
+            try:
+                return lsoda(
+                    rates, y0, times, hmax=longest, mxstep=_CALLS_IN_ONE, foreign=True, **limits
+                )
+            except NestedError:
+                self._nested = True
+        found = solve_ivp(
+            lambda t, y: rates(t, y).copy(),
+            (0, times[-1]),
+            y0,
+            "Radau",
+            times,
+            max_step=longest,
+            **limits,
+        )
+        return np.asarray(found.y.T) if found.success else None

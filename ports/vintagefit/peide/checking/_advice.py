@@ -30,6 +30,8 @@ class Names:
 
 def complaint(result: PeideResult, verdict: Verdict, names: Names) -> str:
     """Empty if the result can be trusted."""
+    if verdict.fault is Fault.DERIVATIVES:
+        return f"neither the estimates nor their intervals can be trusted, since {verdict.cause}"
     if result.status not in _status.CONVERGED:
         return f"the process broke off: {result.message}; {_remedy(result, verdict, names)}"
     if verdict.fault is Fault.UNCHECKED:

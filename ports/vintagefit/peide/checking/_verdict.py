@@ -2,6 +2,7 @@
 
 import enum
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from vintagefit.peide import _statistics
 from vintagefit.peide._arguments import Problem
 from vintagefit.peide.checking._accurate import Accurate
+from vintagefit.peide.checking._derivatives import wrong_derivatives
 from vintagefit.peide.checking._descent import Descent
 from vintagefit.peide.original._numal import Array
 
@@ -25,6 +27,7 @@ class Fault(enum.Enum):
     SHORT = enum.auto()  # the search stopped short of a minimum
     COARSE = enum.auto()  # the integration's error spoils the result
     UNCHECKED = enum.auto()  # the accurate integration failed
+    DERIVATIVES = enum.auto()  # one that the caller supplied is wrong
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Verdict:
     """What the accurate integration found."""
 
     fault: Fault
-    cause: str = ""  # why it failed
+    cause: str = ""  # why it failed, or which derivative is wrong
     norm: float = math.nan  # at the delivered parameters
     error: float = math.nan  # the norm of the error in PEIDE's values there
     best: Array | None = None  # a point that is materially lower
@@ -48,9 +51,13 @@ def examine(problem: Problem, start: Array, in_: Array, par: Array, residuals: A
     accurate = Accurate(problem, start)
     with np.errstate(all="ignore"):
         try:
-            descent = Descent(accurate, par)
+            descent, failure = Descent(accurate, par), ""
         except ArithmeticError as error:
-            return Verdict(Fault.UNCHECKED, str(error))
+            descent, failure = None, str(error)
+        if wrong := wrong_derivatives(accurate, par):
+            return Verdict(Fault.DERIVATIVES, wrong)
+        if descent is None:
+            return Verdict(Fault.UNCHECKED, failure)
         judge = _Judge(in_, descent, residuals)
         descent.leave_plateau()
         suspected = descent.par is not par or judge.fault(*descent.promise()) is not Fault.NONE
@@ -73,6 +80,15 @@ def examine(problem: Problem, start: Array, in_: Array, par: Array, residuals: A
             ymax=_smaller_sizes(accurate, descent.par),
             errors=np.where(judge.undetermined(), np.inf, judge.errors(judge.residuals)),
         )
+
+
+def examine_derivatives(problem: Problem, start: Array, par: Array) -> str:
+    """The part of `examine` that also concerns a search which was cut short."""
+    accurate = Accurate(problem, start)
+    with np.errstate(all="ignore"):
+        with suppress(ArithmeticError):
+            accurate.residuals(par)
+        return wrong_derivatives(accurate, par)
 
 
 def _lower_of(descent: Descent, start: Array) -> Descent:
