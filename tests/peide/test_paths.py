@@ -1,91 +1,86 @@
-"""The paths of version 0.1.0, whose FUNCT was written in another design, on seeded problems.
+"""`original.peide` beside forty runs of NUMAL's ALGOL text, on chemical reactions."""
 
-No ending here is decided by rounding: the counts stay if the start moves by 1e-12.
-"""
+import json
+from collections import Counter
 
 import numpy as np
 import pytest
 
-from tests.peide.support import controls, fit, starting_at, table
-
-EQUATIONS = (
-    lambda p, y, t: (p[0] * y[0] - p[1] * y[0] * y[1], p[1] * y[0] * y[1] - 2 * y[1]),
-    lambda p, y, t: (y[1], 8 * p[0] * (1 - y[0] ** 2) * y[1] - 4 * p[1] * y[0]),
-    lambda p, y, t: (p[0] * (t % 1 > 0.4) - y[0], 300 * p[1] * (y[0] - y[1] ** 3)),
-    lambda p, y, t: (p[0] * y[1], -p[1] * y[0]),
-)
+from tests.peide.support import table
+from vintagefit.peide import original
 
 
-def path(seed, shift=0.0):
-    """The status, out[4], out[5], the steps, the calls of deriv, their mean time, and the norm."""
-    rng, times, steps = np.random.default_rng(seed), [], []
-
-    def deriv(par, y, t, df):
-        times.append(t)
-        df[:] = EQUATIONS[seed % 4](par, y, t)
-
-    points = sorted(rng.choice(6, seed % 3 * 2, replace=False) + 1)
-    result = fit(
-        n=2,
-        m=2,
-        nobs=6,
-        nbp=len(points),
-        par=rng.uniform(0.5, 2, 2) + shift,
-        bp=[0, *points],
-        in_=controls(i1=rng.choice([0.03, 1e-5]), i2=rng.choice([1e-3, 1e-5]), i3=0.1, i5=4),
-        deriv=deriv,
-        call_ystart=starting_at(1.0, 0.3),
-        data=table(np.sort(rng.integers(1, 12, 6)) / 4, rng.random(6), rng.integers(1, 3, 6)),
-        monitor=lambda *arguments: steps.append(arguments[-1]),
-        mend_jacobian=seed % 5 == 0,
-    )
-    counts = result.status, int(result.out[3]), result.exceedances, sum(steps), len(times)
-    return *counts, np.mean(times), result.norm
+@pytest.fixture(scope="module")
+def runs(shared):
+    return json.loads((shared / "reference" / "numal" / "peide-runs.json").read_text())
 
 
-RELEASED = {
-    0: (1, 4, 0, 175, 902, 1.495792, 1.436418),
-    1: (1, 7, 0, 508, 3034, 1.025986, 1.445797),
-    3: (1, 4, 333, 1039, 3120, 1.206374, 0.9752232),
-    4: (1, 9, 0, 448, 2142, 1.269807, 0.5339025),
-    6: (1, 4, 0, 656, 5098, 1.198285, 1.356982),
-    7: (1, 9, 0, 292, 1711, 1.302622, 1.129513),
-    8: (0, 9, 0, 562, 3857, 0.5814383, 0.7660016),
-    10: (2, 1, 145, 258, 2355, 0.435888, 0.9020324),
-    11: (1, 11, 367, 1661, 7344, 1.228841, 0.6423214),
-    13: (1, 11, 0, 860, 4674, 0.9906645, 1.379557),
-    16: (1, 1, 0, 75, 445, 1.260354, 0.3192825),
-    20: (1, 3, 0, 197, 1010, 1.537818, 0.9384692),
-    22: (0, 5, 10, 719, 4844, 0.9603921, 0.8767239),
-    23: (0, 8, 34, 428, 2391, 1.068294, 0.8625542),
-    25: (0, 8, 67, 846, 4302, 1.330923, 0.9345244),
-    28: (1, 3, 0, 293, 1429, 1.422751, 0.5901762),
-    29: (0, 9, 19, 440, 2559, 0.9112926, 1.601668),
-}
+def procedures(run):
+    n, calls = len(run["y0"]), Counter()
+
+    def terms(par, y):
+        """Of each reaction: its changes, its rate constant, and its two factors."""
+        p, factors = [1.0, *par.tolist()], [1.0, *y.tolist()]
+        for reaction in run["reactions"]:
+            value = p[reaction["parameter"]]
+            k = reaction["constant"] * (np.exp(value) if reaction["logarithm"] else value)
+            yield (
+                reaction,
+                np.array(reaction["changes"]),
+                k,
+                *(factors[i] for i in reaction["factors"]),
+            )
+
+    def goes_on(name):
+        calls[name] += 1
+        return run["refusal"] != {"procedure": name, "call": calls[name]}
+
+    def deriv(par, y, x, df):
+        df[:] = sum(changes * (k * a * b) for _, changes, k, a, b in terms(par, y))
+        return goes_on("deriv")
+
+    def jac_dfdy(par, y, x, fy):
+        columns = np.zeros((n + 1, n))
+        for reaction, changes, k, a, b in terms(par, y):
+            for i, other in zip(reaction["factors"], (b, a), strict=True):
+                columns[i] += changes * (k * other)
+        fy[:] = columns[1:].T
+        return goes_on("jac_dfdy")
+
+    def jac_dfdp(par, y, x, fp):
+        columns = np.zeros((len(par) + 1, n))
+        for reaction, changes, k, a, b in terms(par, y):
+            slope = k if reaction["logarithm"] else reaction["constant"]
+            columns[reaction["parameter"]] += changes * (slope * a * b)
+        fp[:] = columns[1:].T
+        return goes_on("jac_dfdp")
+
+    def call_ystart(par, y, ymax):
+        y[:n], ymax[:] = run["y0"], run["ymax"]
+        for i, j in enumerate(run["y0_parameter"]):
+            if j:
+                y[i], y[(5 + j) * n + i] = par[j - 1], 1.0
+
+    return deriv, jac_dfdy, jac_dfdp, call_ystart, table(run["tobs"], run["obs"], run["cobs"])
 
 
-@pytest.mark.parametrize("seed", RELEASED)
-def test_the_path_is_the_released_one(seed):
-    assert path(seed) == pytest.approx(RELEASED[seed], rel=1e-5)
+def repeat(run):
+    m, nobs, nbp, monitored = len(run["par"]), len(run["obs"]), len(run["bp"]), []
+    par, bp, out = np.append(run["par"], np.zeros(nbp)), np.array([0, *run["bp"]]), np.zeros(7)
+    arrays = par, np.zeros(nobs + nbp), bp, np.zeros((m, m)), np.array(run["in"]), out
+
+    def monitor(post, ncol, nrow, par, rv, weight, nis):
+        monitored.append([post, ncol, nrow, weight, nis])
+
+    with np.errstate(all="ignore"):
+        left = original.peide(len(run["y0"]), m, nobs, nbp, *arrays, *procedures(run), monitor)
+    return {"out": out, "par": par[:m], "nbp": left, "monitor": monitored}
 
 
-def kinked(seed):
-    """The calls of deriv and their mean time, in one integration with a kink near its end."""
-    rng, times = np.random.default_rng(seed), []
-    kink, size = 1 - 0.5 * rng.random() ** 3, 10 ** rng.uniform(-2, 3)
-
-    def deriv(par, y, t, df):
-        times.append(t)
-        df[0] = size * max(t - kink, 0) ** (1 + seed % 3) - y[0]
-
-    in_ = controls(i1=10 ** rng.uniform(-4, -1.5), i2=10 ** rng.uniform(-5, -3), i5=1)
-    fit(nobs=1, in_=in_, deriv=deriv, data=table([1.0], 0.0))
-    return len(times), np.mean(times)
-
-
-KINKED = {1: (136, 0.73958858), 2: (560, 0.50640024), 18: (221, 0.66615957)}
-
-
-@pytest.mark.parametrize("seed", KINKED)
-def test_a_last_step_that_is_rejected_is_followed_as_released(seed):
-    assert kinked(seed) == pytest.approx(KINKED[seed], rel=1e-6)
+@pytest.mark.parametrize("number", range(40))
+def test_the_steps_are_those_of_the_algol(runs, number):
+    ours, theirs = repeat(runs[number]), runs[number]["result"]
+    assert (ours["monitor"], ours["nbp"]) == (theirs["monitor"], theirs["nbp"])
+    assert ours["out"][[0, 3, 4]].tolist() == [theirs["out"][k] for k in (0, 3, 4)]
+    assert ours["par"] == pytest.approx(theirs["par"][: len(ours["par"])], rel=1e-6)
+    assert ours["out"][1:3] == pytest.approx(theirs["out"][1:3], rel=1e-6)

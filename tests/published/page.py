@@ -50,6 +50,21 @@ Of 500 further runs of `odrpack-bounds`, 2 left a bound, so a sound machine may 
 """
 
 
+ALGOL = """## PEIDE beside the ALGOL
+
+The report prints one run in full. For more, NUMAL's ALGOL text of PEIDE was translated by GNU
+MARST and run in IEEE double precision on 56 synthetic problems of chemical kinetics, with and
+without break-points. Forty runs were kept: those whose steps stayed the same under eight changes
+of the start, of up to 1e-12 of itself. They end with status 0, 1, 2 or 4.
+
+In all forty, `vintagefit.peide.original.peide` has the same status and counts, and the same
+sequence of integrations and minimizations, with the same numbers of break-points and of steps and
+the same weights. The estimates and the norms agree to 5e-10 of themselves, and the test allows
+1e-6. `tests/peide/test_paths.py` compares them if the recorded runs, which are not in the
+repository, lie in `../shared`.
+"""
+
+
 def of_system(system):
     return [f for job in jobs.names() if system_of(job) == system for f in figures(job).values()]
 
@@ -121,5 +136,6 @@ def render():
             "## The misses\n",
             _table(["Job", "Figures", "Which", "Why", "Bounds"], misses),
             BOUNDS,
+            ALGOL,
         ]
     )
