@@ -4,6 +4,7 @@ import select
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import pytest
 
@@ -171,18 +172,44 @@ class Terminal:
         return before
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_a_session_at_a_terminal_with_control_c(tmp_path):
-    (tmp_path / "model.py").write_text(PAUSING)
+@contextmanager
+def at_terminal(folder, preamble=""):
+    if sys.platform == "win32":
+        pytest.skip("needs a pseudo-terminal")
+    (folder / "model.py").write_text(PAUSING)
     ours, theirs = os.openpty()
     child = subprocess.Popen(
-        [sys.executable, "-c", AT_TERMINAL, "minfun", "model.py"],
-        cwd=tmp_path,
+        [sys.executable, "-c", preamble + AT_TERMINAL, "minfun", "model.py"],
+        cwd=folder,
         start_new_session=True,
         **dict.fromkeys(("stdin", "stdout", "stderr"), theirs),
     )
     try:
-        terminal = Terminal(ours)
+        yield Terminal(ours)
+        assert child.wait(60) == 0
+    finally:
+        child.kill()
+        child.wait()
+        os.close(ours)
+        os.close(theirs)
+
+
+def test_the_arrow_keys_edit_the_line(tmp_path):
+    pytest.importorskip("readline")
+    with at_terminal(tmp_path) as terminal:
+        terminal.expect("A: ", "2\n")
+        terminal.expect("ACCEPT DEFAULTS.\n", "\n")
+        terminal.expect("ENTER CODE:\n", "sx\x1b[Di\n")  # left
+        terminal.expect("'six' is none of")
+        terminal.expect("ENTER CODE:\n", "\x1b[Aty\n")  # up
+        terminal.expect("'sixty' is none of")
+        terminal.expect("ENTER CODE:\n", "12\n")
+        terminal.expect("FORTRAN STOP")
+
+
+def test_a_session_at_a_terminal_with_control_c(tmp_path):
+    # Without readline, which can miss a control key that comes in the instant after a prompt.
+    with at_terminal(tmp_path, "import sys; sys.modules['readline'] = None\n") as terminal:
         terminal.expect("A: ", "2\n")
         terminal.expect("ACCEPT DEFAULTS.\n", "\n")
         terminal.expect("ENTER CODE:\n", "five\n")
@@ -198,12 +225,6 @@ def test_a_session_at_a_terminal_with_control_c(tmp_path):
         resumed = terminal.expect("SIMPLEX MENU")
         terminal.expect("ENTER CODE:\n", "\x04")
         terminal.expect("FORTRAN STOP")
-        assert child.wait(60) == 0
-    finally:
-        child.kill()
-        child.wait()
-        os.close(ours)
-        os.close(theirs)
     report = io.StringIO()
     simplex.minimize(
         lambda p: 1 + (p[0] - 2) ** 2 + 10 * (p[1] - p[0] ** 2) ** 2, [1, 1], report=report

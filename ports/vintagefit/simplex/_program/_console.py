@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO, TypeVar
 
@@ -41,6 +42,12 @@ class Console:
         self.appendable: set[Path] = set()
         # A terminal shows what is typed. Elsewhere it is marked as in the manual.
         self._echo = not (self.at_terminal and self.out.isatty())
+        self._edits = False
+        if not self._echo and self._answers is sys.__stdin__:
+            with suppress(ImportError):
+                import readline  # noqa: F401 (the import makes the arrow keys work in `input`)
+
+                self._edits = True
         self._aside = self.out if self.at_terminal or self.out.isatty() else None
         if self.at_terminal and self._echo and out is None:
             self._aside = Terminal(sys.stderr, "standard error")
@@ -73,7 +80,7 @@ class Console:
         # Only a file or a pipe can go on for ever; a caller's own stream may take no size.
         limit = [_LONGEST_ANSWER + 1] if type(self._answers) is io.TextIOWrapper else []
         with naming(self._source):
-            typed = self._answers.readline(*limit)
+            typed = input() + "\n" if self._edits else self._answers.readline(*limit)
         if len(typed.removesuffix("\n")) > _LONGEST_ANSWER:
             self.failure = f"an answer is over {_LONGEST_ANSWER:,} characters; give one to a line"
             raise EOFError
