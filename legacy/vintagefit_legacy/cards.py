@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from vintagefit_legacy.host.messages import quoted
 from vintagefit_legacy.host.text import unify_line_ends
 
-_END_OF_DATA = "/*"
+_ENDS = ("/*", "/&")  # of the data, and of the job
 _SEQUENCE_COLUMN = 72  # columns 73 to 80 may number the cards
 _INTEGER = re.compile(r" *[-+]?[0-9]+")
 _REAL = re.compile(
@@ -62,13 +62,13 @@ class _Field:
 class Deck:
     """A card reader. Each method is one READ statement, and starts on a new card.
 
-    `title` names the deck in messages. Blank lines at the end, and a final `/*`, are no cards.
+    `title` names the deck in messages. Blank lines, `/*` and `/&` at the end are no cards.
     """
 
     def __init__(self, text: str, title: str) -> None:
         lines = unify_line_ends(text.removeprefix("\ufeff").replace("\xa0", " ")).split("\n")
         self._cards = [line.rstrip() for line in lines]
-        while self._cards and self._cards[-1] in ("", _END_OF_DATA):
+        while self._cards and self._cards[-1][:2] in ("", *_ENDS):
             self._cards.pop()
         self._title = title
         self._read = 0

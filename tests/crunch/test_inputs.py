@@ -58,3 +58,20 @@ def test_a_masked_sum_rejects_its_ray(vectorized):
     with pytest.warns(RuntimeWarning, match="met an SSR of NaN"):
         result = crunch(**CRUNCH | changes, filn=None, messages=None, vectorized=vectorized)
     assert result.points == pytest.approx(np.ones((9, 1)))
+
+
+@pytest.mark.parametrize("routine", [crunch, original.crunch])
+def test_a_file_name_padded_with_blanks_is_trimmed(routine, tmp_path):
+    padded = CRUNCH | {"filn": f"{tmp_path / 'my points'}      "}
+    routine(**padded)
+    assert [file.name for file in tmp_path.iterdir()] == ["my points"]
+    with pytest.raises(FileExistsError):
+        routine(**padded)
+
+
+def test_no_points_give_one_in_the_original_and_are_refused_by_the_entry_point():
+    points = []
+    original.crunch(**CRUNCH | {"maxpt": 0, "filn": points.append})
+    assert len(points) == 1
+    with pytest.raises(ValueError, match="MAXPT"):
+        crunch(**CRUNCH | {"maxpt": 0, "filn": None})

@@ -106,7 +106,10 @@ def test_flags():
         Deck("0 0 1", "d").flags("MARK", 3, 72)
 
 
-@pytest.mark.parametrize("text", ["\ufeff     1\r\n\r\n  \r\n", "\n     1\n/*\n", "     1\r"])
+@pytest.mark.parametrize(
+    "text",
+    ["\ufeff     1\r\n\r\n  \r\n", "\n     1\n/*\n", "     1\r", "     1\n/*\n/&  END OF JOB\n\n"],
+)
 def test_what_is_no_card(text):
     deck = Deck(text, "d")
     assert deck.more()

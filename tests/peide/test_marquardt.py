@@ -130,3 +130,13 @@ def test_a_jacobian_of_zeros_ends_the_search_where_it_began(residual):
     arrays = par, np.full(1, residual), np.zeros((1, 1))
     marquardt(1, 1, *arrays, lambda *_: True, lambda *_: None, in_, out)
     assert [*par, *out[1:7]] == [1, 0, residual, residual, 2, 1, 0]
+
+
+def test_the_last_improvement_is_nan_where_the_algol_took_the_root_of_a_negative_number():
+    def far_worse_after_the_start(m, n, par, rv):
+        funct(m, n, par, rv)
+        rv *= 1 if par[0] == 580 else 100
+        return True
+
+    out = example(far_worse_after_the_start, limit=3)[-1]
+    assert (out[1], np.isnan(out[6])) == (1, True)

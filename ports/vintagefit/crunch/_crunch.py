@@ -58,6 +58,7 @@ def crunch(
         RANDOM's seed, between 0 and 1.
     filn : path, text stream or None
         Receives the points in format F12.6. A file must not exist yet.
+        Blanks at the end of a string are dropped.
     eps : float
         A point is accepted when ``abs(thres - ssr) / thres < eps``.
     maxssr : float
@@ -94,6 +95,7 @@ def crunch(
     objective = Objective(with_pn(ssr, pn), vectorized)
     ssropt = objective.one(problem.popt)
     check_optimum(ssropt, problem.thres, messages)
+    filn = filn.rstrip(" ") if isinstance(filn, str) else filn  # FORTRAN pads a CHARACTER*30
     check_file(filn)
 
     search = search_together if vectorized else search_singly

@@ -162,7 +162,8 @@ def is_hopeless(found: int, rejected: int) -> bool:
 def _open_new(filn: File) -> Iterator[Callable[[Vector], object]]:
     """OPEN(UNIT=34, FILE=FILN, STATUS="NEW"), which gives WRITE(34,1000) for a point."""
     if isinstance(filn, str | os.PathLike):
-        with open(filn, "x", encoding="utf-8") as file, _open_new(file) as write34:
+        name = filn.rstrip(" ") if isinstance(filn, str) else filn  # OPEN ignores the padding
+        with open(name, "x", encoding="utf-8") as file, _open_new(file) as write34:
             yield write34
     elif hasattr(filn, "write"):
         yield lambda teta: filn.write(format1000([[value] for value in teta]))
