@@ -26,7 +26,7 @@ _MISTAKES = (ValueError, ArithmeticError, RuntimeError, OSError, ImportError, Wa
 # Each port judges a number that is not finite, and says in its own words what follows.
 _NUMPYS = r"(overflow|underflow|invalid value|divide by zero) encountered in "
 # The arguments, of any command, that name a file to read.
-_INPUTS = ("data", "deck", "model", "model_file", "algorithm")
+_INPUTS = ("data", "deck", "model", "model_file", "algorithm", "old", "new")
 
 _MISTAKE = 2
 _INTERRUPTED = 130

@@ -1,0 +1,53 @@
+"""Compare two listings, allowing for the last digits of their numbers.
+
+Words and whole numbers must be equal. Two real numbers agree if they are within one unit of the
+last digit of the shorter one, or within --rtol or --atol. The status is 0 if the listings are the
+same, 1 if they differ, and 2 after a mistake.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+EXAMPLE = "vintagefit compare old.out new.out --rtol 1e-5 --ignore SECONDS"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("old", metavar="OLD", help="the listing that is taken to be right")
+    parser.add_argument("new", metavar="NEW", help="the listing to check; - is standard input")
+    for flag, name, meaning in (("--rtol", "R", "R times the old number"), ("--atol", "A", "A")):
+        parser.add_argument(
+            flag, metavar=name, type=float, default=0.0, help=f"allow a difference of {meaning}"
+        )
+    parser.add_argument(
+        "--ignore",
+        metavar="REGEX",
+        action="append",
+        help="leave out the lines in which this regular expression is found; may be repeated",
+    )
+    parser.add_argument(
+        "--layout", action="store_true", help="each field must also end in the same column"
+    )
+    parser.add_argument(
+        "--no-last-digit",
+        dest="last_digit",
+        action="store_false",
+        help="allow no difference beyond --rtol and --atol",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from vintagefit.listings import compare
+
+    if args.old == args.new == "-":
+        raise ValueError("only one of OLD and NEW can be standard input; name a file for the other")
+    if not (args.old and args.new):
+        raise ValueError("a file name is empty")
+    stdin = getattr(sys.stdin, "buffer", sys.stdin)
+    old, new = (stdin if name == "-" else Path(name) for name in (args.old, args.new))
+    options = {
+        name: getattr(args, name) for name in ("rtol", "atol", "ignore", "layout", "last_digit")
+    }
+    result = compare(old, new, **options)
+    print(result)
+    return int(not result.ok)

@@ -1,0 +1,182 @@
+"""`compare` and `check_fn`: check the arguments, read both listings, and find what differs."""
+
+import io
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from typing import TypeAlias
+
+from vintagefit.listings._alignment import Line, align
+from vintagefit.listings._fields import Field, fields
+from vintagefit.listings._report import Comparison, Difference, Side, counted
+from vintagefit.listings._rule import Rule
+from vintagefit_legacy.host.text import Readable, read_text
+
+Pattern: TypeAlias = str | re.Pattern[str]
+
+LONGEST_LINE = 1_000_000  # bytes
+_FILE_NAME = re.compile(r"\S*\.[A-Za-z]+")
+
+
+def compare(
+    old: Readable,
+    new: Readable,
+    *,
+    rtol: float = 0.0,
+    atol: float = 0.0,
+    ignore: Pattern | Iterable[Pattern] | None = None,
+    layout: bool = False,
+    last_digit: bool = True,
+) -> Comparison:
+    """Compare two listings, line by line and field by field.
+
+    Words and whole numbers must be equal. Two real numbers agree if they are within one unit of
+    the last digit of the shorter one, or within `rtol` or `atol`.
+
+    Parameters
+    ----------
+    old, new : str, pathlib.Path or an open file
+        A `str` is always the listing's text, never the name of a file.
+    rtol, atol : float
+        The difference that is allowed: as a share of the old number, and as an amount.
+    ignore : str or list of str
+        Regular expressions. A line in which one is found is left out.
+    layout : bool
+        Whether each field must also end in the same column.
+    last_digit : bool
+        If false, only `rtol` and `atol` allow a difference.
+
+    Raises
+    ------
+    ValueError
+        If neither listing has a line to compare, or a file is no text.
+    """
+    return _compare(old, new, _rule(rtol, atol, last_digit, layout), _patterns(ignore))
+
+
+def check_fn(
+    *,
+    rtol: float = 0.0,
+    atol: float = 0.0,
+    ignore: Pattern | Iterable[Pattern] | None = None,
+    layout: bool = False,
+    last_digit: bool = True,
+) -> Callable[[Path, Path], None]:
+    """`compare` with these options, for pytest-regressions. The stored file is the old listing.
+
+    Use it as `file_regression.check(text, check_fn=listings.check_fn(rtol=1e-6))`.
+    """
+    rule, patterns = _rule(rtol, atol, last_digit, layout), _patterns(ignore)
+
+    def check(obtained: Path, expected: Path) -> None:
+        __tracebackhide__ = True
+        result = _compare(Path(expected), Path(obtained), rule, patterns)
+        if not result.ok:
+            raise AssertionError(f"old is {expected}\nnew is {obtained}\n\n{result}")
+
+    return check
+
+
+def _rule(rtol: float, atol: float, last_digit: bool, layout: bool) -> Rule:
+    for name, limit in (("rtol", rtol), ("atol", atol)):
+        if not isinstance(limit, Real):
+            raise TypeError(f"{name} must be a number, not {limit!r}")
+        if not 0 <= limit < math.inf:
+            raise ValueError(f"{name} must be a finite number, zero or more, not {limit}")
+    return Rule(Decimal(repr(float(rtol))), Decimal(repr(float(atol))), bool(last_digit), layout)
+
+
+def _patterns(ignore: Pattern | Iterable[Pattern] | None) -> list[re.Pattern[str]]:
+    given = [ignore] if isinstance(ignore, str | re.Pattern) else ignore or ()
+    try:
+        return [re.compile(pattern) for pattern in given]
+    except re.error as error:
+        raise ValueError(
+            f"the pattern to ignore, {error.pattern!r}, is no regular expression: {error}; "
+            "put a backslash before a character such as ( or * to mean that character"
+        ) from None
+
+
+def _text(listing: Readable, role: str) -> str:
+    if isinstance(listing, str):
+        if "\n" not in listing and (_FILE_NAME.fullmatch(listing) or os.path.exists(listing)):
+            raise ValueError(
+                f"{role} is a str, which means the listing's text, but it looks like a file's name;"
+                f" give Path({listing!r}) for the file, or end the text with a line end"
+            )
+        listing = io.StringIO(listing)
+    elif not isinstance(listing, os.PathLike) and not hasattr(listing, "read"):
+        raise TypeError(
+            f"{role} must be text (a str), a Path or an open file, not {type(listing).__name__}"
+        )
+    return unicodedata.normalize("NFC", read_text(listing, longest_line=LONGEST_LINE))
+
+
+def _compare(old: Readable, new: Readable, rule: Rule, ignore: list[re.Pattern[str]]) -> Comparison:
+    scan = cache(fields)  # equal lines then share their fields, and are seen to agree at once
+    listings, ignored = [], 0
+    for text in (_text(old, "old"), _text(new, "new")):
+        lines = []
+        for number, record in enumerate(text.split("\n"), 1):
+            for piece in filter(None, map(str.rstrip, record.splitlines())):  # at form feeds
+                if any(pattern.search(piece) for pattern in ignore):
+                    ignored += 1
+                else:
+                    shown = piece.expandtabs()
+                    lines.append(Line(number, shown, scan(shown)))
+        listings.append(lines)
+    if not any(listings):
+        cause = (
+            "every line is ignored; narrow the pattern" if ignored else "both listings are empty"
+        )
+        raise ValueError(f"there is nothing to compare: {cause}")
+
+    numbers, differences = 0, []
+    for a, b in align(listings[0], listings[1], rule):
+        if a is None or b is None:
+            differences.append(Difference(a and Side(a), b and Side(b)))
+            continue
+        pairs = _paired(a.fields, b.fields, rule)
+        numbers += sum(x.is_number and y.is_number for x, y in pairs)
+        if rule.faults(a.fields, b.fields):
+            agreed = [pair for pair in pairs if not rule.fault(*pair)]
+            sides = _marked(a, {x for x, _ in agreed}), _marked(b, {y for _, y in agreed})
+            differences.append(Difference(*sides))
+    scope = f"{rule}" + f", and ignored {counted(ignored, 'line')} of the two listings" * bool(
+        ignored
+    )
+    rtol, obstacle = _smallest_rtol(listings[0], listings[1], rule)
+    return Comparison(numbers, rtol, tuple(differences), scope, obstacle)
+
+
+def _paired(old: Sequence[Field], new: Sequence[Field], rule: Rule) -> list[tuple[Field, Field]]:
+    """The fields side by side. If their counts differ, from the right after the first fault."""
+    pairs = list(zip(old, new, strict=False))
+    if len(old) == len(new):
+        return pairs
+    head = next((k for k, pair in enumerate(pairs) if rule.fault(*pair)), len(pairs))
+    return pairs[:head] + list(zip(old[head:][::-1], new[head:][::-1], strict=False))
+
+
+def _marked(line: Line, agreed: set[Field]) -> Side:
+    return Side(line, tuple(field for field in line.fields if field not in agreed))
+
+
+def _smallest_rtol(old: list[Line], new: list[Line], rule: Rule) -> tuple[float | None, str]:
+    """The least rtol that passes, or None and the reason. To pass, lines must agree in order."""
+    if len(old) != len(new):
+        return None, "lines are missing or inserted"
+    without = Rule(Decimal(0), rule.atol, rule.last_digit, rule.layout)
+    least = 0.0
+    for a, b in zip(old, new, strict=True):
+        for fault in without.faults(a.fields, b.fields):
+            if fault.rtol == math.inf:
+                return None, f"{fault.reason} (old line {a.number}, new line {b.number})"
+            least = max(least, fault.rtol)
+    return least, ""
