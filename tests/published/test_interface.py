@@ -111,11 +111,11 @@ def test_data_and_start_give_the_published_first_sums():
 
 def test_the_manuals_test_passes_in_ten_lines():
     page = PAGE.with_name("published.md").read_text(encoding="utf-8")
-    (code,) = re.findall(r'title="test_mussels.py"\n(.*?)```', page, re.DOTALL)
+    (code,) = re.findall(r'title="test_solver.py"\n(.*?)```', page, re.DOTALL)
     assert len([line for line in code.splitlines() if line]) <= 10
     namespace = {}
     exec(code, namespace)
-    namespace["test_nelder_mead_finds_the_mussels_growth"]()
+    namespace["test_nelder_mead_finds_the_minimum"](MUSSELS)
 
 
 @pytest.mark.filterwarnings("error")

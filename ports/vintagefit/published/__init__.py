@@ -6,6 +6,19 @@ A job is named as `vintagefit replay` lists it.
 from vintagefit.published._comparison import Comparison, compare
 from vintagefit.published._figure import Figure
 from vintagefit.published._fixtures import figures
-from vintagefit.published._problems import data, start
+from vintagefit.published._inputs import data, start
+from vintagefit.published._judgement import Judgement
+from vintagefit.published._problems import Problem, problem, problems
 
-__all__ = ["Comparison", "Figure", "compare", "data", "figures", "start"]
+__all__ = [
+    "Comparison",
+    "Figure",
+    "Judgement",
+    "Problem",
+    "compare",
+    "data",
+    "figures",
+    "problem",
+    "problems",
+    "start",
+]

@@ -10,6 +10,9 @@ import numpy as np
 
 from vintagefit.published._figure import Figure, decimal
 from vintagefit.published._fixtures import figures
+from vintagefit.published._inputs import start
+from vintagefit.published._minima import minima
+from vintagefit.results import _html
 
 MATCHES, IN_BOUNDS, FAILS, NOT_CHECKED = "matches", "in bounds", "FAILS", "not checked"
 
@@ -58,7 +61,31 @@ class Comparison:
         return self.ok
 
     def __repr__(self) -> str:
-        return f"{table(self._rows)}\n{self.job}: {summary(self._rows)}"
+        report = f"{table(self._rows)}\n{self.job}: {summary(self._rows)}"
+        return "\n".join([report, *self._advice()])
+
+    def _repr_html_(self) -> str:
+        notes = _notes(self._rows)
+        header = ("figure", "published", "computed", "standing", "result", "note", "place")
+        rows = [(*_cells(row, notes), row.figure.place) for row in self._rows]
+        # A long table loses its middle, and a failure must not go with it.
+        failures = [f"Failing: {'; '.join(self.failures)}"] * bool(self.failures)
+        remarks = [*failures, *self._advice(), *(f"[{k}] {n}" for k, n in enumerate(notes, 1))]
+        return _html.table(f"{self.job}: {summary(self._rows)}", header, rows, remarks)
+
+    def _advice(self) -> list[str]:
+        """Where to turn if an estimate fails, since a correct solver may stop elsewhere."""
+        if not self.failures or (entry := minima().get(self.job)) is None:
+            return []
+        forms = (entry["published"], "minimum: {}")
+        if {form.format(name) for form in forms for name in start(self.job)}.isdisjoint(
+            self.failures
+        ):
+            return []
+        return [
+            "A published estimate records where one method stopped. To test whether yours is the "
+            f"minimum, use problem({self.job!r}).judge(p)."
+        ]
 
 
 def compare(job: str, computed: Mapping[str, SupportsFloat]) -> Comparison:
@@ -103,7 +130,7 @@ def aligned(lines: Iterable[Sequence[str]]) -> list[str]:
 
 def table(rows: Sequence[Row]) -> str:
     """The rows under their places in the publication, and then the notes."""
-    notes = list(dict.fromkeys(row.figure.note for row in rows if row.figure.note))
+    notes = _notes(rows)
     heading = ("figure", "published", "computed", "standing", "result", "note" * bool(notes))
     first, *rest = aligned([heading, *(_cells(row, notes) for row in rows)])
     lines = [f"  {first}"]
@@ -111,6 +138,10 @@ def table(rows: Sequence[Row]) -> str:
         lines += [place, *(f"  {line}" for _, line in group)]
     lines += [""] * bool(notes) + [f"[{k}] {note}" for k, note in enumerate(notes, 1)]
     return "\n".join(lines) + "\n"
+
+
+def _notes(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(row.figure.note for row in rows if row.figure.note))
 
 
 def _cells(row: Row, notes: list[str]) -> tuple[str, ...]:

@@ -1,95 +1,122 @@
-"""The data and start values of the jobs, taken from the jobs themselves."""
+"""The jobs that have one well-defined minimum, as a test set for any solver."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from vintagefit import jobs
-from vintagefit.jobs import _crunch_growth, _simplex_mussels
-from vintagefit.jobs._peide_case import Case, observe
-from vintagefit.published._fixtures import system_of
+from vintagefit.published._distances import Array
+from vintagefit.published._fixtures import figures
+from vintagefit.published._inputs import start
+from vintagefit.published._judgement import Judgement
+from vintagefit.published._minima import minima
+from vintagefit.published._objectives import function, is_sum_of_squares
+from vintagefit_legacy.host.arguments import real_array
 
-Problem: TypeAlias = tuple[Mapping[str, ArrayLike], Mapping[str, float]]
-
-
-def data(job: str) -> dict[str, NDArray[Any]]:
-    """The observations of a job: new arrays of one length, by name."""
-    columns = {name: np.array(column) for name, column in _problem(job)[0].items()}
-    return {name: c if c.dtype.kind == "U" else c.astype(float) for name, c in columns.items()}
+Point: TypeAlias = ArrayLike | Mapping[str, float]
 
 
-def start(job: str) -> dict[str, float]:
-    """The values from which a job's search starts, in the order of its parameters."""
-    return {name: float(value) for name, value in _problem(job)[1].items()}
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A published problem, with the same fields whichever program it was written for.
+
+    A point `p` is an array in the order of `start`, or a mapping under the same names.
+
+    Attributes
+    ----------
+    job : str
+    start : dict
+        The parameters' start values.
+    bounds : dict
+        Each parameter's (lower, upper), infinite where it has none.
+    published : dict
+        The publication's estimates, or NaN where it prints none.
+    minimum : dict
+        The minimum, as we computed it.
+    residuals : callable or None
+        `residuals(p)` is the array whose squares add up to the objective. None if the
+        objective is no sum of squares.
+    """
+
+    job: str
+    start: dict[str, float]
+    bounds: dict[str, tuple[float, float]]
+    published: dict[str, float]
+    minimum: dict[str, float]
+    _lowest: float = field(repr=False)
+    _function: Callable[[Array], Any] = field(repr=False)
+
+    @property
+    def residuals(self) -> Callable[[Point], Array] | None:
+        return self._evaluate if is_sum_of_squares(self.job) else None
+
+    def objective(self, p: Point) -> float:
+        """The function to minimize. It is infinite where it cannot be computed."""
+        found = self._evaluate(p)
+        with np.errstate(all="ignore"):
+            total = float(found @ found if is_sum_of_squares(self.job) else found)
+        return total if math.isfinite(total) else math.inf
+
+    def judge(self, p: Point) -> Judgement:
+        """Whether `p` is the minimum.
+
+        It is if it lies within the bounds, and its objective is at most 1.0001 times the lowest,
+        plus 1e-9. NaN fails. A wrong length or a wrong name raises ValueError.
+        """
+        values, fault = self._array(p), ""
+        for (name, (low, high)), value in zip(self.bounds.items(), values.tolist(), strict=True):
+            if not math.isfinite(value):
+                fault = fault or f"{name} is {value}"
+            elif not low <= value <= high:
+                fault = fault or f"{name} is outside its bounds, {low:g} to {high:g}"
+        rows = tuple(zip(self.minimum, values.tolist(), self.minimum.values(), strict=True))
+        return Judgement(self.job, self.objective(values), self._lowest, rows, fault)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return problem, (self.job,)
+
+    def _evaluate(self, p: Point) -> Any:
+        values = self._array(p)
+        with np.errstate(all="ignore"):  # a solver may try any point
+            return self._function(values)
+
+    def _array(self, p: Any) -> Array:
+        names = list(self.minimum)
+        if hasattr(p, "keys"):
+            if set(given := list(p.keys())) != set(names):
+                raise ValueError(f"the parameters of {self.job} are {names}, not {given}")
+            p = [p[name] for name in names]
+        values = real_array("p", p)
+        if values.shape != (len(names),):
+            raise ValueError(
+                f"p must have one value for each of {names}, but its shape is {values.shape}"
+            )
+        return values
 
 
-def _problem(job: str) -> Problem:
-    systems = {
-        "crunch": _crunch,
-        "modneu": _modneu,
-        "odrpack": _odrpack,
-        "peide": _peide,
-        "simplex": _simplex,
-    }
-    return systems[system_of(job)](job, jobs.load(job))
+def problems() -> list[str]:
+    """The jobs that have a well-defined minimum, for `problem`."""
+    return list(minima())
 
 
-def _named(names: Iterable[str], values: Iterable[float]) -> dict[str, float]:
-    return dict(zip(names, values, strict=True))
-
-
-def _numbered(name: str, values: Iterable[float]) -> dict[str, float]:
-    return {f"{name} {k}": value for k, value in enumerate(values, 1)}
-
-
-def _crunch(job: str, module: Any) -> Problem:
-    optimum = module.arguments()["popt"] if job == "crunch-demo" else module.POPT
-    columns = {"temperature": _crunch_growth.KELVIN, "rate": _crunch_growth.RATE}
-    return columns, _named(module.NAMES, optimum)
-
-
-def _modneu(job: str, module: Any) -> Problem:
-    m, _, n, *cards = map(float, module.DECK.split())
-    coordinate, value, error, rest = np.split(np.array(cards), int(n) * np.arange(1, 4))
-    columns = {"coordinate": coordinate, "value": value, "error": error}
-    return columns, _numbered("parameter", rest[: int(m)])
-
-
-def _odrpack(job: str, module: Any) -> Problem:
-    names = {
-        "odrpack-explicit": ("saturation", "velocity"),
-        "odrpack-implicit": ("vertical", "horizontal"),
-        "odrpack-multiresponse": ("frequency", "real", "imaginary"),
-        "odrpack-bounds": ("cyclin", "timelag"),
-    }
-    columns = {name: getattr(module, name.upper()) for name in names[job]}
-    return columns, _numbered("beta", module.START)
-
-
-def _peide(job: str, module: Any) -> Problem:
-    if job == "peide-escep":
-        sets = {"": observe(module.TIMES, {2: module.Y2})}
-        values = module.START
-    else:
-        cases: dict[str, Case] = module.cases()
-        first = next(iter(cases.values()))
-        sets, values = {"": list(first.observations)}, first.start
-        if job == "peide-escep-sets":
-            sets = {name[-1]: list(case.observations) for name, case in cases.items()}
-    time, component, value = np.concatenate([np.array(rows) for rows in sets.values()]).T
-    columns = {"time": time, "component": component, "value": value}
-    if len(sets) > 1:
-        columns["set"] = np.array([name for name, rows in sets.items() for _ in rows])
-    return columns, _numbered("parameter", values)
-
-
-def _simplex(job: str, module: Any) -> Problem:
-    if job == "simplex-normal":
-        return {"sample": module.SAMPLE}, _named(("mean", "deviation"), module.START)
-    if job == "simplex-sole":  # a fitted surface, with no observations
-        return {}, _named(("salinity", "temperature"), module.START.point)
-    lengths = _simplex_mussels.LENGTHS
-    columns = {"age": np.arange(1, len(lengths) + 1), "length": np.array(lengths)}
-    return columns, _named(("yinf", "K", "t0"), _simplex_mussels.START)
+def problem(job: str) -> Problem:
+    """A job's objective, start and minimum, with a judge of any solver's answer."""
+    jobs.require(job)
+    if job not in (known := minima()):
+        raise ValueError(f"{job} has no one well-defined minimum; problems() lists those that do")
+    entry, first, printed = known[job], start(job), figures(job)
+    estimates = {name: printed.get(entry["published"].format(name)) for name in first}
+    limits = {name: entry.get("bounds", {}).get(name, (-math.inf, math.inf)) for name in first}
+    return Problem(
+        job,
+        start=dict(zip(first, entry.get("start", first.values()), strict=True)),
+        bounds={name: (float(low), float(high)) for name, (low, high) in limits.items()},
+        published={name: each.value if each else math.nan for name, each in estimates.items()},
+        minimum=dict(zip(first, entry["minimum"], strict=True)),
+        _lowest=entry["lowest"],
+        _function=function(job),
+    )

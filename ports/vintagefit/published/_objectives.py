@@ -1,0 +1,146 @@
+"""What each job minimizes, as a function of its parameters alone.
+
+The jobs state their models in the calling conventions of their programs. Here they are plain
+functions, and the tests hold them to the sums that the jobs print.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from vintagefit import jobs
+from vintagefit.published._distances import Array, nearest
+from vintagefit.published._inputs import data
+from vintagefit_legacy.host.odepack import lsoda
+
+# The integration's error is noise to a solver, whose differences have steps of 1e-8.
+_INTEGRATION = {"rtol": 1e-12, "atol": 1e-14, "mxstep": 5000}
+
+
+def _cardinal(p: Array, temperature: Array, rate: Array) -> Array:
+    muopt, tmin, topt, tmax = p
+    square = (temperature - topt) ** 2
+    return np.asarray(
+        rate - muopt * (1 - square / (square - (temperature - tmin) * (temperature - tmax)))
+    )
+
+
+def _ratkowsky(p: Array, temperature: Array, rate: Array) -> Array:
+    b, c, tmin, tmax = p
+    return np.asarray(rate - (b * (temperature - tmin) * np.expm1(c * (temperature - tmax))) ** 2)
+
+
+def _line(p: Array, coordinate: Array, value: Array, error: Array) -> Array:
+    return np.asarray((value - p[0] - p[1] * coordinate) / error)
+
+
+def _mussels(p: Array, age: Array, length: Array) -> Array:
+    return np.asarray(length + p[0] * np.expm1(-p[1] * (age - p[2])))
+
+
+def _normal(p: Array, sample: Array) -> float:
+    """The reciprocal of the likelihood, but for a constant factor."""
+    return float(p[1] ** 2 * np.exp(0.5 * np.sum(((sample - p[0]) / p[1]) ** 2)))
+
+
+def _sole(p: Array) -> float:
+    from vintagefit.jobs.simplex_sole import failure_rate
+
+    return failure_rate(p) if 0 <= p.min() <= p.max() < 1e30 else np.inf
+
+
+def _sandstone(p: Array, saturation: Array, velocity: Array) -> Array:
+    def curve(delta: Array) -> tuple[Array, Array]:
+        decay = np.expm1(p[2] * (saturation + delta))
+        error, slope = p[0] + p[1] * decay**2 - velocity, 2 * p[1] * p[2] * decay * (decay + 1)
+        return np.array([error, delta]), np.array([slope, np.ones_like(delta)])
+
+    # No better point is further off than the one at the same x. Dry and saturated stone are exact.
+    reach = np.abs(curve(0 * saturation)[0][0]) * ((saturation > 0) & (saturation < 100))
+    return nearest(curve, -reach, reach)
+
+
+def _ellipse(p: Array, vertical: Array, horizontal: Array) -> Array:
+    """Infinite where the parameters describe another conic section."""
+    if not (p[2] > 0 and (determinant := p[2] * p[4] - p[3] ** 2) > 0):
+        return np.full(2 * len(vertical), np.inf)
+    height, width = 1 / np.sqrt(p[2]), np.sqrt(p[2] / determinant)
+
+    def curve(angle: Array) -> tuple[Array, Array]:
+        cos, sin = np.cos(angle), np.sin(angle)
+        h, dh = width * sin, width * cos
+        v, dv = height * cos - p[3] / p[2] * h, -height * sin - p[3] / p[2] * dh
+        return np.array([p[0] + v - vertical, p[1] + h - horizontal]), np.array([dv, dh])
+
+    return nearest(curve, 0 * vertical, np.full_like(vertical, 2 * np.pi))
+
+
+def _polymer(p: Array, frequency: Array, real: Array, imaginary: Array) -> Array:
+    """The curve runs over the logarithm of (x + delta) / x, which keeps the frequency positive."""
+    (a, b), (_, c) = np.linalg.cholesky([[559.6, -1634.0], [-1634.0, 8397.0]]).T
+    kept = ~np.isin(frequency, (100.0, 150.0))  # the two outliers have no weight
+
+    def weighted(z: Array, shift: Array) -> Array:
+        return np.array([kept * (a * z.real - b * z.imag), kept * -c * z.imag, 0.01 * shift])
+
+    def curve(t: Array) -> tuple[Array, Array]:
+        power = np.exp(p[3] * (np.log(2j * np.pi * frequency) + t - p[2]))
+        relaxing = (p[0] - p[1]) * (1 + power) ** -p[4]
+        slope = -p[3] * p[4] * relaxing * power / (1 + power)
+        error = p[1] + relaxing - (real - 1j * imaginary)
+        return weighted(error, np.expm1(t)), weighted(slope, np.exp(t))
+
+    free = frequency >= 100
+    return nearest(curve, np.where(free, -20.0, 0.0), np.where(free, 10.0, 0.0))
+
+
+def _equations(job: str) -> Callable[[Array], Array]:
+    """The residuals of a PEIDE job's own equations. Infinite where the integration breaks off."""
+    if job == "peide-escep":
+        case = jobs.load("peide-escep-sets").cases()["DATA B"]
+    else:
+        case = next(iter(jobs.load(job).cases().values()))
+    time, component, value = np.transpose(case.observations)
+    times, rows = np.unique([case.t0, *time], return_inverse=True)
+
+    def residuals(p: Array) -> Array:
+        y = np.zeros(case.n * (6 + len(p)))  # PEIDE's Y, with room for the derivatives
+        case.model.call_ystart(p, y, np.zeros(case.n))
+
+        def rates(t: float, y: Array) -> Array:
+            case.model.deriv(p, y, t, df := np.zeros(case.n))
+            return df
+
+        try:
+            found = lsoda(rates, y[: case.n], times, **_INTEGRATION)
+        except OverflowError:
+            found = None
+        if found is None:
+            return np.full(len(value), np.inf)
+        return np.asarray(value - found[rows[1:], component.astype(int) - 1])
+
+    return residuals
+
+
+_RESIDUALS: dict[str, Callable[..., Array]] = {
+    "crunch-demo": _cardinal,
+    "crunch-ratkowsky": _ratkowsky,
+    "modneu-line": _line,
+    "odrpack-explicit": _sandstone,
+    "odrpack-implicit": _ellipse,
+    "odrpack-multiresponse": _polymer,
+    "simplex-mussels": _mussels,
+}
+_OBJECTIVES: dict[str, Callable[..., float]] = {"simplex-normal": _normal, "simplex-sole": _sole}
+
+
+def is_sum_of_squares(job: str) -> bool:
+    return job not in _OBJECTIVES
+
+
+def function(job: str) -> Callable[[Array], Array | float]:
+    """The residuals of a job, or its objective if that is no sum of squares."""
+    if job.startswith("peide"):
+        return _equations(job)
+    return partial(_OBJECTIVES.get(job) or _RESIDUALS[job], **data(job))
