@@ -80,23 +80,21 @@ class FileSource(Source):
         is_short = len(self._layout.texts) <= _MOST_ROWS_SUMMED
         return self._plain.get(j) or (self._numbers(j) if is_short else None)
 
-    def _named(self) -> list[int]:
+    def named(self) -> list[int]:
         """A column for each of the wanted names that has one."""
         names = fill_names(self.headers)
         found = (matches(n, names) or matches(n, self.second_names) for n in self._file.wanted)
         return [each[0] for each in found if each]
 
-    def suits(self, count: int) -> bool:
-        """Whether it has so many wanted names, and no text among the numbers of their columns."""
-        named = self._named()
-        columns = (
-            self.read(j, self._file.options.dates) for j in named or range(len(self.headers))
-        )
+    def is_clean(self) -> bool:
+        """Whether it has several columns, and no text among the numbers of the wanted ones."""
+        indices = self.named() or range(len(self.headers))
+        columns = (self.read(j, self._file.options.dates) for j in indices)
         unread = (np.isnan(column.values[~column.gaps]) for column in columns)
-        return len(named) >= count and not any(each.any() and not each.all() for each in unread)
+        return len(self.headers) > 1 and not any(each.any() and not each.all() for each in unread)
 
     def offer(self, *, more_names: bool) -> str:
-        return self._file.offer(len(self._named()) + more_names)
+        return self._file.offer(len(self.named()) + more_names)
 
     def texts(self, index: int) -> list[str]:
         return self._cut[0][self.positions[index] - 1].split("\n")
@@ -148,23 +146,22 @@ class _File:
         """The end of a refusal: options that read a table with at least so many wanted names."""
         trials = _MOST_LINES_TRIED // (len(self.lines.texts) + 1) + 2
         for named, header, first, last in candidates(self.lines, self.wanted):
-            lines, offers = {"header": header, "skip": first - 1, "last": last}, []
+            lines = {"header": header, "skip": first - 1, "last": last}
+            offers: dict[tuple[int, bool], str] = {}  # the first of each merit
             for flags in _WAYS if named >= fewest else ():
                 changes = {flag: lines[flag] for flag in flags.split()}
                 if 0 in changes.values() or (trials := trials - 1) < 0:
                     continue
                 with suppress(LayoutError, ValueError):
                     source = self.read(**changes)
-                    if source and source.lines[0] - first in (0, 1) and source.suits(named):
+                    if source and source.lines[0] - first in (0, 1) and source.is_clean():
                         text = " ".join(f"--{flag} {line}" for flag, line in changes.items())
-                        offers.append(
-                            f"; with {text}, lines {source.lines[0]} to {source.lines[-1]} "
-                            "are read as the table"
-                        )
-                        if not source.warnings:
-                            return offers[-1]
-            if offers:
-                return offers[0]
+                        text += f", lines {source.lines[0]} to {source.lines[-1]}"
+                        offers.setdefault((len(source.named()), not source.warnings), text)
+                if (named or -1, True) in offers:
+                    break
+            if offers and max(offers)[0] >= named:
+                return f"; with {offers[max(offers)]} are read as the table"
         return ""
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from vintagefit.tables._numbers import Kind, kind
 from vintagefit.tables.layout._lines import Lines, split
 from vintagefit.tables.layout._shape import Shape
 
@@ -45,9 +46,12 @@ def _topic(comment: str) -> str:
 
 
 def _starts_over(lines: Lines, shape: Shape, numbers: list[int]) -> bool:
-    """Whether the first numeric column has run one way, and turns back in the last line."""
-    j = shape.numeric[0]
-    cells = ["".join(split(lines.text_of(n), shape.delimiter)[j : j + 1]) for n in numbers]
+    """Whether the last line is a heading, or turns back in a first column that ran one way."""
+    rows = [split(lines.text_of(number), shape.delimiter) for number in numbers]
+    if not shape.is_data(rows[-1]):
+        return True
+    j = next(j for j, cell in enumerate(rows[-1]) if kind(cell) not in (Kind.WORD, Kind.EMPTY))
+    cells = ["".join(row[j : j + 1]) for row in rows]
     try:
         *steps, last = np.sign(np.diff([float(cell.replace(",", ".")) for cell in cells[1:]]))
     except ValueError:  # dates or times

@@ -28,10 +28,18 @@ def candidates(lines: Lines, wanted: Collection[str]) -> Iterator[tuple[int, int
     found = []
     for section in islice(_sections(lines), _MOST_SECTIONS):
         own = Lines(lines.texts[section], lines.numbers[section], {}, lines.blanks, None)
-        if shapes := find_shapes(own, lines.declared_delimiter):
-            shape = max(shapes, key=lambda each: (not each.glued, each.coverage))
-            named = _header(lines, own.number(0), shape.delimiter, wanted)[0]
-            found.append((named, len(own.texts), shape.delimiter, own))
+        readings = [
+            (
+                _header(lines, own.number(0), s.delimiter, wanted)[0],
+                not s.glued,
+                s.width > 1,
+                s.coverage,
+                s.delimiter,
+            )
+            for s in find_shapes(own, lines.declared_delimiter)
+        ]
+        if best := max(readings, default=None):
+            found.append((best[0], len(own.texts), best[-1], own))
     found.sort(key=lambda each: each[:2], reverse=True)
     for named, _, delimiter, own in found[: _MOST_TRIED if found and found[0][0] else 1]:
         if named < found[0][0]:
@@ -40,7 +48,9 @@ def candidates(lines: Lines, wanted: Collection[str]) -> Iterator[tuple[int, int
         for width in list(dict.fromkeys(widths.tolist()))[:_MOST_TRIED]:
             first, *rest = own.numbers[widths == width].tolist()
             if rest:
-                yield named, _header(lines, first, delimiter, wanted)[1], first, rest[-1]
+                count, header = _header(lines, first, delimiter, wanted)
+                if count >= named:
+                    yield count, header, first, rest[-1]
 
 
 def _sections(lines: Lines) -> Iterator[slice]:
@@ -53,10 +63,13 @@ def _sections(lines: Lines) -> Iterator[slice]:
 
 def _header(lines: Lines, first: int, delimiter: str, wanted: Collection[str]) -> tuple[int, int]:
     """The most names that a line has, from `first` upwards, and the nearest such line."""
-
-    def named(number: int) -> int:
-        ways = [split(lines.text_of(number), each) for each in (delimiter, SPACES)]
-        return max(sum(bool(matches(name, cells)) for name in wanted) for cells in ways)
-
-    count, number = max((named(n), n) for n in range(max(1, first - _LINES_ABOVE), first + 1))
-    return count, number if count else first - 1
+    best, figures = (0, first - 1), 0
+    for number in range(first, max(0, first - _LINES_ABOVE), -1):
+        text = lines.text_of(number)
+        ways = [split(text, delimiter), split(text, SPACES)]
+        if count := max(sum(bool(matches(name, cells)) for name in wanted) for cells in ways):
+            best = max(best, (count, number))
+        figures += number not in lines.comments and _FIGURE.search(text) is not None
+        if figures > 2:  # any names further up belong to other rows
+            break
+    return best

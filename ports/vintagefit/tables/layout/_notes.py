@@ -122,6 +122,6 @@ def _chance(values: NDArray[np.float64], cell: str) -> float | None:
         slack = unit * (np.sqrt(len(above)) if decimals else 1)
         if abs(last - total) <= slack / 2 and abs(total) > np.abs(above).max():
             return float(min(1, slack / abs(total) / len(above)))
-        if abs(last - total / len(above)) <= 0.501 * unit:
-            return float(min(1, 2 * unit / spread))
+        if (miss := abs(last - total / len(above))) <= 0.501 * unit:
+            return float(min(1, 2 * max(2 * miss, unit / len(above)) / spread))
     return None
