@@ -15,7 +15,7 @@ from vintagefit.published._inputs import data
 from vintagefit_legacy.host.odepack import lsoda
 
 # The integration's error is noise to a solver, whose differences have steps of 1e-8.
-_INTEGRATION = {"rtol": 1e-12, "atol": 1e-14, "mxstep": 5000}
+_RTOL, _ATOL = 1e-12, 1e-14
 
 
 def _cardinal(p: Array, temperature: Array, rate: Array) -> Array:
@@ -113,7 +113,7 @@ def _equations(job: str) -> Callable[[Array], Array]:
             return df
 
         try:
-            found = lsoda(rates, y[: case.n], times, **_INTEGRATION)
+            found = lsoda(rates, y[: case.n], times, rtol=_RTOL, atol=_ATOL, hmax=0.0, mxstep=5000)
         except OverflowError:
             found = None
         if found is None:
