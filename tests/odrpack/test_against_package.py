@@ -3,11 +3,12 @@
 import io
 
 import numpy as np
-import odrpack
 import pytest
 
 from tests.odrpack.problems import Ridges, as_fcn, is_well_posed, random_problem, solve
 from vintagefit.odrpack import odr
+
+odrpack = pytest.importorskip("odrpack")
 
 TASKS = ("explicit-ODR", "implicit-ODR", "OLS")
 # The package always has user derivatives checked, and the covariance computed afresh.

@@ -3,12 +3,12 @@
 import warnings
 
 import numpy as np
-import odrpack
 import pytest
 
 from tests.odrpack.problems import as_fcn
 from vintagefit.odrpack import diwinf, odr
 
+odrpack = pytest.importorskip("odrpack")
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 _THEIR_NAMES = {"sclb": "scale_beta", "stpb": "step_beta"}
 
