@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import venv
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -137,6 +138,29 @@ def test_a_module_keeps_the_sitecustomize_of_its_children(env):
     assert env.run("-m", "vintagefit.scipy_odr", "-m", "tool", "a") == "__main__ tool True\n1\n"
 
 
+@pytest.mark.parametrize(
+    ("program", "status"),
+    [("-mtools", 0), ("-mtools.one", 0), ("tools", 0), ("tools.zip", 0), ("-mtools.broken.x", 1)],
+)
+def test_a_package_runs_as_under_python_itself(env, program, status):
+    (env.root / "tools" / "broken").mkdir(parents=True)
+    text = (
+        "import sys\nassert vars(sys.modules['__main__']) is globals()\n"
+        "print(__name__, __package__, __spec__.name, __file__[-17:], sys.argv)"
+    )
+    for name in ("__main__.py", "one.py"):
+        (env.root / "tools" / name).write_text(text)
+    (env.root / "tools" / "broken" / "__init__.py").write_text("import absent")
+    shutil.make_archive(env.root / "tools", "zip", env.root / "tools")
+    ours = env.run("-m", "vintagefit.scipy_odr", program, "a", status=status)
+    assert ours.splitlines()[-1] == env.run(program, "a", status=status).splitlines()[-1]
+
+
+def test_a_module_that_is_absent(env):
+    said = env.run("-m", "vintagefit.scipy_odr", "-m", "absent.tool", status=1)
+    assert said.endswith(": No module named absent.tool\n")
+
+
 @pytest.mark.parametrize("arguments", [[], ["-m"], ["-c", "pass"], ["absent.py"]])
 def test_a_mistake_in_naming_the_program(arguments, capsys):
     from vintagefit.scipy_odr._switch.program import main
@@ -149,7 +173,8 @@ def test_the_switch_of_an_environment(env):
     modules = "import sys; print(sorted(sys.modules))"
     before = env.run("-c", modules), sorted(env.site.iterdir())
     assert f"Wrote {env.switch}\n" in env.run("-m", "vintagefit", "scipy_odr", "on")
-    assert env.run("-c", modules) == before[0]
+    assert "'vintagefit'" not in (after := env.run("-c", modules))
+    assert after == before[0] or sys.version_info >= (3, 15)  # which imports the .start's module
 
     lazy = "import scipy, sys\nassert 'vintagefit' not in sys.modules\n"
     (env.root / "script.py").write_text(f"if __name__ == '__main__': exec({lazy!r})\n{WORKERS}")
@@ -158,7 +183,20 @@ def test_the_switch_of_an_environment(env):
     assert env.run("-c", SPELLINGS) == ""
 
     assert environment.turn_off(env.switch)
-    assert set(env.site.iterdir()) < set(before[1])
+    assert not list(env.site.rglob("vintagefit_scipy_odr*"))
+
+
+def test_the_start_file_alone_is_a_switch(env):
+    """With the steps that PEP 829 gives, since this Python may be too old to take them."""
+    environment.turn_on(env.switch)
+    env.switch.unlink()
+    lines = env.switch.with_suffix(".start").read_text().splitlines()
+    (entry,) = (line for line in lines if not line.startswith("#"))
+    start = f"import pkgutil, sys\npkgutil.resolve_name({entry!r})()\n"
+    assert env.run("-c", start + "assert 'vintagefit' not in sys.modules" + SPELLINGS) == ""
+    assert "vintagefit_scipy_odr.start" in env.run("-m", "vintagefit", "scipy_odr", "status")
+    assert environment.turn_off(env.switch)
+    assert not list(env.site.rglob("vintagefit_scipy_odr*"))
 
 
 def test_a_switch_that_outlives_vintagefit_does_nothing(env):
@@ -180,6 +218,19 @@ def test_status_and_a_file_that_is_not_ours(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out.endswith(f"The switch is on, through {path}\n")
     assert main(["scipy_odr", "off"]) == 0
     assert capsys.readouterr().out == f"Removed {path}\nThe switch is off.\n"
-    path.write_text("mine")
-    assert [main(["scipy_odr", action]) for action in ("on", "off", "status")] == [2, 2, 0]
-    assert path.read_text() == "mine"
+
+    # The first release wrote only the .pth file.
+    path.write_text("# Written by `vintagefit scipy_odr on`: scipy.odr means ...\nimport sys\n")
+    for version in ((3, 17), (3, 18)):
+        monkeypatch.setattr(environment, "sys", SimpleNamespace(version_info=version))
+        assert main(["scipy_odr", "status"]) == 0
+        said = capsys.readouterr().out
+        assert said.startswith(f"The switch is on, through {path}\n")
+        assert ("ignores that file" in said) == (version == (3, 18))
+    assert main(["scipy_odr", "off"]) == 0
+
+    for foreign in (path, path.with_suffix(".start"), path.with_suffix(".py")):
+        foreign.write_text("mine")
+        assert [main(["scipy_odr", action]) for action in ("on", "off", "status")] == [2, 2, 0]
+        assert [each.read_text() for each in tmp_path.iterdir()] == ["mine"]
+        foreign.unlink()

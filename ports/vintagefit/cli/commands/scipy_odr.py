@@ -1,7 +1,7 @@
 """Make scipy.odr mean vintagefit.scipy_odr in this whole environment, or undo that.
 
-`on` writes one file into site-packages, and `off` removes it. Either holds for every Python
-that starts afterwards, worker processes and notebook kernels included.
+`on` writes three files into site-packages, and `off` removes them. Either holds for every
+Python that starts afterwards, worker processes and notebook kernels included.
 """
 
 import argparse
@@ -24,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
     path = environment.switch_file(user=args.user)
     try:
         if args.action == "on":
-            environment.turn_on(path)
-            print(f"Wrote {path}")
+            for written in environment.turn_on(path):
+                print(f"Wrote {written}")
             print("scipy.odr means vintagefit.scipy_odr in every Python that starts from here on.")
             print(f"To undo that: vintagefit scipy_odr off{' --user' * args.user}")
             return 0
@@ -37,6 +37,8 @@ def run(args: argparse.Namespace) -> int:
     active = environment.active_files()
     for path in active:
         print(f"The switch is {'still ' * (args.action == 'off')}on, through {path}")
+        if environment.is_ignored(path):
+            print("But this Python ignores that file; run `vintagefit scipy_odr on` again.")
     if not active:
         print("The switch is off.")
     return int(args.action == "off" and bool(active))

@@ -3,9 +3,9 @@
 import builtins
 import os
 import pkgutil
-import runpy
 import sys
-from importlib.machinery import SourceFileLoader, SourcelessFileLoader
+from importlib.machinery import ModuleSpec, SourceFileLoader, SourcelessFileLoader
+from importlib.util import find_spec
 from types import ModuleType
 
 from vintagefit.scipy_odr._switch import startup
@@ -40,7 +40,7 @@ def main(arguments: list[str]) -> int:
     program = sys.modules["__main__"] = ModuleType("__main__")
     vars(program)["__builtins__"] = builtins
     if is_module:
-        _run_module(first[2:])
+        _run_module(first[2:], program)
     else:
         _run_script(os.path.abspath(first), program)
     return 0
@@ -51,17 +51,36 @@ def _refuse(message: str) -> int:
     return 2
 
 
-def _run_module(name: str) -> None:
-    """As the interpreter does for -m, by the same function."""
-    runpy._run_module_as_main(name, name != "__main__")  # type: ignore[attr-defined]
+def _run_module(name: str, program: ModuleType) -> None:
+    try:
+        spec = find_spec(name) if name and not name.startswith(".") else None
+        if spec and spec.submodule_search_locations is not None:
+            spec = find_spec(name := f"{name}.__main__")
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise  # of an import in the program's own package
+        spec = None
+    if spec and spec.origin:
+        sys.argv[0] = spec.origin
+    _execute(spec, program, f"No module named {name}")
+
+
+def _execute(spec: ModuleSpec | None, program: ModuleType, otherwise: str) -> None:
+    """Run a module as `__main__`, or end as the interpreter does without one."""
+    code = spec and getattr(spec.loader, "get_code", lambda _: None)(spec.name)
+    if not (spec and code):
+        sys.exit(f"{sys.executable}: {otherwise}")
+    vars(program).update(__file__=spec.origin, __cached__=spec.cached, __loader__=spec.loader)
+    vars(program).update(__package__=spec.parent, __spec__=spec)
+    exec(code, vars(program))
 
 
 def _run_script(path: str, program: ModuleType) -> None:
     if not sys.flags.safe_path:
         del sys.path[0]  # the working directory, put there for our own -m
-    if pkgutil.get_importer(path) is not None:  # a folder or a zip file
+    if (importer := pkgutil.get_importer(path)) is not None:  # a folder or a zip file
         sys.path.insert(0, path)
-        _run_module("__main__")
+        _execute(importer.find_spec("__main__"), program, f"can't find '__main__' in {path!r}")
         return
     if not sys.flags.safe_path:
         sys.path.insert(0, os.path.dirname(os.path.realpath(path)))

@@ -71,10 +71,13 @@ class ScipyLoader:
             scipy.__all__.append("odr")
 
 
-if __name__ in ("sitecustomize", "vintagefit_switch") and not any(
-    type(finder).__name__ == "VintagefitFinder" for finder in sys.meta_path
-):
-    sys.meta_path.insert(0, VintagefitFinder())
+def start() -> None:
+    if not any(type(finder).__name__ == "VintagefitFinder" for finder in sys.meta_path):
+        sys.meta_path.insert(0, VintagefitFinder())
+
+
+if __name__ in ("sitecustomize", "vintagefit_switch"):
+    start()
 
 if __name__ == "sitecustomize":
     # Give way to the module of this name that was hidden. If there is none, `site` says nothing.
