@@ -107,7 +107,17 @@ def test_other_wrong_arguments_are_named():
     with pytest.raises(TypeError, match="return ISTOP"):
         fit_growth(lambda *arguments: Y)
     with pytest.raises(ValueError, match=r"start values the model's f\[0, 0\] is nan"):
-        fit_growth(lambda *arguments: 0)
+        fit_growth(as_fcn(lambda beta, x: np.nan))
+
+
+def test_an_fcn_that_rebinds_f_is_told_that_it_never_filled_it():
+    def fcn(n, m, p, q, ldn, ldm, ldnp, beta, x, ifixb, ifixx, ldifx, ideval, f, fjacb, fjacd):
+        f = growth(beta, x)  # noqa: F841
+
+    with pytest.raises(ValueError, match=r"never filled f\[0, 0\].*f\[:, 0\] = "):
+        fit_growth(fcn)
+    with pytest.raises(ValueError, match=r"never filled f\[8, 0\]"):
+        fit_growth(lambda *arguments: arguments[13][:8].fill(1.0))
 
 
 def nan_where(test):

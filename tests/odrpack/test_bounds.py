@@ -8,7 +8,15 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares, lsq_linear
 
-from tests.odrpack.problems import GROWTH, Level, as_fcn, is_well_posed, random_problem, solve
+from tests.odrpack.problems import (
+    GROWTH,
+    Level,
+    as_fcn,
+    fit_growth,
+    is_well_posed,
+    random_problem,
+    solve,
+)
 from vintagefit.odrpack import odr
 
 X = np.arange(1.0, 9.0)
@@ -95,7 +103,7 @@ def test_a_stall_is_not_called_converged_and_a_restart_goes_on(seed):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         first = solve(model, a, maxit=40)
-    assert len(caught) == (first.info < 4 and not first.converged)
+    assert len(caught) == (first.info % 10 != 4 and not first.converged)
     if first.converged:
         assert total(first, a) <= least * (1 + 1e-6)
     stored = {"work": first.work, "iwork": first.iwork, "job": 10000 + a["job"]}
@@ -202,3 +210,26 @@ def test_a_linear_model_in_a_tight_box_takes_one_step(seed):
     options = {"lower": lower, "upper": upper, "job": 32, "maxit": 1, "iprint": 0}
     result = odr(fcn, n, 1, 6, 1, start, y, y, along_bounds=True, **options)
     assert result.beta == pytest.approx(lsq_linear(basis, y, (lower, upper), "bvls").x, abs=1e-9)
+
+
+def fit_exponential(**changes):
+    x, y = [0.3, 0.6, 1.2, 2.7, 3.3], [2.6, 2.9, 4.5, 10.3, 14.3]
+    given = {"n": 5, "x": x, "y": y, "beta": [1, 0.5], "lower": [0, 0], "upper": [1.8, 2]}
+    return fit_growth(**given | {"job": 30} | changes)
+
+
+def test_a_step_that_a_bound_lets_double_without_end_is_named_and_taken():
+    with pytest.warns(RuntimeWarning, match=r"upper bound 1.8 of beta\[0\].*along_bounds=True"):
+        result = fit_exponential()
+    assert (result.info, result.converged) == (60000, False)
+    assert result.beta == pytest.approx([1.8, 0.63394418], abs=1e-8)  # the Fortran's
+    assert "upper bound 1.8 of beta[0]" in result.stop_reason
+    assert "acceptable" not in result.stop_reason
+    assert result.sum_square == pytest.approx(np.sum(result.eps**2) + np.sum(result.delta**2))
+    assert result.fn == pytest.approx(1.8 * np.exp(result.beta[1] * result.xplusd))
+
+    best = fit_exponential(along_bounds=True)
+    again = fit_exponential(job=10030, work=result.work, iwork=result.iwork, along_bounds=True)
+    assert (best.converged, again.converged) == (True, True)
+    assert again.beta == pytest.approx(best.beta, rel=1e-5)
+    assert best.sum_square < result.sum_square

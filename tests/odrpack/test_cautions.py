@@ -28,6 +28,17 @@ def test_unix_time_is_named_whether_or_not_a_parameter_is_dropped(n, beta, job):
         fit(line, beta, EPOCH + np.linspace(0, 7, n), job=job)
 
 
+def test_unix_time_is_named_wherever_rounding_leaves_the_search():
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        t = np.sort(rng.uniform(0, 7, 8))
+        options = {"y": 2 * t + rng.normal(3, 0.1, 8), "job": 2 * (seed % 2)}
+        beta = rng.uniform(-1, 1, 2) * 10.0 ** -rng.integers(4)
+        with pytest.warns(RuntimeWarning, match="too far from zero"):
+            fit(line, beta.copy(), EPOCH + t, **options)
+        assert fit(line, beta, t + rng.uniform(0, 2000) * (seed % 3), **options).info < 10
+
+
 def test_distant_x_is_no_fault_by_itself():
     shifted = fit(lambda b, x: line(b, x - EPOCH), [1, 1], EPOCH + np.arange(1.0, 9.0), job=2)
     assert shifted.beta == pytest.approx([2, 1], abs=0.2)

@@ -178,3 +178,28 @@ def test_a_rounded_variable_is_told_from_an_unused_one():
         found = fit(data, rounding)
     assert np.array_equal(found.xplus, data.x + found.delta)
     assert fit(data, lambda beta, x: line(beta, x[0])).info == 1
+
+
+@pytest.mark.parametrize("job", [0, 20])
+@pytest.mark.parametrize("exact", [THIRD, X == 1, X > 0])
+@pytest.mark.parametrize("sx", [0.0, np.nan])
+def test_an_exact_x_needs_no_sx(sx, exact, job):
+    def run(sx, fix=~exact):
+        return fit(odr.RealData(X, Y, sx=sx, sy=0.2, fix=fix), odr.unilinear, job=job)
+
+    output = run(np.where(exact, sx, 0.1))
+    assert_same_fit(output, run(0.1))
+    assert not output.delta[exact].any()
+    assert_same_fit(run(sx, fix=[0]), run(0.1, fix=[0]))
+    with pytest.raises(ValueError, match=r"sx\[7\] is"):
+        run(np.full(8, sx), fix=X == 8)
+
+
+def test_an_exact_variable_needs_no_sx():
+    def run(sx):
+        data = odr.RealData([X, X % 3], Y, sx=sx, sy=0.2, fix=[0, 1])
+        return fit(data, odr.multilinear, [1, 1, 1])
+
+    assert_same_fit(run([0, 0.1]), run([5, 0.1]))
+    with pytest.raises(ValueError, match=r"sx\[1\] is 0"):
+        run([0, 0])

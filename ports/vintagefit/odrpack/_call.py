@@ -33,12 +33,15 @@ def call(
     *,
     as_scipy: bool = False,
     along_bounds: bool = False,
+    hold_constraint: bool = False,
     raw_first_step: bool = False,
     warn: Callable[[str], None] | None = None,
 ) -> OdrResult:
     """`odr`, with its array and scalar arguments by name. No array is overwritten.
 
-    `as_scipy` implies the next two. `warn` is told why a result that looks sound may not be.
+    With `hold_constraint` an implicit fit goes on until f = 0 holds relative to the errors that
+    `wd` states. `as_scipy` implies the next three. `warn` is told why a result that looks
+    sound may not be.
     """
     job = Job(_integer("job", scalars.get("job")))
     controls = Controls(
@@ -48,6 +51,7 @@ def call(
         _real("partol", scalars.get("partol")),
         _integer("maxit", scalars.get("maxit")),
         along_bounds=along_bounds or as_scipy,
+        hold_constraint=hold_constraint or as_scipy,
         raw_first_step=raw_first_step or as_scipy,
         drift=as_scipy,
     )
@@ -61,8 +65,8 @@ def call(
         except _info.Halt as halt:
             reporter.error(halt.info, problem)
             return OdrResult(halt.info, halt.reason, real_array("beta", arrays["beta"]).copy())
-        if warn is not None and search is not None and result.info < _info.FATAL:
-            for message in cautions(search):
+        if warn is not None and search is not None:
+            for message in cautions(search, result.info):
                 warn(message)
     return result
 
@@ -175,6 +179,6 @@ def _collect(
         istop=state.istop,
         work=space.work,
         iwork=space.integers(settings, state, model, reporter.stored(problem.job)),
-        _stalled=state.stalled,
+        _stalled=bool(state.fault),
         path=path,
     )

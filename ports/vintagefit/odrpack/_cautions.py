@@ -1,4 +1,4 @@
-"""Warnings for a fit whose INFO is not fatal, but whose estimates should not be trusted.
+"""Warnings for a fit whose estimates should not be trusted, where INFO does not say why.
 
 Where rounding wipes a difference out, ODRPACK95 drops the parameter. Where it leaves noise,
 the noise passes for a derivative, and INFO shows nothing. Both end far from the minimum.
@@ -6,9 +6,11 @@ the noise passes for a derivative, and INFO shows nothing. Both end far from the
 
 import numpy as np
 
-from vintagefit.odrpack._derivatives import beta_steps
+from vintagefit.odrpack._derivatives import beta_steps, typical
+from vintagefit.odrpack._info import FATAL
 from vintagefit.odrpack._model import FOR_DIFFERENCES
 from vintagefit.odrpack._search import Search
+from vintagefit.odrpack._sums import norm
 from vintagefit.odrpack._types import EPSILON
 
 _FAR = 1e3  # the distance of x from zero, over its range, from which it is a likely cause
@@ -19,14 +21,11 @@ _STRAY = 0.05  # the share of differences that may straddle a jump of a rounded 
 _VARIED = 1e-4  # values that differ by less, for their size, may rightly show no slope
 
 
-def cautions(search: Search) -> list[str]:
+def cautions(search: Search, info: int) -> list[str]:
     state, free = search.state, search.problem.free
-    found = []
-    if state.stalled:
-        found.append(
-            "the search stalled at the bounds, where a step within them still lowers the sum of "
-            "squares; give along_bounds=True to reach the minimum"
-        )
+    found = [state.fault] if state.fault else []
+    if info >= FATAL:
+        return found
     if state.dropped and not state.held:
         names = ", ".join(f"beta[{free[c]}]" for c in sorted(state.dropped))
         cause = _single_precision(search) or _distant_x(search) or _other_cause(search)
@@ -94,11 +93,16 @@ def _cause_of_noise(search: Search) -> str:
     if search.problem.job.user_derivatives or search.triangle is None:
         return ""
     if cause := _distant_x(search):
-        steps = beta_steps(search.problem, search.settings.neta, central=search.problem.job.central)
+        problem, settings, point = search.problem, search.settings, search.state.point
         r, inverse = search.triangle.system[:, :-1], search.triangle.inverse
         # A column's length, over its distance from the span of the others.
         magnification = np.linalg.norm(r, axis=0) * np.linalg.norm(inverse, axis=1)
-        if (magnification * EPSILON / search.problem.pack(steps)).max() > _NOISY:
+        # A difference has the rounding of f, however small a part of f its parameter makes.
+        parts = np.linalg.norm(search.jacobians.by_beta, axis=(0, 2))
+        parts *= np.abs(problem.pack(list(map(typical, point.beta, settings.beta_scale))))
+        rounding = EPSILON * np.maximum(norm(settings.we_root.times(point.fn)) / parts, 1.0)
+        steps = problem.pack(beta_steps(problem, settings.neta, central=problem.job.central))
+        if (magnification * rounding / steps).max() > _NOISY:
             return cause
     return _single_precision(search)
 

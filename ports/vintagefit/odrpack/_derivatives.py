@@ -1,5 +1,7 @@
 """The weighted Jacobians, from the user's code or from differences within the bounds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vintagefit.odrpack import _info
@@ -7,6 +9,13 @@ from vintagefit.odrpack._model import FOR_DIFFERENCES, Model
 from vintagefit.odrpack._problem import Point, Problem, Settings
 from vintagefit.odrpack._sums import has_nonzero, has_zero
 from vintagefit.odrpack._types import Array
+
+
+class LeastSteps(NamedTuple):
+    """Absolute lower limits for the steps of forward differences."""
+
+    beta: list[float]  # of the free parameters
+    delta: Array
 
 
 def default_step(neta: int, *, central: bool) -> float:
@@ -48,6 +57,7 @@ class Jacobians:
         self._model = model
         self.by_beta = model.fjacb[:, : len(problem.free)]
         self.by_delta = model.fjacd
+        self.least: LeastSteps | None = None
         central = problem.job.central
         steps = beta_steps(problem, settings.neta, central=central)
         self._parameters = [
@@ -101,6 +111,8 @@ class Jacobians:
             beta = point.beta.copy()
             value = beta[k]
             step = relative * typical(value, scale[k])
+            if self.least:
+                step = max(abs(step), self.least.beta[self._problem.free.index(k)])
             ahead = value + step
             if not lower <= ahead <= upper:
                 ahead = value - step
@@ -134,6 +146,8 @@ class Jacobians:
         if has_zero(here):
             size = np.where(here == 0, 1 / self._settings.delta_scale[j], here)
         step = size * relative
+        if self.least:
+            step = np.copysign(np.maximum(abs(step), self.least.delta[j]), step)
         seen += step
         np.subtract(seen, here, step)  # what the arithmetic made of it
         if self._problem.job.central:

@@ -6,13 +6,15 @@ import sys
 import numpy as np
 
 from vintagefit.odrpack import _info
+from vintagefit.odrpack._constraint import Constraint
 from vintagefit.odrpack._covariance import estimate_covariance, forget_covariance
 from vintagefit.odrpack._job import Job
 from vintagefit.odrpack._model import Rejected
-from vintagefit.odrpack._problem import weigh
+from vintagefit.odrpack._problem import BETWEEN_STAGES, INSIDE_STAGE, OWN_STAGE, SETTLED, weigh
 from vintagefit.odrpack._report import Reporter
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._stall import is_held, still_gains
+from vintagefit.odrpack._stall import active_bounds, is_held, stall_message, still_gains
+from vintagefit.odrpack._start import IMPLICIT_MAXIT
 from vintagefit.odrpack._sums import norm
 from vintagefit.odrpack._weights import Weights
 
@@ -20,33 +22,37 @@ _PENALTY_GROWTH = 10.0
 _SUFFICIENT_PENALTY = 1000.0
 _LEAST_NORM = math.sqrt(sys.float_info.min)  # whose square does not underflow
 
-# How an implicit fit was left, so that a restart can go on as if it had never stopped.
-_SETTLED = 0
-_INSIDE_STAGE = -1
-_BETWEEN_STAGES = -2
+# Our own stages of an implicit fit.
+_OWN_GROWTH = 100.0
+_RIGHT_ERRORS = 1e-6  # the relative error of the standard errors at which they end
+_MOST_NOISE = 1e-9  # ETA is relative to f, so it is far too large if the start nearly fits
 
 
 def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
     """INFO and the stop reason."""
-    state, job = search.state, search.problem.job
+    settings, state, job = search.settings, search.state, search.problem.job
     reporter.initial(search)
     try:
         if job.implicit:
-            info = _penalty_sequence(search, reporter)
+            info = (_until_held if settings.hold_constraint else _penalty_sequence)(
+                search, reporter
+            )
         else:
             state.beta0 = state.point.beta
             info = _conclude(search, _run(search, reporter), job)
-        reason = _info.stop_reason(info)
-        if search.settings.bounded and not search.settings.along_bounds and _info.converged(info):
-            state.stalled = still_gains(search)
-            reason = _info.STALLED if state.stalled else reason
-        if state.dropped and search.settings.bounded and _info.converged(info):
-            state.held = all(is_held(search, c) for c in state.dropped)
+        if _info.converged(info):
+            _judge(search)
+        reason = state.fault or _info.stop_reason(info)
     except Rejected as rejection:
         state.istop = rejection.istop
         info, reason = _info.STOPPED_IN_SEARCH, f"fcn returned istop = {state.istop}"
     except _info.Halt as halt:
         info, reason = halt.info, halt.reason
+    except _info.OutOfTrials as end:
+        info, reason = _info.NUMERICAL_ERROR, str(end)
+        # A step that a bound cuts off stays as short however often it is doubled.
+        if not settings.along_bounds and active_bounds(search):
+            reason = state.fault = f"{stall_message(search)} ({reason})"
     except _info.NotFinite:
         info, reason = _info.NUMERICAL_ERROR, _describe_breakdown(search)
     if info == _info.NUMERICAL_ERROR:
@@ -55,6 +61,17 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
         state.rcond = search.triangle.rcond
     reporter.final(search, info)
     return info, reason
+
+
+def _judge(search: Search) -> None:
+    """Look for what the original's stopping tests miss."""
+    settings, state = search.settings, search.state
+    if settings.bounded and not settings.along_bounds and still_gains(search):
+        state.fault = stall_message(search)
+    elif search.problem.job.implicit:
+        state.fault = Constraint(search).fault()
+    if state.dropped and settings.bounded:
+        state.held = all(is_held(search, c) for c in state.dropped)
 
 
 def _run(search: Search, reporter: Reporter) -> int:
@@ -135,11 +152,11 @@ def _penalty_sequence(search: Search, reporter: Reporter) -> int:
     problem, settings, state = search.problem, search.settings, search.state
     first, info = True, _info.ITERATION_LIMIT
     while state.niter < settings.maxit:
-        if state.stage == _BETWEEN_STAGES:
-            _raise_penalty(search)
-        if state.stage != _INSIDE_STAGE:
+        if state.stage == BETWEEN_STAGES:
+            _set_penalty(search, _PENALTY_GROWTH * problem.we.values.item(0))
+        if state.stage != INSIDE_STAGE:
             state.beta0 = state.point.beta
-        state.stage = _INSIDE_STAGE
+        state.stage = INSIDE_STAGE
         info = _run(search, reporter)
         finished = info != _info.ITERATION_LIMIT
         # The original forms the covariance after each stage, afresh after all but the first,
@@ -148,14 +165,64 @@ def _penalty_sequence(search: Search, reporter: Reporter) -> int:
         info = _conclude(search, info, Job(problem.job.code % 100) if afresh else problem.job)
         first = False
         if finished:
-            state.stage = _BETWEEN_STAGES
+            state.stage = BETWEEN_STAGES
         # A stage that a restart cut short says nothing about where beta would have gone.
         if (finished or not problem.job.restart) and _has_settled(search):
-            state.stage, info = _SETTLED, info // 10 * 10 + _info.PARAMETERS_CONVERGED
+            state.stage, info = SETTLED, info // 10 * 10 + _info.PARAMETERS_CONVERGED
             break
         info = info // 10 * 10 + _info.ITERATION_LIMIT
     state.istop = 0
     return _conclude(search, info, problem.job)
+
+
+def _until_held(search: Search, reporter: Reporter) -> int:
+    """The original's sequence and, unless that has found the solution, one of our own.
+
+    Ours takes its penalties from the stated errors, so that it is the same in any units.
+    """
+    problem, settings, state = search.problem, search.settings, search.state
+    if state.stage != OWN_STAGE:
+        maxit, settings.maxit = settings.maxit, min(settings.maxit, IMPLICIT_MAXIT)
+        info = _penalty_sequence(search, reporter)
+        settings.maxit = maxit
+        if _is_solved(search) if state.stage == SETTLED else state.niter >= maxit:
+            return info
+        _begin_own_stages(search)
+    search.jacobians.least = Constraint(search).least_steps()
+    while (info := _run(search, reporter)) != _info.ITERATION_LIMIT:
+        search.jacobians.evaluate(state.point)
+        constraint = Constraint(search)
+        search.jacobians.least = constraint.least_steps()
+        is_right = constraint.error_change() < _RIGHT_ERRORS and constraint.holds()
+        if is_right or constraint.is_exhausted:
+            info = _info.PARAMETERS_CONVERGED
+            break
+        _set_penalty(search, _OWN_GROWTH * problem.we.values.item(0))
+        search.forget_radius(1.0)
+    state.istop = 0
+    return _conclude(search, info, problem.job)
+
+
+def _is_solved(search: Search) -> bool:
+    """Whether the original's sequence has left nothing to mend."""
+    constraint = Constraint(search)
+    return not (search.state.dropped or constraint.has_coarse_steps()) and constraint.holds()
+
+
+def _begin_own_stages(search: Search) -> None:
+    """Replace the penalty, and the noise and scales that the start values happened to give."""
+    settings, state = search.settings, search.state
+    search.jacobians.evaluate(state.point)
+    constraint = Constraint(search)
+    if settings.neta < 0:
+        settings.eta = min(settings.eta, _MOST_NOISE)
+    if state.dropped:
+        search.rescale([1 / size for size in constraint.sizes()])
+    state.stage = OWN_STAGE
+    _set_penalty(search, constraint.first_penalty())
+    search.jacobians.least = constraint.least_steps()
+    search.jacobians.evaluate(state.point)
+    search.forget_radius(1.0)
 
 
 def _has_settled(search: Search) -> bool:
@@ -180,9 +247,9 @@ def _hides_moving_delta(search: Search) -> bool:
     return growth > settings.partol * search.state.pnorm * point.wss_delta
 
 
-def _raise_penalty(search: Search) -> None:
+def _set_penalty(search: Search, penalty: float) -> None:
     problem, state = search.problem, search.state
-    problem.we = Weights.uniform(_PENALTY_GROWTH * problem.we.values.item(0), problem.q)
+    problem.we = Weights.uniform(penalty, problem.q)
     search.settings.we_root = problem.we.root()
     point = state.point
     state.point = weigh(problem, search.settings.we_root, point.beta, point.delta, point.fn)

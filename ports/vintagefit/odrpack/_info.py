@@ -45,7 +45,6 @@ _DOUBTS = {
     RANK_DEFICIENT: "the problem is not of full rank, and parameters were dropped",
     RANK_ZERO: "no parameter has any influence on the model",
 }
-STALLED = "the search stalled at the bounds, short of the minimum; give along_bounds=True"
 
 
 class Halt(Exception):
@@ -55,6 +54,10 @@ class Halt(Exception):
         super().__init__(info, reason)
         self.info = info
         self.reason = reason
+
+
+class OutOfTrials(Exception):
+    """One iteration has tried as many steps as the original allows."""
 
 
 class NotFinite(Exception):

@@ -21,6 +21,7 @@ FOR_OTHER = 3
 
 _FJACB = 10
 _FJACD = 100
+_UNFILLED = 0x7FF8_0000_0000_F111  # the bits of a NaN that no arithmetic makes
 
 
 class Rejected(Exception):
@@ -79,15 +80,23 @@ ModelMaker: TypeAlias = Callable[[Context, Problem, Buffers], Model]
 
 
 class FcnModel(Model):
-    """The guide's FCN."""
+    """The guide's FCN. `kinds` are the integer types in which it gets IFIXB and IFIXX."""
 
-    def __init__(self, fcn: Fcn, context: Context, problem: Problem, buffers: Buffers) -> None:
+    def __init__(
+        self,
+        fcn: Fcn,
+        context: Context,
+        problem: Problem,
+        buffers: Buffers,
+        kinds: tuple[type, type] = (np.int64, np.int64),
+    ) -> None:
         super().__init__(context, problem, buffers)
         n, m, p, q = problem.n, problem.m, problem.p, problem.q
         self._f = buffers.f
-        self._f.fill(np.nan)  # shows an FCN that does not fill F
-        ifixb = np.array([-1] * p) if problem.ifixb is None else problem.ifixb.copy()
-        ifixx = np.array([[-1] * m]) if problem.ifixx is None else problem.ifixx.T.copy()
+        self._f.view(np.int64).fill(_UNFILLED)
+        ifixb: Any = np.array([-1] * p if problem.ifixb is None else problem.ifixb, kinds[0])
+        ifixx: Any = [[-1] * m] if problem.ifixx is None else problem.ifixx.T
+        ifixx = np.array(ifixx, kinds[1], order="F")
         xplusd = self.xplusd.T
         xplusd.setflags(write=False)
         self._fcn = partial(self._run, fcn, n, m, p, q, n, m, p)
@@ -102,6 +111,11 @@ class FcnModel(Model):
         istop = self._fcn(np.array(beta), *self._for_values[purpose])
         if type(istop) is not int or istop:
             _examine(istop)
+        if not self.nfev and (unfilled := self._f.T.view(np.int64) == _UNFILLED).any():
+            raise ValueError(
+                f"fcn never filled f{np.argwhere(unfilled)[0].tolist()}, which is still nan: "
+                "write into the array, as with f[:, 0] = ...; f = ... only rebinds the name"
+            )
         self.nfev += 1
         return self._f
 

@@ -107,13 +107,14 @@ def odr(
     Raises
     ------
     ValueError
-        For NaN or infinity in an argument or in the model's first values, and for a
-        restart from the WORK of another problem.
+        For NaN or infinity in an argument or in the model's first values, for an `fcn` that
+        does not fill `f`, and for a restart from the WORK of another problem.
 
     Warns
     -----
     RuntimeWarning
-        If the search stalled on a bound, or could not determine some parameters.
+        If the search stalled on a bound, could not determine some parameters, or left the
+        constraint of an implicit model unmet.
 
     References
     ----------
@@ -128,7 +129,7 @@ def odr(
     scalars |= {"partol": partol, "maxit": maxit, "iprint": iprint}
     cautions: list[str] = []
     result = call(
-        partial(FcnModel, fcn),
+        partial(FcnModel, fcn, kinds=(_integer_kind(ifixb), _integer_kind(ifixx))),
         sizes,
         arrays,
         scalars | {"lunerr": lunerr, "lunrpt": lunrpt},
@@ -144,6 +145,11 @@ def odr(
     for message in cautions:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result
+
+
+def _integer_kind(flags: object) -> type:
+    """A compiled FCN reads the caller's own kind of INTEGER."""
+    return np.int32 if isinstance(flags, np.ndarray) and flags.dtype == np.int32 else np.int64
 
 
 def _overwrite(target: object, values: NDArray[Any]) -> None:

@@ -10,6 +10,12 @@ from vintagefit.odrpack._sums import norm, square
 from vintagefit.odrpack._types import Array, Integers, Mask
 from vintagefit.odrpack._weights import Weights
 
+# How an implicit fit was left, so that a restart can go on as if it had never stopped.
+SETTLED = 0
+INSIDE_STAGE = -1
+BETWEEN_STAGES = -2
+OWN_STAGE = -3  # one of those that we add to the original's
+
 
 @dataclass(slots=True)
 class Problem:
@@ -94,6 +100,7 @@ class Settings:
     we_root: Weights
     weighted_observations: int
     along_bounds: bool  # steps are solved within the bounds, not projected into them
+    hold_constraint: bool  # an implicit fit goes on until f = 0 holds
     eta: float = 0.0  # the model's relative noise
     neta: int = 0  # its reliable digits, negative if estimated
     row: int = 0  # the observation at which noise and derivatives are examined
@@ -143,7 +150,7 @@ class State:
     idf: int = 0
     has_covariance: bool = False
     hemmed_in: bool = False  # non-finite model values were the last to shrink the region
-    stalled: bool = False  # INFO reports convergence, but a step within the bounds still gains
+    fault: str = ""  # why this is no solution, where INFO does not tell
     stage: int = 0  # how the penalty stage of an implicit fit was left
     # Kept only because WORK shows them.
     step: Step | None = None

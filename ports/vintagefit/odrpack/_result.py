@@ -83,7 +83,8 @@ class OdrResult:
     def converged(self) -> bool:
         """Whether a convergence test was met, at a point that the model accepts.
 
-        It is false, whatever INFO says, if the search has stalled on a bound.
+        It is false, whatever INFO says, if the search has stalled on a bound, or if an implicit
+        fit has not reached the minimum under its constraint. `stop_reason` then says why.
         """
         return _info.converged(self.info) and not self._stalled
 

@@ -92,6 +92,11 @@ class Search:
         """Make the next radius this part of the next Gauss-Newton step."""
         self.state.tau, self.state.alpha = -taufac, 0.0
 
+    def rescale(self, free_scale: list[float]) -> None:
+        self.settings.free_scale, self._scales = free_scale, Scales.of(free_scale)
+        for k, scale in zip(self.problem.free, free_scale, strict=True):
+            self.settings.beta_scale[k] = scale
+
     def run(self, report: Callable[[Outcome], None] | None, *, just_checked: bool) -> int:
         """Iterate until a stopping test is met, and return its INFO."""
         state = self.state
@@ -165,6 +170,11 @@ class Search:
             state.saved, state.saved_norm = best.point, best.norm
             state.saved_reductions = best.actual, best.predicted
             state.tau, state.alpha = 2 * best.length, state.alpha / 2
+            if self._trials == _MOST_TRIALS and best.point is not None:
+                state.point = best.point  # whose BETA the original returns
+                raise _info.OutOfTrials(
+                    f"the step could still be doubled after {self._trials} trials"
+                )
             longer = self._try(linear)
             if longer.ratio < _ACCEPTABLE or longer.norm > best.norm:
                 state.trial, state.istop = best.point, 0
@@ -195,8 +205,7 @@ class Search:
         state, here = self.state, self.state.point
         self._trials += 1
         if self._trials > _MOST_TRIALS:
-            reason = f"none of {_MOST_TRIALS} steps in a row was acceptable"
-            raise _info.Halt(_info.NUMERICAL_ERROR, reason)
+            raise _info.OutOfTrials(f"none of {_MOST_TRIALS} steps in a row was acceptable")
         step, state.alpha, solves = linear.step_within(state.tau, state.alpha)
         state.step_solves += solves
         if self.settings.bounded or len(step.s) < len(here.beta):

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from vintagefit.odrpack._derivatives import typical
-from vintagefit.odrpack._info import Halt, NotFinite
+from vintagefit.odrpack._info import Halt, NotFinite, OutOfTrials
 from vintagefit.odrpack._model import FOR_DIFFERENCES, Rejected
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._sums import norm
@@ -42,13 +42,31 @@ def still_gains(search: Search) -> bool:
         promised = promise > least and step.length > shortest
         if promised:
             scout.iterate(linear)
-    except (Rejected, Halt, NotFinite):
+    except (Rejected, Halt, NotFinite, OutOfTrials):
         return promised
     finally:
         if not search.settings.along_bounds:
             model.nfev = calls  # NFEV is the original's
     reached = scout.state.point.norm
     return (point.norm - reached) * (point.norm + reached) > least
+
+
+def active_bounds(search: Search) -> list[str]:
+    settings, beta = search.settings, search.state.point.beta
+    return [
+        f"the {side} bound {beta[k]:g} of beta[{k}]"
+        for k in search.problem.free
+        for side, bounds in (("lower", settings.lower), ("upper", settings.upper))
+        if beta[k] == bounds[k]
+    ]
+
+
+def stall_message(search: Search) -> str:
+    names = " and ".join(active_bounds(search))
+    return (
+        f"the search stalled at the bounds, short of the minimum{f', on {names}' if names else ''}"
+        "; give along_bounds=True to reach it"
+    )
 
 
 def is_held(search: Search, c: int) -> bool:

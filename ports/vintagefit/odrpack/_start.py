@@ -34,6 +34,7 @@ class Controls(NamedTuple):
     partol: float
     maxit: int
     along_bounds: bool
+    hold_constraint: bool
     # Two slips that can be asked for, because printed digits and counts depend on them.
     raw_first_step: bool  # the Fortran's: see `Search`
     drift: bool  # that of `scipy.odr`: see `estimated_noise`
@@ -63,7 +64,7 @@ def choose_settings(problem: Problem, controls: Controls) -> Settings:
     else:
         delta_scale = np.broadcast_to(problem.scld, problem.x.shape)
     partol = EPSILON ** (1 / 3 if job.implicit else 2 / 3)
-    maxit = IMPLICIT_MAXIT if job.implicit else MAXIT
+    maxit = IMPLICIT_MAXIT * (1 + controls.hold_constraint) if job.implicit else MAXIT
     return Settings(
         sstol=math.sqrt(EPSILON) if controls.sstol < 0 else min(controls.sstol, 1.0),
         partol=partol if controls.partol < 0 else min(controls.partol, 1.0),
@@ -78,6 +79,7 @@ def choose_settings(problem: Problem, controls: Controls) -> Settings:
         we_root=problem.we.root(),
         weighted_observations=weighted_observations,
         along_bounds=bounded and controls.along_bounds,
+        hold_constraint=controls.hold_constraint,
     )
 
 

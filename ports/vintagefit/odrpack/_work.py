@@ -11,7 +11,7 @@ import numpy as np
 from vintagefit.odrpack import _info, _validation
 from vintagefit.odrpack._layout import diwinf, dwinf
 from vintagefit.odrpack._model import Buffers, Model
-from vintagefit.odrpack._problem import Check, Problem, Settings, State, weigh
+from vintagefit.odrpack._problem import OWN_STAGE, Check, Problem, Settings, State, weigh
 from vintagefit.odrpack._start import IMPLICIT_MAXIT, RESTART_MAXIT, Controls, is_bounded
 from vintagefit.odrpack._types import EPSILON, Array, Integers
 from vintagefit.odrpack._weights import Weights
@@ -200,7 +200,9 @@ class Workspace:
         if job.implicit:
             # Rounded, so that the square of the stored root is the penalty itself.
             penalty = float(f"{self.work[at.we1i - 1] ** 2:.15g}")
-            problem.we = Weights.uniform(max(penalty, problem.we.values.item(0)), problem.q)
+            if self.work[at.wrk7i] != OWN_STAGE:
+                penalty = max(penalty, problem.we.values.item(0))
+            problem.we = Weights.uniform(penalty, problem.q)
         delta_scale = np.ones((problem.m, 1))
         if job.orthogonal:
             problem.scld = self._array(at.tti, problem.m, iwork[integer_at.ldtti - 1]).copy()
@@ -224,6 +226,7 @@ class Workspace:
             we_root=problem.we.root(),
             weighted_observations=iwork[integer_at.nnzwi - 1],
             along_bounds=bounded and controls.along_bounds,
+            hold_constraint=controls.hold_constraint,
             eta=self.work.item(at.etai - 1),
             neta=iwork[integer_at.netai - 1],
             row=iwork[integer_at.nrowi - 1] - 1,

@@ -39,6 +39,11 @@ class Gaps:
         if not job.implicit:  # which has no weights for single observations
             self._leave_out(arrays)
         self._gone = self._missing.all(axis=0)
+        self._exact = np.broadcast_to(fixed(arrays.get("ifixx")), (n, m)).T
+        needless: Any = False
+        if "wd" in arrays and arrays["wd"].shape[1] == 1:  # the weight of an exact x is not used
+            needless = ~np.isfinite(arrays["wd"]) & self._exact.T[:, None]
+            arrays["wd"] = np.where(needless, 1.0, arrays["wd"]) if needless.any() else arrays["wd"]
         if "wd" in arrays and len(arrays["wd"]) == n:
             arrays["wd"] = arrays["wd"][np.where(self._gone, self._gone.argmin(), np.arange(n))]
 
@@ -51,7 +56,7 @@ class Gaps:
         self._beta = beta = arrays["beta"]
         self._passed_beta = ~np.isfinite(beta) & fixed(arrays.get("ifixb"))
         arrays["beta"] = np.where(self._passed_beta, 1.0, beta)
-        self.found = self._idle.any() or self._passed_x.any() or self._passed_beta.any()
+        self.found = any(map(np.any, (self._idle, self._passed_x, self._passed_beta, needless)))
 
     def _leave_out(self, arrays: dict[str, Any]) -> None:
         n, m, _, q = self._sizes
@@ -134,6 +139,11 @@ class Gaps:
                 wrong &= ~self._missing.reshape(values.shape)
             elif name in ("we", "wd", "x") and values.shape[-1:] == self._gone.shape:
                 wrong &= ~self._gone
+            if name == "wd":  # one weight may serve a place, a variable, or all
+                shared = (self._exact, self._exact.all(axis=1), self._exact.all())
+                wrong &= ~next(
+                    (e.reshape(wrong.shape) for e in shared if e.size == wrong.size), np.False_
+                )
             if wrong.any():
                 return self._describe(name, wrong)
         return None
@@ -147,5 +157,5 @@ class Gaps:
         if source == name:
             return f"{place} is {value}, but it must be finite"
         need = "positive" if value == 0 or np.isnan(value) else "large enough to square"
-        remedy = "; mark an exact x with fix=0, and give it any other sx" * (source == "sx")
+        remedy = "; mark an exact x with fix=0" * (source == "sx")
         return f"{place} is {value}, but a standard deviation must be {need}{remedy}"

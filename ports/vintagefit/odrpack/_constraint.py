@@ -1,0 +1,152 @@
+"""Whether an implicit fit has met its constraint f = 0, and the penalty that would make it.
+
+The stated errors of an observation's x give its f a variance S = V inv(WD) V', where V is the
+derivative of f by x. Under the penalty r the observation has the weight 1 / (S + 1/r) in place
+of 1 / S. So a penalty is large or small only beside 1 / S, which depends on every unit. The
+original looks only at beta, and that can stand still while r is far too small or too large.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from vintagefit.odrpack import _blocks
+from vintagefit.odrpack._box import Box
+from vintagefit.odrpack._derivatives import LeastSteps, beta_steps, default_step
+from vintagefit.odrpack._elimination import Matrices, Observations
+from vintagefit.odrpack._search import Search
+from vintagefit.odrpack._sums import square
+from vintagefit.odrpack._trust_region import Linearisation, Scales
+from vintagefit.odrpack._types import EPSILON
+
+_MUCH_LARGER = 1e3  # so many times a penalty stands for an infinite one
+_SETTLED_ERRORS = 1e-3  # the relative change that this may make in a standard error
+_SETTLED_POINT = 1e-4  # the square of the step that it may ask for, over the sum of squares
+_LARGEST_POWER = 18  # of ten in rS; beyond it the penalty term holds only rounding
+_CLEAR = 1e6  # how far a difference should stand above the rounding of f
+_COARSE = 30.0  # and how far it must
+
+
+class Constraint:
+    """The constraint at the search's point, from the Jacobians as they stand."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        problem, point, wd = search.problem, search.state.point, search.problem.wd
+        j, v = search.jacobians.by_beta, search.jacobians.by_delta
+        columns = v.transpose(1, 0, 2)
+        if wd.full:
+            solved = _blocks.solve(_blocks.cholesky(wd.values), columns)
+        else:
+            solved = columns / wd.values[:, None]
+        # The Jacobians are weighted, so this is rS. It is zero where every x is exact.
+        variance = np.einsum("ljn,jln->ln", v, solved)
+        self._erring = erring = variance > 0
+        self._typical = float(np.median(variance[erring])) if erring.any() else 1.0
+        self._deviation = np.sqrt(np.where(erring, variance, 1.0))
+        # f is a difference of terms, and has their rounding. This is in units of its deviation.
+        terms = np.abs(problem.pack(point.beta)) @ abs(j)
+        terms += (abs(v) * abs(problem.x + point.delta)).sum(axis=1)
+        self._rounding = EPSILON * terms / self._deviation
+        self._penalty: float = problem.we.values.item(0)
+        self.is_exhausted = not (erring.any() and self._typical < 10.0**_LARGEST_POWER)
+
+    def _linearise(self, factor: float) -> Linearisation:
+        """As under `factor` times the penalty. An exact observation keeps its weight."""
+        search, root = self._search, np.where(self._erring, math.sqrt(factor), 1.0)
+        problem, point = search.problem, search.state.point
+        j, v = search.jacobians.by_beta * root[:, None], search.jacobians.by_delta * root[:, None]
+        j[:, search.state.dropped] = 0.0  # the same at every penalty
+        settings = replace(search.settings, eta=0.0)
+        scratch = np.empty(j.size + root.size)
+        elimination = Matrices(Observations(j, v, problem.wd, settings.delta_scale, scratch))
+        box = Box(problem, settings, point.beta) if settings.bounded else None
+        point, scales = replace(point, residual=root * point.residual), settings.free_scale
+        return Linearisation(elimination, settings, Scales.of(scales), point, True, box)
+
+    def error_change(self, factor: float = 1.0) -> float:
+        """By what part the standard errors fall if `factor` times the penalty grows further."""
+        errors = np.zeros((2, len(self._search.problem.free)))
+        for row, larger in zip(errors, (factor, _MUCH_LARGER * factor), strict=True):
+            triangle = self._linearise(larger).triangle
+            row[triangle.kept] = np.hypot.reduce(triangle.inverse, axis=1, initial=0.0)
+        return float(np.nanmax(1 - errors[1] / errors[0], initial=0.0))
+
+    def holds(self) -> bool:
+        """Whether a far larger penalty would change neither the point nor its standard errors."""
+        search, linear = self._search, self._linearise(_MUCH_LARGER)
+        problem, settings, point = search.problem, search.settings, search.state.point
+        step = linear.gauss_newton()
+        assert step.t is not None
+        scaled = np.multiply(step.s, settings.free_scale)
+        # The step in units of the stated errors, and what the exact observations miss.
+        left = problem.wd.square(step.t) + square((linear.triangle.system[:, :-1] @ scaled)[None])
+        left += square(np.where(self._erring, 0.0, point.residual))
+        noise = settings.eta / EPSILON if settings.neta > 0 else 1.0  # NDIGIT was stated
+        allowed = max(_SETTLED_POINT, 10 * settings.sstol) * point.wss_delta
+        allowed += square(10 * noise * self._rounding)
+        return left <= allowed and self.error_change() <= _SETTLED_ERRORS
+
+    def fault(self) -> str:
+        """Why the point is no solution, and the remedy; nothing if it is one."""
+        own, faults = self._search.settings.hold_constraint, []
+        holds, needed = self.holds(), 0.0
+        if not holds and not own and (needed := self._sufficient_penalty()) > self._penalty:
+            faults.append(
+                "the constraint f = 0 does not hold within the errors that wd states: the penalty "
+                f"ended at {self._penalty:g}, so the standard errors and the residual variance "
+                f"are wrong; give we={needed:g} as the first penalty"
+            )
+        if not own and self.has_coarse_steps():
+            faults.append(
+                "a parameter or an x is so close to zero that rounding spoils its difference, and "
+                "with it the standard errors; supply the derivatives, or move the origin"
+            )
+        elif not (holds or faults):
+            faults.append(
+                "the search stopped short of the minimum under the constraint f = 0; start nearer "
+                "to it, and see that the curve can pass through every point whose x is exact"
+            )
+        return "; and ".join(faults)
+
+    def first_penalty(self, power: int = 0) -> float:
+        """The power of ten at which a typical rS reaches 1, times ten to this `power`."""
+        return float(10 ** np.ceil(power + np.log10(self._penalty / self._typical)))
+
+    def _sufficient_penalty(self) -> float:
+        for power in range(_LARGEST_POWER):
+            if self.error_change(10.0**power / self._typical) <= _SETTLED_ERRORS:
+                break
+        return self.first_penalty(power)
+
+    def sizes(self) -> list[float]:
+        """The change of each free parameter that would move f as much as all its terms."""
+        search = self._search
+        slopes = np.linalg.norm(search.jacobians.by_beta / self._deviation[:, None], axis=(0, 2))
+        sizes = np.linalg.norm(self._rounding) / EPSILON / slopes
+        # Where a difference has vanished, guess high: the next one will tell.
+        guess = np.maximum(np.reciprocal(search.settings.free_scale), abs(search.problem.x).max())
+        return list(np.where((sizes > 0) & (sizes < np.inf), sizes, guess).tolist())
+
+    def least_steps(self) -> LeastSteps:
+        """Steps that move f clear of its rounding, as a relative one near zero does not."""
+        errors = self._search.problem.wd.diagonal() ** -0.5
+        by_delta = _CLEAR * errors * (self._rounding * self._erring).max(axis=0)
+        return LeastSteps([_CLEAR * EPSILON * size for size in self.sizes()], by_delta)
+
+    def has_coarse_steps(self) -> bool:
+        """Whether the original's relative steps leave some difference hardly a digit."""
+        search, least = self._search, self.least_steps()
+        problem, point, central = search.problem, search.state.point, search.problem.job.central
+        if problem.job.user_derivatives:
+            return False
+        relative = beta_steps(problem, search.settings.neta, central=central)
+        by_beta = np.abs(problem.pack(point.beta)) * problem.pack(relative) / least.beta
+        by_beta[search.state.dropped] = 0.0  # which have a warning of their own
+        step = default_step(search.settings.neta, central=central)
+        by_delta = abs(problem.x + point.delta) * (step if problem.stpd is None else problem.stpd)
+        if problem.fixed_x is not None:
+            by_delta *= ~problem.fixed_x
+        parts = np.append(by_beta, by_delta / least.delta)
+        return bool(np.any((parts > 0) & (parts < _COARSE / _CLEAR)))  # zero has its own step
