@@ -1,18 +1,15 @@
 import re
 import subprocess
 import sys
-from itertools import combinations
+from dataclasses import replace
 
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Text
 
+from tests.pictures.drawn import lines, misplaced, words
 from vintagefit import jobs
+from vintagefit.jobs._peide_case import Case
 from vintagefit.jobs.pictures import draw
-
-
-def words(figure):
-    return " ".join(text.get_text() for text in figure.findobj(Text))
+from vintagefit.peide._process import Process
 
 
 @pytest.mark.parametrize("job", jobs.names())
@@ -40,14 +37,46 @@ def test_data_that_nobody_measured_are_labelled_so(word, labelled, picture):
     assert {job for job in jobs.names() if word in legends(job)} == labelled
 
 
-def test_a_rendered_picture_fits_the_page_without_overlaps(picture):
-    figure = picture("modneu-line")
-    FigureCanvasAgg(figure).draw()
-    keys = [key for part in figure.subfigs for key in part.legends]
-    boxes = [each.get_tightbbox() for each in (*figure.axes, *keys)]
-    assert figure.bbox.width == 800
-    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
-    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+@pytest.mark.parametrize("job", jobs.names())
+def test_no_text_overlaps_or_leaves_the_page(job, picture):
+    assert picture(job).bbox.width == 800
+    assert misplaced(picture(job)) == []
+
+
+def test_the_long_message_of_status_6_is_whole_and_in_place(monkeypatch):
+    """Rounding decides whether Barnes' problem ends so, and here it must."""
+    message = Process.message.fget(type("Ended", (), {"status": 6}))
+    fit = Case.fit
+    monkeypatch.setattr(
+        Case, "fit", lambda *a, **k: replace(fit(*a, **k), status=6, message=message)
+    )
+    figure = draw("peide-barnes")
+    assert len(message) > 100
+    assert message in words(figure)
+    assert misplaced(figure) == []
+
+
+def test_the_check_of_texts_finds_both_faults():
+    figure = draw("simplex-normal")
+    figure.text(0.98, 0.5, "over the edge")
+    figure.text(0.5, 0.01, "two\nlines")
+    figure.text(0.5, 0.01, "over them")
+    found = [set(fault) if isinstance(fault, tuple) else fault for fault in misplaced(figure)]
+    assert "over the edge" in found
+    assert {"two\nlines", "over them"} in found
+
+
+@pytest.mark.parametrize("problem", ["barnes", "bellman", "enzyme", "gear"])
+def test_the_caption_accounts_for_each_break_point_without_a_jump(problem, picture):
+    figure = picture(f"peide-{problem}")
+    given = len(next(iter(jobs.load(f"peide-{problem}").cases().values())).break_points)
+    jumps = len(lines(figure.axes[0], "jump"))
+    assert f"dropped {given - jumps} of the {given} given" in words(figure)
+
+
+@pytest.mark.parametrize(("job", "order"), [("crunch-demo", "124"), ("crunch-ratkowsky", "13")])
+def test_the_papers_figures_are_in_order(job, order, picture):
+    assert "".join(part.get_suptitle()[len("Figure ")] for part in picture(job).subfigs) == order
 
 
 def test_an_unknown_job_is_refused_with_the_list():

@@ -1,13 +1,23 @@
 """What is drawn is what the job prints."""
 
+import io
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from tests.pictures.drawn import artists, height, lines, printed
-from vintagefit import jobs
-from vintagefit.jobs import crunch_demo, crunch_ratkowsky, odrpack_implicit, simplex_sole
-from vintagefit.jobs._crunch_growth import cardinal_ssr, ratkowsky_ssr
+from vintagefit import jobs, simplex
+from vintagefit.jobs import (
+    crunch_demo,
+    crunch_ratkowsky,
+    odrpack_implicit,
+    simplex_normal,
+    simplex_sole,
+)
+from vintagefit.jobs.crunch_demo import cardinal_ssr
+from vintagefit.jobs.crunch_ratkowsky import ratkowsky_ssr
 
 
 def cloud(part):
@@ -17,14 +27,14 @@ def cloud(part):
 
 
 def test_the_shadows_are_of_demos_points(picture):
-    points = cloud(picture("crunch-demo").subfigs[1])
+    points = cloud(picture("crunch-demo").subfigs[2])
     rows = printed("crunch-demo-ends", r"(.+)\n")
     assert len(points) == 10000
     assert_allclose(points[[0, -1]], rows[[0, -1]], atol=1e-6)
 
 
 def test_the_rays_end_on_the_threshold(picture):
-    method, region, _ = picture("crunch-demo").subfigs
+    _, method, region = picture("crunch-demo").subfigs
     demo = crunch_demo.arguments()
     (ends,), (directions,) = lines(method, "ends"), lines(method, "directions")
     whole = np.tile(demo["popt"], (len(ends), 1))
@@ -39,11 +49,12 @@ def test_the_rays_end_on_the_threshold(picture):
     assert_allclose([miss[-1] for miss in misses], expected, atol=1e-9)
 
 
-def test_the_thin_regions_limits_are_those_printed(picture):
-    part = picture("crunch-ratkowsky").subfigs[0]
-    limits = printed("crunch-ratkowsky", r"\n(?:b|c|Tmin|Tmax) +\S+ (.+)")[:4]
-    dashed = np.reshape([line[0, 0] for line in lines(part, "limit")[:6]], (3, 2))
-    assert_allclose(dashed, limits[1:], rtol=1e-5)
+@pytest.mark.parametrize(("kind", "rows"), [("limit", slice(1, 4)), ("refined", slice(5, 8))])
+def test_the_thin_regions_limits_are_those_printed(kind, rows, picture):
+    part = picture("crunch-ratkowsky").subfigs[1]
+    limits = printed("crunch-ratkowsky", r"\n(?:b|c|Tmin|Tmax) +\S+ (.+)")
+    drawn = np.reshape([line[0, 0] for line in lines(part, kind)[:6]], (3, 2))
+    assert_allclose(drawn, limits[rows], rtol=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +102,22 @@ def test_odrs_distances_are_the_printed_deltas_and_epsilons(picture):
     assert_allclose(fitted - observed, errors[:, ::-1], atol=1e-4)
 
 
+@pytest.mark.parametrize("job", [name for name in jobs.names() if name.startswith("odrpack")])
+def test_odrs_iterations_lead_from_the_start_to_the_printed_estimates(job, picture):
+    iterates = np.array([line[:, 1] for line in lines(picture(job), "iterates")]).T
+    listing = jobs.listing(job)
+    estimates = listing.upper().split("ESTIMATED BETA")[1].replace("D", "E")
+    expected = re.findall(r"\n +\d +(\S+E[-+]\d\d)", estimates)[: iterates.shape[1]]
+    assert_allclose(iterates[0], jobs.load(job).START)
+    assert_allclose(iterates[-1], np.array(expected, float), rtol=1e-7)
+
+
+def test_the_first_step_is_seen_to_end_on_the_bound(picture):
+    axes = picture("odrpack-bounds").subfigs[1].axes[1]
+    (hatched,), (iterates,) = artists(axes, "bound"), lines(axes, "iterates")
+    assert hatched.get_y() + hatched.get_height() == iterates[1, 1] == 0
+
+
 def test_the_fitted_points_of_the_implicit_job_lie_on_the_drawn_ellipse(picture):
     figure = picture("odrpack-implicit")
     observed, fitted = distances(figure)
@@ -134,12 +161,30 @@ def triangles(figure):
     return [each.get_xy()[:3] for each in artists(figure, "triangle")]
 
 
-@pytest.mark.parametrize(("job", "faces"), [("simplex-normal", 1), ("simplex-mussels", 4)])
-def test_the_simplex_makes_the_sessions_moves(job, faces, picture):
+@pytest.mark.parametrize("job", ["simplex-normal", "simplex-mussels"])
+def test_the_simplex_makes_the_sessions_moves(job, picture):
     pattern = r"CALLS, +(\d+) ITERS.*\s+MINIMUM OF.*\n(.+)"
     iterations, *point = printed(job, pattern)[0]
-    assert len(triangles(picture(job))) == faces * (iterations + 1)
-    assert_allclose(lines(picture(job), "minimum")[0][0], point[:2], rtol=1e-6)
+    figure = picture(job)
+    (drawn,) = lines(figure, "steps") or [triangles(figure)]
+    assert len(drawn) == iterations + 1
+    assert_allclose(lines(figure, "minimum")[0][0], point[:2], rtol=1e-6)
+
+
+def test_each_triangle_has_the_name_that_the_program_gives_its_move(picture):
+    report = io.StringIO()
+    settings = simplex.AlgorithmData(simplex_normal.START, step=(4, 1), terminal_frequency=1)
+    simplex.minimize(
+        lambda p: p[1] ** 2 * np.exp(((4 - p[0]) ** 2 + (20 - p[0]) ** 2) / (2 * p[1] ** 2)),
+        settings,
+        report=report,
+    )
+    moves = re.findall(
+        r"(?:REFLECTION-)?(REFLECTION|EXTENSION|CONTRACTION|REDUCTION)", report.getvalue()
+    )
+    names = [each.get_label().upper() for each in artists(picture("simplex-normal"), "triangle")]
+    assert len(moves) > 10
+    assert names[1:] == moves
 
 
 def test_the_first_triangles_are_those_of_section_2(picture):
@@ -154,12 +199,6 @@ def test_the_mussels_profile_is_the_sessions(picture):
     found = found[np.argsort(found[:, 1])]
     assert_allclose(lines(figure, "profile")[0], found[:, [1, 0]], rtol=1e-4)
     assert_allclose(lines(figure, "best K")[0], found[:, 1:3], rtol=1e-3)
-
-
-def test_the_histogram_has_the_captions_counts(picture, shared):
-    manual = (shared / "documents" / "mittertreiner-1985-simplex.txt").read_text(encoding="utf-8")
-    *counts, last = (bar.get_height() for bar in picture("simplex-mussels").axes[-1].patches)
-    assert f"respectively: {', '.join(map(str, counts))}, and {last}." in manual
 
 
 def test_the_soles_side_views_follow_the_lines_on_its_contours(picture):

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from vintagefit.crunch import CrunchResult, crunch, original
+from vintagefit.crunch import ConfidenceRegion, CrunchResult, crunch, original
 from vintagefit.jobs import crunch_demo, crunch_ratkowsky
-from vintagefit.jobs._crunch_growth import KELVIN, RATE
-from vintagefit.jobs.pictures import _parts as parts
-from vintagefit.jobs.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, Part
+from vintagefit.jobs.crunch_demo import KELVIN, RATE
+from vintagefit.pictures import _parts as parts
+from vintagefit.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, Part
+from vintagefit.pictures._surface import Plane
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +106,7 @@ def _method(arguments: dict[str, Any], canvas: SubFigure) -> None:
 
     main = axes["B"]
     main.plot(*ellipse.T, ":", color=GREY)
-    grid = parts.surface(plane["ssr"], np.transpose([ellipse.min(0), ellipse.max(0)]))
+    grid = Plane(plane["ssr"], popt).grid(np.transpose([ellipse.min(0), ellipse.max(0)]))
     main.contour(*grid, [plane["thres"]], colors=BLUE, linewidths=1.5)
     main.use_sticky_edges = False
     for start in starts:
@@ -136,26 +137,34 @@ def _closing(axes: Axes, arguments: dict[str, Any]) -> None:
     )
 
 
-def _region(model: Model, popt: Array, result: CrunchResult, canvas: SubFigure) -> None:
+def _limits(
+    axes: Axes, of: CrunchResult | ConfidenceRegion, x: int, y: int, gid: str, **style: Any
+) -> None:
+    for limits in (of.lower, of.upper):
+        axes.axvline(limits[x], lw=0.9, **style, gid=gid)
+        axes.axhline(limits[y], lw=0.9, **style)
+
+
+def _region(
+    model: Model,
+    popt: Array,
+    result: CrunchResult,
+    refined: ConfidenceRegion | None,
+    canvas: SubFigure,
+) -> None:
     grid = canvas.add_gridspec(3, 3)
     for y, x in combinations(range(4), 2):
         axes = canvas.add_subplot(grid[y, x - 1])
         shadow = result.points[:, [x, y]].T
         axes.plot(*shadow, ".", color=BLUE, ms=1.5, mew=0, rasterized=True, gid="shadow")
         parts.minimum(axes, popt[[x, y]], "optimum")
-        style: dict[str, Any] = {
-            "color": RED,
-            "ls": "--",
-            "lw": 0.8,
-            "label": "extremes of the points",
-        }
-        for limits in (result.lower, result.upper):
-            axes.axvline(limits[x], **style, gid="limit")
-            axes.axhline(limits[y], **style)
+        _limits(axes, result, x, y, color=RED, ls="--", label="extremes of the points", gid="limit")
+        if refined is not None:
+            _limits(axes, refined, x, y, color=GREEN, label="refined limits", gid="refined")
         axes.locator_params(nbins=4)
         parts.label(axes, model.labels[x], model.labels[y])
     axes = canvas.add_subplot(grid[2, :2])
-    parts.data(axes, KELVIN, RATE, "data, reconstructed by a model")
+    parts.data(axes, KELVIN, RATE, "data, reconstructed by a language model")
     parts.curve(axes, *_growth(model, popt))
     parts.label(axes, *_GROWTH)
     parts.key(canvas)
@@ -177,24 +186,32 @@ def _effects(model: Model, canvas: SubFigure) -> None:
         parts.label(axes, *_GROWTH, f"{model.labels[k]}: the paper's, and two of ours")
 
 
-def _figures(model: Model, number: int, popt: Array, result: CrunchResult) -> list[Part]:
+def _figures(
+    model: Model, number: int, popt: Array, result: CrunchResult, refined: ConfidenceRegion | None
+) -> list[Part]:
     title = f"Figure {number}: {len(result.points):,} points on the 95% region of {model.name}"
+    caption = (
+        "Random rays seldom reach the tips of so thin a region, so the points fall short of them. "
+        "The refined limits follow each parameter to its tip, about the true minimum."
+    )
+    region = partial(_region, model, popt, result, refined)
     return [
-        Part(title, 6.2, partial(_region, model, popt, result)),
         Part(f"Figure 1: the parameters of {model.name}", 4.2, partial(_effects, model)),
+        Part(title, 6.4, region, caption if refined else ""),
     ]
 
 
 def _demo() -> list[Part]:
     arguments = crunch_demo.arguments()
     result = crunch(**arguments, filn=None, vectorized=True)
+    effects, region = _figures(CARDINAL, 4, arguments["popt"], result, None)
     title = "Figure 2: CRUNCH's rays close on the threshold (reconstructed data)"
-    method = Part(title, 5.0, partial(_method, arguments))
-    return [method, *_figures(CARDINAL, 4, arguments["popt"], result)]
+    return [effects, Part(title, 5.0, partial(_method, arguments)), region]
 
 
 def _thin_region() -> list[Part]:
-    return _figures(RATKOWSKY, 3, np.array(crunch_ratkowsky.POPT), crunch_ratkowsky.sampled())
+    job = crunch_ratkowsky
+    return _figures(RATKOWSKY, 3, np.array(job.POPT), job.sampled(), job.refined())
 
 
 PARTS = {"crunch-demo": _demo, "crunch-ratkowsky": _thin_region}

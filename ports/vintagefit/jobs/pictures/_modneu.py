@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
+import io
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from vintagefit.jobs.modneu_line import DECK
-from vintagefit.jobs.pictures import _parts as parts
-from vintagefit.jobs.pictures._parts import BLUE, GREEN, NO_UNIT, RED, Array, Part
-from vintagefit.modneu import funpol, original
+from vintagefit.modneu import funpol, run_deck
 from vintagefit.modneu._deck import _data_sets
-from vintagefit.modneu.original._modneu import Parts
+from vintagefit.pictures import _parts as parts
+from vintagefit.pictures._parts import BLUE, GREEN, NO_UNIT, RED, Array, Part
+from vintagefit.pictures._steps import along, cross
+from vintagefit.pictures._surface import Plane, contours, view_of
 from vintagefit_legacy.cards import Deck
-from vintagefit_legacy.reals import Number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
-
-_LEVELS = (  # of the contours, for each step
-    (1e5, 5e5, 1e6, 2.3e6),
-    (4.9, 5.1, 5.5, 6, 7, 8, 9),
-    (4.85, 4.86, 4.88, 4.9),
-)
 
 
 class Run(NamedTuple):
@@ -33,7 +28,7 @@ class Run(NamedTuple):
     vexpe: Array
     points: Array  # where each step began, and last the estimates
     bases: Array  # a row for each step
-    sums: list[float]  # where each step began
+    sums: Array  # at the points
 
     def line(self, x: Array) -> Array:
         return np.asarray(x[0] + x[1] * self.z)
@@ -47,35 +42,26 @@ class Run(NamedTuple):
 
 def search() -> Run:
     (cards,) = _data_sets(Deck(DECK, "the deck"))
-    points, bases, sums = [], [], []
-
-    def fisher(ipe: int, pr: Number, s0: Number, common: original.Common) -> None:
-        original.fisher(ipe, pr, s0, common)  # first, since it may double a base
-        points.append(np.array(common.xh1, float))
-        bases.append(np.array(common.avd, float))
-        sums.append(float(s0))
-
-    common = original.make_common(funpol, **cards, arithmetic="es1040")
-    original.modneu(common, _parts=Parts(fisher=fisher))
     z, expe, vexpe = (np.array(cards[name]) for name in ("z", "expe", "vexpe"))
-    return Run(
-        z, expe, vexpe, np.array([*points, np.array(common.x, float)]), np.array(bases), sums
-    )
+    (result,) = run_deck(io.StringIO(DECK), funpol, arithmetic="es1040", listing=io.StringIO())
+    path = result.path
+    assert path is not None
+    assert path.bases is not None
+    return Run(z, expe, vexpe, path.points, path.bases[:-1], path.values)
 
 
 def _step(axes: Axes, run: Run, k: int) -> None:
     (point, end), base = run.points[k : k + 2], run.bases[k]
-    reach = np.array([end, point - base, point + base])
-    margin = 0.25 * np.ptp(reach, axis=0)
-    low, high = reach.min(axis=0) - margin, reach.max(axis=0) + margin
-    edge = low + (high - low) * np.array([[0.09, 0.1], [0.09, 0.9]])  # in the left margin
-    parts.contours(axes, run.statistical_sum, np.transpose([low, high]), _LEVELS[k], edge)
-
-    cross = point + base * np.array([[-1, 0], [1, 0], [np.nan, np.nan], [0, -1], [0, 1]])
-    axes.plot(*cross.T, ".-", color=RED, lw=1.2, label="bases", gid="bases")
+    reach = np.array([point - base, point + base, point, end])
+    view = view_of(end, reach)
+    axes.set(xlim=view[0], ylim=view[1])
+    cross(axes, point, base, RED)
+    busy = np.vstack([along(reach[2:], 30), point + np.linspace(-base, base, 30) * [1, 0], reach])
+    contours(axes, Plane(run.statistical_sum, end).grid(view), busy)
     axes.plot(*(point + base), ".", color=RED, label="sum computed")
     axes.plot(*point, "o", color=BLUE, ms=5, label="start of the step", gid="start")
-    parts.arrow(axes, point, end, BLUE)
+    style = {"arrowstyle": "-|>", "color": BLUE, "shrinkA": 0, "shrinkB": 2}
+    axes.annotate("", tuple(end), tuple(point), arrowprops=style, gid="arrow")
     parts.minimum(axes, run.points[-1], "estimates")
     axes.locator_params(nbins=4)
     axes.ticklabel_format(useOffset=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -13,9 +14,10 @@ from vintagefit.jobs import odrpack_bounds as bounds
 from vintagefit.jobs import odrpack_explicit as explicit
 from vintagefit.jobs import odrpack_implicit as implicit
 from vintagefit.jobs import odrpack_multiresponse as multiresponse
-from vintagefit.jobs.pictures import _parts as parts
-from vintagefit.jobs.pictures._parts import BLUE, GREY, NO_UNIT, RED, Array, Part
 from vintagefit.odrpack import OdrResult, open_unit
+from vintagefit.pictures import _parts as parts
+from vintagefit.pictures._parts import BLUE, GREY, NO_UNIT, RED, Array, Part
+from vintagefit.pictures._surface import shade_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -119,29 +121,54 @@ def _frog_eggs(result: OdrResult, canvas: SubFigure) -> None:
     parts.key(canvas)
 
 
-def _explicit() -> list[Part]:
-    title = "Sound in sandstone: ODR moves each point to the curve, by δ in x and ε in y"
-    return [Part(title, 4.5, partial(_sandstone, _run(explicit)))]
+def _iterations(result: OdrResult, bounded: bool, canvas: SubFigure) -> None:
+    """The sum of squares and each parameter, by iteration. Bounds are at zero."""
+    path = result.path
+    assert path is not None
+    first, *panels = parts.panels(canvas, 2, (1 + len(result.beta)) // 2)
+    first.plot(path.iterations, path.values, ".-", color=RED, gid="sums")
+    first.set_yscale("log" if path.values[0] > 100 * path.values[-1] else "linear")
+    parts.label(first, "iteration (count)", "sum of squares (weighted)")
+    for k, axes in enumerate(panels):
+        axes.plot(path.iterations, path.points[:, k], ".-", color=BLUE, gid="iterates")
+        if bounded:
+            axes.set_yscale("symlog", linthresh=1e-3)
+            axes.set(ylim=(-8e-4, 30), yticks=[0, 0.01, 0.1, 1, 10])
+            axes.yaxis.set_major_formatter("{x:g}")
+            shade_bounds(axes, [(-np.inf, np.inf), (0, np.inf)])
+        parts.label(axes, "iteration (count)", f"BETA({k + 1}) {NO_UNIT}")
+    for axes in canvas.axes:
+        axes.locator_params("x", integer=True)
+    if bounded:
+        parts.key(canvas)
 
 
-def _implicit() -> list[Part]:
-    title = "An ellipse through the X-ray of a hip prosthesis"
-    return [Part(title, 4.7, partial(_prosthesis, _run(implicit)))]
+def _parts(
+    job: ModuleType, title: str, inches: float, fit: Callable[[OdrResult, SubFigure], None]
+) -> list[Part]:
+    result = _run(job)
+    iterations = partial(_iterations, result, job is bounds)
+    return [
+        Part(title, inches, partial(fit, result)),
+        Part("ODRPACK95's iterations", 5.0, iterations, _CAPTIONS.get(job, "")),
+    ]
 
 
-def _multiresponse() -> list[Part]:
-    title = "The complex dielectric constant of a polymer"
-    return [Part(title, 6.2, partial(_polymer, _run(multiresponse)))]
-
-
-def _bounds() -> list[Part]:
-    title = "The time until MPF is active in frog egg extract"
-    return [Part(title, 4.5, partial(_frog_eggs, _run(bounds)))]
-
+_CAPTIONS = {
+    implicit: "An implicit model is fitted with a penalty on the distance from the curve. The sum "
+    "includes it, and so rises each time that ODRPACK95 raises the penalty.",
+    bounds: "The rate constants may not be negative. The first step is cut off where BETA(1) "
+    "reaches that bound, and BETA(1) stays there until a later step leads back inside. "
+    "The scales are logarithmic above 0.001.",
+}
+_SOUND = "Sound in sandstone: ODR moves each point to the curve, by δ in x and ε in y"
+_HIP = "An ellipse through the X-ray of a hip prosthesis"
+_POLYMER = "The complex dielectric constant of a polymer"
+_FROG = "The time until MPF is active in frog egg extract"
 
 PARTS = {
-    "odrpack-explicit": _explicit,
-    "odrpack-implicit": _implicit,
-    "odrpack-multiresponse": _multiresponse,
-    "odrpack-bounds": _bounds,
+    "odrpack-explicit": partial(_parts, explicit, _SOUND, 4.5, _sandstone),
+    "odrpack-implicit": partial(_parts, implicit, _HIP, 4.7, _prosthesis),
+    "odrpack-multiresponse": partial(_parts, multiresponse, _POLYMER, 6.2, _polymer),
+    "odrpack-bounds": partial(_parts, bounds, _FROG, 4.0, _frog_eggs),
 }

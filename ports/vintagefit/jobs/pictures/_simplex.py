@@ -3,76 +3,39 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
 from functools import partial
-from itertools import combinations
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vintagefit import simplex
-from vintagefit.jobs import _simplex_mussels as mussels
+from vintagefit.jobs import simplex_mussels as mussels
 from vintagefit.jobs import simplex_normal as normal
 from vintagefit.jobs import simplex_sole as sole
-from vintagefit.jobs.pictures import _parts as parts
-from vintagefit.jobs.pictures._parts import BLUE, GREEN, NO_UNIT, ORANGE, RED, Array, Part
-from vintagefit.simplex import AlgorithmData, Profile, Template, original
-from vintagefit.simplex._search import Search, Stop
+from vintagefit.pictures import _parts as parts
+from vintagefit.pictures._figure import Searches
+from vintagefit.pictures._parts import BLUE, GREEN, NO_UNIT, ORANGE, RED, Array, Part
+from vintagefit.pictures._steps import along, outline
+from vintagefit.pictures._surface import Plane, contours
+from vintagefit.simplex import AlgorithmData, Profile, SearchResult, Template, original
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
+# Each move is known by what it does to the triangle's area.
 _MOVES = {
-    "first simplex": "black",
-    "reflection": BLUE,
-    "extension": GREEN,
-    "contraction": RED,
-    "reduction": ORANGE,
+    2.0: ("extension", GREEN),
+    1.0: ("reflection", BLUE),
+    0.5: ("contraction", RED),
+    0.0: ("reduction", ORANGE),
 }
+_NUMBERED = 5  # the first triangles
 _GROWTH = "y∞ (mm)", "K (1/year)", "t₀ (years)"
 _RANGES = (50, 70), (0.1, 0.25), (-0.6, 0.8)  # the first is the session's
 _FIRST_ESTIMATE = 50.0, 1.0, 1.0  # (1.2)
-_FISH = 7, 6, 4, 3, 9, 12, 6, 6, 3, 4, 6, 2, 5  # figure 5.1's caption
 _WATER = "salinity (ppt)", "temperature (°C)"
-
-
-class Walk:
-    """A search, with each simplex and the move that made it."""
-
-    def __init__(self, function: Callable[[Array], float], algorithm: AlgorithmData) -> None:
-        self.function = function
-        self.moves: list[tuple[str, Array]] = []
-        self.result = Search(function, algorithm, simplex.Variant(), None).run(self, None)
-
-    def started(self, search: Search) -> None:
-        self.iterated(search, 0, "first simplex")
-
-    def iterated(self, search: Search, improved: int, action: str) -> None:
-        self.moves.append(
-            (action.lower().removeprefix("reflection-"), search.simplex.points.copy())
-        )
-
-    def restarted(self, search: Search, troubled: bool) -> None:
-        """The new simplex is drawn after its first move."""
-
-    def stopped(self, search: Search, stop: Stop) -> None:
-        """`run` returns the result."""
-
-
-def _triangles(axes: Axes, walk: Walk, numbered: int = 0) -> None:
-    """Every face of every simplex, in the plane of the first two parameters."""
-    shade = 0.1 if walk.result.point.size == 2 else 0.02  # a tetrahedron's faces overlap
-    for number, (move, points) in enumerate(walk.moves):
-        colour = _MOVES[move]
-        for face in combinations(points[:, :2], 3):
-            corners = np.transpose(face)
-            axes.fill(*corners, fc=(colour, shade), ec=colour, lw=1, label=move, gid="triangle")
-        if number < numbered:
-            x, y = points[:, :2].mean(axis=0)
-            axes.text(x, y, str(number), color=colour, ha="center", va="center", weight="bold")
-    parts.minimum(axes, walk.result.point[:2])
 
 
 def _profile(axes: Axes, profile: Profile, section: Profile) -> None:
@@ -81,11 +44,20 @@ def _profile(axes: Axes, profile: Profile, section: Profile) -> None:
         axes.plot(along, each.values, style, color=BLUE, label=name, gid=name)
 
 
-def _likelihood(walk: Walk, canvas: SubFigure) -> None:
-    (axes,) = parts.panels(canvas, 1, 1)
-    levels = 180, 275, 400, 1e3, 1e4, 1e10
-    parts.contours(axes, walk.function, [(2, 22), (0.5, 15)], levels, [(12, 8), (19, 1)])
-    _triangles(axes, walk, numbered=5)
+def _likelihood(plane: Plane, result: SearchResult, canvas: SubFigure) -> None:
+    (axes,) = parts.panels(canvas, 1, 1, subplot_kw={"xlim": (2, 22), "ylim": (0.5, 15)})
+    assert result.path is not None
+    triangles = np.asarray(result.path.simplexes)
+    areas = abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1]))
+    moves = [_MOVES[min(_MOVES, key=lambda k: abs(k - ratio))] for ratio in areas[1:] / areas[:-1]]
+    for number, (move, colour) in enumerate([("first simplex", "black"), *moves]):
+        outline(axes, triangles[number], colour, move)
+        if number < _NUMBERED:
+            x, y = triangles[number].mean(axis=0)
+            axes.text(x, y, str(number), color=colour, ha="center", va="center", weight="bold")
+    grid = plane.grid([axes.get_xlim(), axes.get_ylim()])
+    contours(axes, grid, along(triangles.reshape(-1, 2)), (180, 275, 400, 1e3, 1e4, 1e10))
+    parts.minimum(axes, result.point)
     parts.label(axes, f"mean m {NO_UNIT}", f"standard deviation s {NO_UNIT}")
     parts.key(canvas)
 
@@ -94,23 +66,9 @@ def _normal() -> list[Part]:
     typed = io.StringIO("".join(f"{value}\n" for value in normal.SAMPLE))
     common = SimpleNamespace(read=typed.readline, out=io.StringIO())
     function = simplex.UserFunction(partial(original.ufun, common=common))
-    walk = Walk(function, AlgorithmData(normal.START, step=(4, 1)))
+    result = simplex.minimize(function, AlgorithmData(normal.START, step=(4, 1)))
     title = "The simplex's triangles, on the contours of F(m, s) of figure 2.1"
-    return [Part(title, 5.2, partial(_likelihood, walk))]
-
-
-def _tetrahedra(walk: Walk, canvas: SubFigure) -> None:
-    (axes,) = parts.panels(canvas, 1, 1)
-
-    def section(pair: Array) -> float:
-        return walk.function(np.append(pair, walk.result.point[2]))
-
-    levels = 10, 30, 100, 300, 1000
-    parts.contours(axes, section, [(46, 62), (0.1, 0.4)], levels, [(56.5, 0.165), (51, 0.11)])
-    _triangles(axes, walk)
-    title = "Three parameters make each simplex a tetrahedron. The contours are at the best t₀."
-    parts.label(axes, _GROWTH[0], _GROWTH[1], title)
-    parts.key(canvas)
+    return [Part(title, 5.2, partial(_likelihood, Plane(function, result.point), result))]
 
 
 def _growth(template: Template, best: Array, canvas: SubFigure) -> None:
@@ -141,43 +99,36 @@ def _growth_profiles(template: Template, best: AlgorithmData, canvas: SubFigure)
     parts.key(canvas)
 
 
-def _histogram(canvas: SubFigure) -> None:
-    (axes,) = parts.panels(canvas, 1, 1)
-    ages = 3 + np.arange(len(_FISH))
-    axes.bar(ages, _FISH, width=1, fill=False, edgecolor=BLUE)
-    title = (
-        f"Our copy lists {len(_FISH)} counts ({sum(_FISH)} of 76 fish) for ages 3 to 16, "
-        "so some bars may stand a year too early."
-    )
-    parts.label(axes, "age (years)", "fish (count)", title)
-    axes.set(xticks=ages, yticks=range(0, max(_FISH) + 1, 3))
-
-
 def _mussels() -> list[Part]:
     ages = np.arange(1, len(mussels.LENGTHS) + 1)
     template = Template(original.template, simplex.Data(ages, mussels.LENGTHS))
     settings = {"step": (10, 0.1, 0.3), "limit": 0.001, "relative": False, "reduction": 0.1}
-    walk = Walk(template, AlgorithmData(mussels.START).replace(**settings))
-    profiles = partial(_growth_profiles, template, walk.result.algorithm.replace(limit=0.0001))
-    title = "The simplex's moves, on the contours of the sum of squares (mm²)"
+    best = simplex.minimize(template, AlgorithmData(mussels.START).replace(**settings))
+    assert best.path is not None
+    plane, paths = Plane(template, best.point), {"SIMPLEX": best.path}
+    profiles = partial(_growth_profiles, template, best.algorithm.replace(limit=0.0001))
     return [
-        Part(title, 4.4, partial(_tetrahedra, walk)),
-        Part("The growth of mussels", 3.0, partial(_growth, template, walk.result.point)),
+        Searches(plane, _GROWTH, paths, best.path.values[-1], "sum of squares").part(),
+        Part("The growth of mussels", 3.0, partial(_growth, template, best.point)),
         Part("Profiles and sections", 4.8, profiles),
-        Part("Figure 5.1: the ages of a sample of fish", 2.4, _histogram),
     ]
 
 
 def _response(best: Array, profiles: list[Profile], canvas: SubFigure) -> None:
     (axes,) = parts.panels(canvas, 1, 1)
     view = [(low, high) for _, low, high, _ in sole._FIGURES]
-    parts.contours(axes, sole.failure_rate, view, range(20, 100, 10), [(29.5, 6.6), (34.5, 4.55)])
+    axes.set(xlim=view[0], ylim=view[1])
     axes.plot(*profiles[0].points.T, "--", color=BLUE, label="best temperature", gid="optimal")
     axes.plot(*profiles[1].points.T, "-.", color=GREEN, label="best salinity", gid="optimal")
     (_, temperature), (salinity, _) = (through for *_, through in sole._FIGURES)
     axes.axhline(temperature, color=RED, ls=":", label="sections")
     axes.axvline(salinity, color=RED, ls=":")
     parts.minimum(axes, best)
+    sections = np.array(
+        [(view[0][1], temperature), (salinity, temperature), (salinity, view[1][0])]
+    )
+    busy = np.vstack([along(sections, 40), *(profile.points for profile in profiles)])
+    contours(axes, Plane(sole.failure_rate, best).grid(view), busy, range(20, 100, 10))
     parts.label(axes, *_WATER)
     parts.key(canvas)
 

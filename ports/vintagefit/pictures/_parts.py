@@ -2,29 +2,58 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vintagefit_legacy.host.plotter import as_typed, new_figure
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import SubFigure
+    from matplotlib.figure import Figure, SubFigure
 
 Array: TypeAlias = NDArray[np.float64]
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, RED, GREEN, ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "0.55"
 NO_UNIT = "(arbitrary units)"  # where the publication names none
+TIE = "\N{NO-BREAK SPACE}"  # a space at which a caption is not broken
+
+_DPI = 100
+_LETTERS_PER_INCH, _LINE_INCHES = 14, 0.16  # of a caption
+_KEY_LETTERS = 8  # the room for a sign in a legend
 
 
 class Part(NamedTuple):
-    """A titled band of a picture, and its height."""
+    """A titled band of a picture, with its height and the caption below it."""
 
     title: str
     inches: float
     paint: Callable[[SubFigure], object]
+    caption: str = ""
+
+
+def compose(parts: Sequence[Part], width: float = 8.0) -> Figure:
+    """A column of parts, each a subfigure. The usual width is that of a page of the manual."""
+    captions = [textwrap.wrap(part.caption, int(width * _LETTERS_PER_INCH)) for part in parts]
+    heights = []
+    for part, lines in zip(parts, captions, strict=True):
+        heights += [part.inches, _LINE_INCHES * (len(lines) + 1) if lines else 0.01]
+    total = sum(heights)
+    figure = new_figure(figsize=(width, total), dpi=_DPI)
+    figure.set_layout_engine("constrained", w_pad=0.07)
+    grid = figure.add_gridspec(len(heights), height_ratios=heights, hspace=0)
+    for k, (part, lines) in enumerate(zip(parts, captions, strict=True)):
+        canvas = figure.add_subfigure(grid[2 * k])
+        canvas.suptitle(part.title, fontsize=11, fontweight="bold")
+        part.paint(canvas)
+        top = sum(heights[2 * k + 1 :]) - _LINE_INCHES / 4
+        caption = "\n".join(lines).replace(TIE, " ")
+        figure.text(0.02, top / total, caption, size=9, va="top", gid="caption")
+    return as_typed(figure)
 
 
 def panels(canvas: SubFigure, rows: int, columns: int, **options: Any) -> list[Axes]:
@@ -42,13 +71,17 @@ def label(axes: Axes, x: str, y: str, title: str = "") -> None:
         axes.locator_params("x", steps=[1, 2, 5, 10])  # short numbers, which do not collide
 
 
-def key(canvas: SubFigure, columns: int = 6) -> None:
-    """One legend for all panels, below them, where it hides nothing."""
+def key(canvas: SubFigure) -> None:
+    """One legend for all panels, below them, where it hides nothing, in as few rows as will fit."""
     named = {
         name: handle
         for axes in canvas.axes
         for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    room = canvas.bbox.width / canvas.dpi * _LETTERS_PER_INCH
+    widths = np.cumsum(sorted((len(name) + _KEY_LETTERS for name in named), reverse=True))
+    rows = -(-len(named) // max(1, int((widths < room).sum())))
+    columns = -(-len(named) // rows)
     canvas.legend(
         named.values(), named, loc="outside lower center", ncols=columns, fontsize=9, frameon=False
     )
@@ -71,44 +104,3 @@ def stems(axes: Axes, x: ArrayLike, residuals: ArrayLike, colour: str = BLUE) ->
     axes.axhline(0, color=GREY, lw=0.8)
     axes.vlines(x, 0, residuals, color=colour, lw=0.8)
     axes.plot(x, residuals, "o", color=colour, ms=3.5, gid="residuals")
-
-
-def arrow(axes: Axes, tail: ArrayLike, head: ArrayLike, colour: str) -> None:
-    style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 2}
-    (x0, y0), (x1, y1) = np.asarray(tail), np.asarray(head)
-    axes.annotate("", (x1, y1), (x0, y0), arrowprops=style, gid="arrow")
-
-
-def surface(function: Callable[[Array], ArrayLike], view: ArrayLike) -> tuple[Array, Array, Array]:
-    """A function of a point of the plane, on a grid. `view` has the limits of each axis."""
-    x, y = (np.linspace(low, high, 60) for low, high in np.asarray(view))
-    return x, y, np.array([[function(np.array([a, b])) for a in x] for b in y])
-
-
-def contours(
-    axes: Axes,
-    function: Callable[[Array], float],
-    view: ArrayLike,
-    levels: Sequence[float],
-    labels_along: ArrayLike,
-) -> None:
-    """The contours of a positive function, numbered where they cross a line that is kept free.
-
-    `labels_along` has the two ends of that line.
-    """
-    x, y, z = surface(function, view)
-    names = {np.log(level): _short(level) for level in levels}
-    # The logarithm is smooth also where the function is steep.
-    lines = axes.contour(x, y, np.log(z), list(names), colors=GREY, linewidths=0.7, zorder=1)
-    lines.set(gid="contours", linestyle="solid")
-    first, last = np.asarray(labels_along)
-    path = np.linspace(first, last, 200).reshape(200, 2)
-    bands = np.searchsorted(levels, [function(point) for point in path])
-    crossings = path[1:][np.diff(bands) != 0]
-    axes.clabel(lines, fmt=names, fontsize=8, colors="0.35", manual=crossings.tolist())
-
-
-def _short(level: float) -> str:
-    if level < 1e4:
-        return f"{level:g}"
-    return np.format_float_scientific(level, trim="-", exp_digits=1).replace("+", "")
