@@ -16,7 +16,7 @@ from vintagefit.cli import _parser, commands
 from vintagefit.cli._model_file import load_model
 from vintagefit.jobs import modneu_line
 
-COMMANDS = ["fit", "minfun", "minsum", "modneu", "peide", "replay", "scipy_odr"]
+COMMANDS = ["compare", "fit", "minfun", "minsum", "modneu", "peide", "replay", "scipy_odr"]
 WITH_A_MODEL = {
     "minfun": ["model.py"],
     "minsum": ["model.py", "--data", "data"],
