@@ -256,3 +256,11 @@ def test_the_scale_of_dates_is_told(run):
     assert (status, err) == (0, "")
     assert out.endswith("\ntime counts days from 2023-12-31.\n")
     assert estimates(out) == pytest.approx([0.6, 0.2], abs=0.01)
+
+
+def test_repeated_break_points_add_up_and_another_repeated_option_is_remarked(run):
+    def listing(*options):
+        return run(*options)[1].partition("CONSUMED")[0]
+
+    assert listing("--break-points", "1", "--break-points", "3") == listing("--break-points", "1,3")
+    assert "--lambda takes one value" in run("--lambda", "1", "--lambda", "0.01")[2]

@@ -24,7 +24,7 @@ import sys
 import warnings
 
 from vintagefit.cli._model_file import blame_model, load_model
-from vintagefit.cli._table_options import add_table_options, table_options
+from vintagefit.cli._table_options import add_table_options, note_repeats, table_options
 from vintagefit_legacy.host.messages import one_line
 
 EXAMPLE = "vintagefit peide model.py data.csv --break-points 4,5"
@@ -41,7 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", metavar="MODEL.py", help="the equations")
     add("data", metavar="DATA", help="the observations")
-    add("--break-points", type=_numbers, metavar="I,J,...", help="DATA's values, counted from 1")
+    note_repeats(parser)
+    places = "DATA's values, counted from 1"
+    add("--break-points", type=_numbers, action="extend", metavar="I,J,...", help=places)
     for flag, meaning in (
         ("--min-step", "in[1], the least step over the observations' distance (default: 1e-4)"),
         ("--local-error", "in[2], the integration's relative error bound (default: 1e-5)"),
