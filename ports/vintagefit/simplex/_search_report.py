@@ -59,6 +59,8 @@ class SearchReport:
         )
 
     def iterated(self, search: Search, improved: int, action: str) -> None:
+        if not self._outputs:
+            return  # the usual case, in which an iteration takes only microseconds
         for unit, frequency in self._units(search):
             if frequency and search.counts.iterations % frequency == 0:
                 taken = f"{improved:5d} VALUES IMPROVED. ACTION ACCEPTED: {action}\n"
