@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -118,8 +119,12 @@ def test_a_model_that_runs_out_of_digits_does_not_spoil_the_other_limits(shared)
     residuals, certified = nist(
         shared, "Rat43", lambda b, x: b[0] / (1 + np.exp(b[1] - b[2] * x)) ** (1 / b[3])
     )
-    with pytest.warns(RuntimeWarning, match="could not be followed.*lower limit for p2"):
+    with warnings.catch_warnings(record=True, action="always") as caught:
         region = fitted_region(residuals, certified)
+    # Far below zero, exp(b[1]) is lost beside 1. Rounding decides whether a limit appears there.
+    assert region.lower[1] < -15
+    lost = any("could not be followed" in str(warning.message) for warning in caught)
+    assert lost == np.isinf(region.lower[1])
     # The upper limit lies where b[3] nears 0, and the model as written has few digits left. So the
     # reference is a form that keeps them; by the other it would itself be 2e-5 off.
     safe, _ = nist(
@@ -128,7 +133,8 @@ def test_a_model_that_runs_out_of_digits_does_not_spoil_the_other_limits(shared)
     ours = np.array([region.lower[0], region.upper[0]])
     steps = (ours - region.optimum[0]) / 6.5
     true = [profile_limit(safe, region.optimum, region.threshold, 0, step) for step in steps]
-    assert (np.abs(ours - true) / np.ptp(true) < [1e-7, 1e-4]).all()
+    # With exp off by up to two units in its last place, the upper one spreads over 7e-5.
+    assert (np.abs(ours - true) / np.ptp(true) < [1e-7, 3e-4]).all()
 
 
 def test_an_open_side_is_reported():

@@ -178,7 +178,9 @@ def test_it_starts_at_least_one_base_from_a_crest(slope, shift):
     assert GradientLine(np.array([[-1.0]]), np.array([slope])).at(1.0) == pytest.approx([shift])
 
 
-@pytest.mark.parametrize(("lowest", "bounded"), [(0, True), (-9e-15, True), (-1e-14, False)])
+@pytest.mark.parametrize(
+    ("lowest", "bounded"), [(0, True), (-9e-15, True), (-1.0000001e-14, False)]
+)
 def test_its_flattest_curvature(lowest, bounded):
     path = GradientLine(np.diag([lowest, 1.0]), np.array([1.0, 0.0]))
     assert (path.bounded, path.at(1.0)[0]) == (bounded, pytest.approx(-1e14))

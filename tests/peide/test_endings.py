@@ -46,6 +46,12 @@ def test_a_solution_that_blows_up(slope, bp):
 
 def test_a_solution_that_chatters_does_not_hang():
     result = fit(deriv=filling(lambda p, y, t: -p * np.sign(y)), max_steps=2000)
+    assert result.status == 2  # rounding decides whether the steps become too many or too short
+
+
+def test_the_steps_between_two_observations_are_limited():
+    fast = filling(lambda p, y, t: p * np.sin(1e5 * t))
+    result = fit(deriv=fast, max_steps=2000, in_=controls(i1=1e-8))
     assert result.status == 2
     assert result.message.startswith("2000 steps did not reach")
 
