@@ -39,6 +39,8 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     for target in re.findall(r"\]\(([^)#]+)", BLOCK.sub("", text)):
         assert (page.parent / target).exists(), target
 
+    if page.name == "compiled.md":
+        return  # its examples need compilers: see test_compiled_docs.py
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}

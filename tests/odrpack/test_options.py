@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from tests.odrpack.problems import GROWTH, X, Y, as_fcn, fit_growth, growth
+from tests.odrpack.problems import GROWTH, X, Y, as_fcn, fit_growth, growth, random_problem
 from tests.odrpack.problems import growth_by_beta as by_beta
 from tests.odrpack.problems import growth_by_x as by_x
-from vintagefit.odrpack import diwinf
+from vintagefit.odrpack import diwinf, odr
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 AT = diwinf(1, 2, 1)
@@ -176,3 +176,22 @@ def test_every_code_of_the_derivative_checker(code, model, claim, options, capsy
     assert (result.info == 41000) == (code in (7, 8))
     assert (result.info // 1000 == 1) == (1 <= code <= 6)
     assert (f"(see note {code})" in capsys.readouterr().out) == (code > 0)
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.int64])
+def test_fcn_gets_its_arrays_as_compiled_code_needs_them(kind):
+    model, arguments = random_problem(6)
+    n, m, p = arguments["n"], arguments["m"], arguments["np_"]
+    flags = {"ifixb": np.ones(p, kind), "ifixx": (np.arange(n * m) % 4).reshape(n, m).astype(kind)}
+    inner, seen = as_fcn(model, model.by_beta, model.by_x), []
+
+    def fcn(*given):
+        seen.append(given)
+        return inner(*given)
+
+    odr(fcn, **arguments | flags | {"iprint": 0, "maxit": 1})
+    assert m > 1
+    for given in seen:
+        assert given[9].dtype == given[10].dtype == kind
+        assert np.array_equal(given[10], flags["ifixx"])
+        assert all(each.flags.f_contiguous for each in given if isinstance(each, np.ndarray))
