@@ -172,3 +172,24 @@ def test_work_holds_what_the_guide_says():
     }
     for name, values in expected.items():
         assert result.work[getattr(at, name) - 1 :][: len(values)] == pytest.approx(values), name
+
+
+@pytest.mark.parametrize("call", [1, 3, 6, 7])  # the start, NDIGIT, the Jacobian, the first trial
+def test_work_after_an_early_stop(call):
+    seen = []
+
+    def fcn(*arguments):
+        seen.append((arguments[7].copy(), arguments[8][:, 0] - X))
+        return -1 if len(seen) == call else GROWTH(*arguments)
+
+    result, at = fit_growth(fcn, job=30), dwinf(9, 1, 2, 1, 1, 1, True)
+    assert result.work[at.beta0i - 1 :][:2].tolist() == [1.0, 0.8]
+    status = result.iwork[diwinf(1, 2, 1).ifix2i - 1 :][:2].tolist()
+    assert status == ([1, 1] if call == 7 else [-2, -2])  # no parameters were estimated
+    if call == 7:
+        assert np.array_equal(result.work[at.betani - 1 :][:2], seen[-1][0])
+        assert result.work[at.deltni - 1 :][:9] == pytest.approx(seen[-1][1])
+
+
+def test_a_negative_ifixb_after_the_first_is_free_as_the_guide_says():
+    assert np.array_equal(fit_growth(ifixb=[1, -1], we=4.0).sd_beta, fit_growth(we=4.0).sd_beta)

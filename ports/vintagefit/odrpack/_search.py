@@ -240,6 +240,7 @@ class Search:
         try:
             fn = self.model.values(beta, FOR_SUM).copy()
         except Rejected as rejection:
+            state.trial = replace(state.point, beta=beta, delta=delta)
             if rejection.istop < 0:
                 raise
             state.istop = rejection.istop

@@ -23,7 +23,8 @@ _STORED_PRECISION = 1e-6  # WORK may have been through a text file
 
 def parameter_status(problem: Problem, state: State) -> list[int]:
     """IFIX2."""
-    if not (problem.job.fresh_covariance or state.niter):
+    stopped_at_once = state.istop < 0 and state.niter == 1 and state.step is None
+    if stopped_at_once or not (state.has_covariance or state.niter):
         return [_UNESTIMATED] * problem.p
     status = [_FIXED] * problem.p
     for c, k in enumerate(problem.free):
