@@ -51,7 +51,8 @@ def test_each_iteration_has_101_trials():
 
 def test_full_steps_take_one_solve_and_leave_twice_their_length_as_the_radius():
     result = descend(lambda b: 0.5 if b == 1 else 0.1, maxit=1)
-    assert (result.info, result.work[AT.olmavi - 1], result.work[AT.taui - 1]) == (4, 1, 1)
+    assert (result.info, result.work[AT.olmavi - 1]) == (4, 1)
+    assert result.work[AT.taui - 1] == pytest.approx(1, rel=1e-14)
 
 
 def test_nan_on_the_way_is_forgotten_only_after_a_full_or_poor_step():

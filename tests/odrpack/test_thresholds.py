@@ -182,7 +182,10 @@ def test_the_checker_s_steps_and_codes_on_seeded_cubics(seeds):
 @pytest.mark.parametrize("spread", [9.9, 10.0])
 @pytest.mark.parametrize("zero", [False, True])
 def test_default_scales_and_steps(spread, zero, central):
-    beta, x = [1.0, spread, 0.0 if zero else 2.0], [0.0 if zero else 2.0, 1.0, spread]
+    beta, x = [1.0, spread, 0.0 if zero else 2.0], [0.0 if zero else 2.0, 1.0, spread, 5.0]
+    # An exact fit would end at zero, where differences are mostly rounding. With these data a
+    # change in the last bit of f moves rcond by 3e-8, and the calls by 2e-12.
+    y = np.array([4.0, 8.0, 30.0, 9.0])
     options = {
         "by_x": lambda b, x: b[1],
         "central": central,
@@ -191,11 +194,12 @@ def test_default_scales_and_steps(spread, zero, central):
         "taufac": 0.1,
     }
     options |= {"lower": [-99.0] * 3, "upper": [99.0] * 3}
-    same_path(lambda b, x: b[0] + b[1] * x + b[2] * x * x, None, beta, x, rel=1e-6, **options)
+    same_path(lambda b, x: b[0] + b[1] * x + b[2] * x * x - y, None, beta, x, **options)
 
 
 def test_a_variable_that_is_all_zeros_has_a_scale_of_one():
+    def f(b, x):  # with no exact fit, in which rounding would decide whether the sum is zero
+        return b[0] + 2 * x + [0, 1]
+
     options = {"ndigit": 15, "maxit": 1, "taufac": 0.1}
-    same_path(
-        lambda b, x: b[0] + 2 * x, lambda b, x: 1, [1.0], [0.0, 0.0], lambda b, x: 2, **options
-    )
+    same_path(f, lambda b, x: 1, [1.0], [0.0, 0.0], lambda b, x: 2, **options)
