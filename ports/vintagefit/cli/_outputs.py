@@ -3,25 +3,39 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from vintagefit_legacy.host.files import check_not_input, check_writable, same_file
 from vintagefit_legacy.host.plotter import check_target
 
 
 def check_outputs(
-    inputs: Iterable[str | None], plot: str | None, table: str | None = None, *, overwrite: bool
+    inputs: Iterable[str | None],
+    plot: str | None,
+    table: str | None = None,
+    path_plot: str | None = None,
+    *,
+    overwrite: bool,
 ) -> None:
-    sources = [sys.stdin if name == "-" else name for name in inputs]
-    for name, check in ((plot, check_target), (table, check_writable)):
+    sources, taken = [sys.stdin if name == "-" else name for name in inputs], dict[str, str]()
+    outputs = {"the picture": plot, "the table": table, "the picture of the path": path_plot}
+    for what, name in outputs.items():
         if name is None:
             continue
         check_not_input(name, sources)
         try:
-            check(name, overwrite=overwrite)
+            (check_writable if what == "the table" else check_target)(name, overwrite=overwrite)
         except FileExistsError:
             raise ValueError(f"{name} exists; give another name, or --overwrite") from None
-    if plot and table and os.path.realpath(plot) == os.path.realpath(table):
-        raise ValueError(f"{plot} cannot hold both the picture and the table; give two names")
+        if (first := taken.setdefault(os.path.realpath(name), what)) != what:
+            raise ValueError(f"{name} cannot hold both {first} and {what}; give two names")
+
+
+def has_one_reader() -> bool:
+    """Whether standard output and standard error go to one terminal, pipe or file."""
+    with suppress(OSError, ValueError, AttributeError):
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    return False
 
 
 def check_standard_output(inputs: Iterable[str | None]) -> None:

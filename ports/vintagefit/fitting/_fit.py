@@ -20,7 +20,7 @@ from vintagefit.fitting.posing._parameters import Bounds, Fixed, gather, given_v
 from vintagefit.fitting.posing._selection import group, select
 from vintagefit.fitting.posing._signature import Signature
 from vintagefit.fitting.reporting._derived import Derive, parse_derived
-from vintagefit.fitting.searching._methods import METHODS
+from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.formulas._statements import parse_statements
 from vintagefit.formulas._tokens import tokenize
 from vintagefit.tables._load import TableOptions, load_table

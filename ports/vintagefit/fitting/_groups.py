@@ -10,6 +10,7 @@ from vintagefit.fitting.reporting._group_plot import draw_groups
 from vintagefit.fitting.reporting._group_table import group_columns, group_summary, leading
 from vintagefit.fitting.reporting._json import record_of, strict
 from vintagefit.fitting.reporting._report import Report
+from vintagefit.fitting.reporting._text import as_html, as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -107,4 +108,7 @@ class FitGroups(Mapping[Hashable, FitResult]):
         return vars(self) | {"_results": dict(enumerate(self.values())), "_report": None}
 
     def __repr__(self) -> str:
-        return group_summary(self, self._heading, self.shared, self._omitted)
+        return as_text(group_summary(self, self._heading, self.shared, self._omitted))
+
+    def _repr_html_(self) -> str:
+        return as_html(group_summary(self, self._heading, self.shared, self._omitted))

@@ -1,17 +1,19 @@
 """What `fit` returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from vintagefit.fitting.posing._errors import Errors
 from vintagefit.fitting.reporting._json import record_of
 from vintagefit.fitting.reporting._migration import current_fields
+from vintagefit.fitting.reporting._path_plot import draw_paths
 from vintagefit.fitting.reporting._plot import draw
 from vintagefit.fitting.reporting._prediction import predict
 from vintagefit.fitting.reporting._record import Estimate as Estimate
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._summary import side_by_side, summary
+from vintagefit.fitting.reporting._text import as_html, as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +59,18 @@ class FitResult(Record):
     method, model, source, response : str
         The method's name, the equation, the table's name, and the equation's left side.
     iterations, evaluations : int
-        The program's iterations and the evaluations of the model, over all its calls.
+        Those of the descent to the minimum and of its check, without the search for start
+        values. An evaluation computes the model for all rows, with or without its derivatives.
+    engines : dict of str to dict
+        For each piece of code that ran, its own "iterations" and "evaluations". The names are
+        those of the old programs, or vintagefit's own "start search", "multiple shooting",
+        "stacked steps" and "final check".
+    began_at_minimum : bool
+        Whether the old program started so near the minimum that it only confirmed it.
+    path : SearchPath or None
+        The old program's iterations: `points` has a row of parameters for each, the start first,
+        `values` the weighted sum of squares there, and `evaluations` their count so far. A group
+        has none.
     absolute_errors : bool
         Whether the covariance takes the stated errors at their word.
     x, x_error, delta : dict of str to ndarray
@@ -101,6 +114,14 @@ class FitResult(Record):
         """A matplotlib figure of data, curve, band and residuals, and of any region."""
         return draw([self], log_x, log_y)
 
+    def plot_path(self, axes: Sequence[str] | None = None) -> "Figure":
+        """A matplotlib figure of the search's steps, on the contours of the sum of squares.
+
+        `axes` names the two parameters to draw, by default the first two. The fit must have been
+        given start values, since those that it finds are already at the minimum.
+        """
+        return draw_paths([self], axes)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: plain values, with None for NaN and infinity."""
         return record_of(self)
@@ -109,7 +130,10 @@ class FitResult(Record):
         vars(self).update(current_fields(state))
 
     def __repr__(self) -> str:
-        return summary(self)
+        return as_text(summary(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(summary(self))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -140,6 +164,10 @@ class FitComparison(Mapping[str, FitResult]):
         """As `FitResult.plot`, with a curve for each method."""
         return draw(list(self.values()), log_x, log_y)
 
+    def plot_path(self, axes: Sequence[str] | None = None) -> "Figure":
+        """As `FitResult.plot_path`, with the steps of each method."""
+        return draw_paths(list(self.values()), axes)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. The `parameters` are those of the first method."""
         methods = {name: result.to_dict() for name, result in self.items()}
@@ -161,4 +189,7 @@ class FitComparison(Mapping[str, FitResult]):
         return len(self.results)
 
     def __repr__(self) -> str:
-        return side_by_side(self.results, self.refused)
+        return as_text(side_by_side(self.results, self.refused))
+
+    def _repr_html_(self) -> str:
+        return as_html(side_by_side(self.results, self.refused))

@@ -10,9 +10,9 @@ import numpy as np
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.reporting._prediction import check_level
-from vintagefit.fitting.searching._methods import METHODS
-from vintagefit.fitting.searching._peide import peide_refusal
-from vintagefit.fitting.searching._strategy import Plan
+from vintagefit.fitting.searching._outcomes import Plan
+from vintagefit.fitting.searching.descend._methods import METHODS
+from vintagefit.fitting.searching.descend._peide import peide_refusal
 from vintagefit.formulas._expression import Expression
 
 # For `region`, from a caller that will draw it: too many panels are refused before the work.

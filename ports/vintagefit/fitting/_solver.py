@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vintagefit.fitting._groups import FitGroups
 from vintagefit.fitting._result import FitComparison, FitResult
 from vintagefit.fitting._settings import Settings
-from vintagefit.fitting._types import Indices
+from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting._warnings import warn
-from vintagefit.fitting.groups._each import EachGroup
-from vintagefit.fitting.groups._shared import SharedFit
+from vintagefit.fitting.groups._joint import joint_problem
+from vintagefit.fitting.groups._shared import fit_shared
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.posing._checks import check_data
 from vintagefit.fitting.posing._parameters import known
@@ -20,18 +19,16 @@ from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.posing._selection import Groups
 from vintagefit.fitting.reporting._beale import beale_region
 from vintagefit.fitting.reporting._report import Report
-from vintagefit.fitting.searching._methods import METHODS
-from vintagefit.fitting.searching._outcomes import Extras, Outcomes
-from vintagefit.fitting.searching._strategy import Finding, Start, complete, solve
-
-if TYPE_CHECKING:
-    from vintagefit.crunch import ConfidenceRegion
+from vintagefit.fitting.searching._linearization import linearize
+from vintagefit.fitting.searching._outcomes import START, Outcomes
+from vintagefit.fitting.searching._stages import fit_each
+from vintagefit.fitting.searching.descend._methods import METHODS
+from vintagefit.fitting.searching.judge._remarks import TWIN
 
 
 def fit_one(problem: Problem, method: str, settings: Settings) -> FitResult:
     check_data(problem)
-    problem = _accepted(problem, method, settings)
-    return _result(complete(problem, settings.progress), method, settings)
+    return _result(_alone(problem, method, settings), method, settings)
 
 
 def fit_by_all(problem: Problem, settings: Settings) -> FitComparison:
@@ -44,28 +41,23 @@ def fit_by_all(problem: Problem, settings: Settings) -> FitComparison:
     refused = {name: why for name in methods if (why := strict.refusal(problem, name))}
     if len(refused) == len(methods):
         raise ValueError(f"no method can honour these options: {refused['odr']}")
-    start = complete(problem, settings.progress)
-    results: dict[str, FitResult] = {}
-    for name in methods:
-        if name not in refused:
-            own = (
-                plain
-                if name == "odr" or any(each.region for each in results.values())
-                else settings
-            )
-            posed = _accepted(start.problem, name, own)
-            results[name] = _result(replace(start, problem=posed), name, own)
+    results, first = dict[str, FitResult](), None
+    for name in (name for name in methods if name not in refused):
+        has_region = any(each.region for each in results.values())
+        own = plain if name == "odr" or has_region else settings
+        outcomes = _alone(problem, name, own)
+        if first:  # one search for start values serves all
+            outcomes.start, outcomes.twin_ratios = first.start.copy(), first.twin_ratios
+            outcomes.work[START] += first.work[START] * np.isnan(problem.parameters.start).any()
+        results[name], first = _result(outcomes, name, own), first or outcomes
     return FitComparison(results, refused)
 
 
 def fit_groups(
     problem: Problem, groups: Groups, shared: Sequence[str], method: str, settings: Settings
 ) -> FitGroups:
-    problem, names, count = (
-        _accepted(problem, method, settings),
-        problem.parameters.names,
-        len(groups.labels),
-    )
+    problem = _accepted(problem, method, settings)
+    names, count = problem.parameters.names, len(groups.labels)
     if shared and method == "peide":
         raise ValueError(
             "peide fits one experiment at a time; shared parameters need the method ols"
@@ -76,20 +68,13 @@ def fit_groups(
     codes = groups.codes[problem.rows]
     order = np.argsort(codes, kind="stable")
     outcomes = Outcomes(problem.take(order), codes[order].searchsorted(np.arange(count + 1)))
-
-    def add_region(k: int, finding: Finding) -> None:
-        outcomes.extras[k].region = _region(finding, settings)
-
-    plan = settings.plan(method)
     if common := [k for k in problem.parameters.wanted if names[k] in shared]:
-        if finding := SharedFit(outcomes, groups.labels, common, plan, settings.region).run():
-            region = _region(finding, settings)
-            for k in np.flatnonzero(np.isfinite(outcomes.rss)).tolist():
-                extras = outcomes.extras.setdefault(k, Extras())
-                extras.region, extras.listing = region, finding.listing
+        fit_shared(outcomes, groups.labels, common, settings.plan(method))
+        if settings.region and len(fits := np.flatnonzero(outcomes.converged)):
+            joint, _ = joint_problem(outcomes, fits, outcomes.beta, common, groups.labels)
+            _add_limits(outcomes, fits, joint, joint.parameters.start, settings)
     else:
-        each = EachGroup(outcomes, plan, add_region if settings.region else None)
-        each.run(np.arange(count), np.tile(problem.parameters.start, (count, 1)))
+        _fit_separately(outcomes, method, settings)
     if np.isnan(outcomes.beta).all():
         raise ValueError(
             f"no group can be fitted; {groups.column.heading} {groups.labels[0]}: "
@@ -110,26 +95,42 @@ def _accepted(problem: Problem, method: str, settings: Settings) -> Problem:
     return problem
 
 
-def _result(start: Start, method: str, settings: Settings) -> FitResult:
-    problem, finding = start.problem, solve(start, settings.plan(method))
-    outcomes = Outcomes(problem, np.array([0, len(problem.y)]))
-    outcomes.put(0, finding)
-    if not finding.converged:
+def _alone(problem: Problem, method: str, settings: Settings) -> Outcomes:
+    edges = np.array([0, len(problem.y)])
+    return Outcomes(_accepted(problem, method, settings), edges, raises=True)
+
+
+def _fit_separately(outcomes: Outcomes, method: str, settings: Settings) -> None:
+    fit_each(outcomes, np.arange(len(outcomes.counts)), settings.plan(method))
+    for k in np.flatnonzero(outcomes.converged).tolist() if settings.region else ():
+        problem = outcomes.problem.take(outcomes.span(k))
+        _add_limits(outcomes, np.array([k]), problem, outcomes.beta[k], settings)
+
+
+def _result(outcomes: Outcomes, method: str, settings: Settings) -> FitResult:
+    _fit_separately(outcomes, method, settings)
+    doubts = outcomes.extras[0].doubts
+    if not outcomes.converged[0]:
         lost = ", so it has no region" * bool(settings.region)
-        causes = "; ".join([finding.message, *finding.doubts])
-        warn(f"the fit by {method} did not converge{lost}: {causes}", RuntimeWarning)
-    for doubt in finding.doubts if finding.converged else ():
-        warn(doubt, RuntimeWarning)
-    outcomes.extras[0].region = _region(finding, settings)
-    report = _report(outcomes, np.array([len(problem.about.omitted)]), method, settings)
-    return FitResult(**report.fields(0))
+        causes = "; ".join([outcomes.messages[0], *doubts])
+        doubts = [f"the fit by {method} did not converge{lost}: {causes}"]
+    for doubt in doubts:
+        warn(doubt, RuntimeWarning, in_summary=True)
+    omitted = np.array([len(outcomes.problem.about.omitted)])
+    return FitResult(**_report(outcomes, omitted, method, settings).fields(0))
 
 
-def _region(finding: Finding, settings: Settings) -> "ConfidenceRegion | None":
-    point, absolute = finding.end.point, settings.absolute_errors
-    if not (settings.region and finding.converged and (absolute or point.problem.freedom)):
-        return None
-    return beale_region(point, settings.level, settings.progress, absolute=absolute)
+def _add_limits(
+    outcomes: Outcomes, fits: Indices, problem: Problem, beta: Array, settings: Settings
+) -> None:
+    """Those that need more than the covariance. `problem` is that of all these fits together."""
+    if not (settings.absolute_errors or problem.freedom):
+        return
+    problem = replace(problem, model=problem.model.finer() or problem.model).starting_at(beta)
+    point, absolute = linearize(problem, beta, None), settings.absolute_errors
+    region = beale_region(point, settings.level, settings.progress, absolute=absolute)
+    for k in fits.tolist():
+        outcomes.extras[k].region = region
 
 
 def _report(outcomes: Outcomes, omitted: Indices, method: str, settings: Settings) -> Report:
@@ -144,14 +145,15 @@ def _report(outcomes: Outcomes, omitted: Indices, method: str, settings: Setting
 
 
 def _warn_of_groups(outcomes: Outcomes, groups: Groups) -> None:
+    """One warning of each kind, with the first group that has it."""
     failed = {k: outcomes.messages[k] for k in np.flatnonzero(~outcomes.converged).tolist()}
-    doubted = {
-        k: each.doubts[0] for k, each in outcomes.extras.items() if each.doubts and k not in failed
-    }
-    for causes, state in ((failed, "did not converge"), (doubted, "may fit poorly")):
+    poor, twins = dict[int, str](), dict[int, str]()
+    for k in outcomes.extras.keys() - failed.keys():
+        for doubt in outcomes.extras[k].doubts:
+            (twins if doubt.startswith(TWIN) else poor).setdefault(k, doubt)
+    kinds = {"did not converge": failed, "may fit poorly": poor, "have a twin": twins}
+    for state, causes in kinds.items():
         if causes:
             first = f"{groups.column.heading} {groups.labels[min(causes)]}: {causes[min(causes)]}"
-            warn(
-                f"{len(causes)} of {len(groups.labels)} groups {state}; the first is {first}",
-                RuntimeWarning,
-            )
+            text = f"{len(causes)} of {len(groups.labels)} groups {state}; the first is {first}"
+            warn(text, RuntimeWarning, in_summary=True)

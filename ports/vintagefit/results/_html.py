@@ -9,20 +9,27 @@ MOST_ROWS = 30
 def table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[object]], notes: Iterable[str] = ()
 ) -> str:
-    """A table under its title, with a paragraph for each note. A long one loses its middle."""
-    rows = list(rows)
-    if len(rows) <= MOST_ROWS:
-        body = [_row("td", row) for row in rows]
-    else:
-        kept = MOST_ROWS // 2
-        gap = f'<tr><td colspan="{len(header)}">… {len(rows) - 2 * kept} more rows …</td></tr>'
-        body = [*(_row("td", r) for r in rows[:kept]), gap, *(_row("td", r) for r in rows[-kept:])]
+    """A table under its title, with a paragraph for each note."""
+    return section(title, [grid(header, rows), *map(paragraph, notes)])
+
+
+def section(title: str, parts: Iterable[str]) -> str:
     # Jupyter would read what stands between two dollar signs as mathematics.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>'
-        f"<table><thead>{_row('th', header)}</thead><tbody>{''.join(body)}</tbody></table>"
-        f"{''.join(f'<p>{escape(note)}</p>' for note in notes if note)}</div>"
-    )
+    head = f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>'
+    return f"{head}{''.join(parts)}</div>"
+
+
+def grid(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A long one loses its middle."""
+    rows, kept = list(rows), MOST_ROWS // 2
+    body = [_row("td", row) for row in (rows[:kept] + rows[kept:][-kept:])]
+    if (lost := len(rows) - MOST_ROWS) > 0:
+        body.insert(kept, f'<tr><td colspan="{len(header)}">… {lost} more rows …</td></tr>')
+    return f"<table><thead>{_row('th', header)}</thead><tbody>{''.join(body)}</tbody></table>"
+
+
+def paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>" if text else ""
 
 
 def preformatted(text: str) -> str:

@@ -3,6 +3,7 @@
 Pickled results name `SearchPath` by this module, so the class must stay here.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,3 +78,17 @@ class PathRecorder:
             simplexes=stacked if stacked is not None and stacked.ndim == 3 else None,
             bases=stacked if stacked is not None and stacked.ndim == 2 else None,
         )
+
+
+def joined(paths: Sequence[SearchPath]) -> SearchPath:
+    """The paths of one program's calls, one after another."""
+    if len(paths) == 1:
+        return paths[0]
+    recorder, last = PathRecorder(), None
+    for path in paths:
+        shapes = path.bases if path.simplexes is None else path.simplexes
+        for k in range(int(np.array_equal(last, path.points[0])), len(path.points)):  # type: ignore[arg-type]
+            shape = None if shapes is None else shapes[k]
+            recorder.add(path.points[k], path.values[k], path.evaluations[k], shape)
+        last = path.points[-1]
+    return recorder.path() or paths[0]

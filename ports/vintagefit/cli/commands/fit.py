@@ -10,11 +10,13 @@ The exit status is 1 if a fit did not converge, and 2 after an error.
 
 import argparse
 import json
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from vintagefit.cli._assignments import assignments, interval, number
-from vintagefit.cli._outputs import check_outputs, deliver
+from vintagefit.cli._outputs import check_outputs, deliver, has_one_reader
 from vintagefit.cli._progress import progress_line
 from vintagefit.cli._table_options import add_table_options, note_repeats, overridden, table_options
 
@@ -79,9 +81,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--csv", metavar="FILE", help="save the table of groups")
     add("--plot", metavar="FILE", help="draw data, curve, band and residuals (.png, .svg or .pdf)")
+    add("--plot-path", metavar="FILE", help="draw the search's steps from the start values")
+    add("--axes", metavar="NAME,NAME", help="two parameters for --plot-path (default: the first)")
     add("--log-x", action="store_true", help="make the plot's x axis logarithmic")
     add("--log-y", action="store_true", help="the same for y")
-    add("--overwrite", action="store_true", help="let --plot and --csv replace an existing file")
+    add("--overwrite", action="store_true", help="replace a picture or table that exists")
     add_table_options(parser)
 
 
@@ -111,14 +115,21 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _check_flags(args: argparse.Namespace) -> None:
+    from vintagefit.fitting.reporting._path_plot import NO_START
+
+    files = args.plot, args.plot_path, args.csv
     for flag, is_given, needed, is_met in (
-        ("--overwrite", args.overwrite, "--plot or --csv", (args.plot, args.csv) != (None, None)),
+        ("--overwrite", args.overwrite, "--plot or --csv", {*files} != {None}),
+        ("--axes", args.axes is not None, "--plot-path", args.plot_path is not None),
+        ("--plot-path", args.plot_path is not None, "a single fit, not --by", args.by is None),
         ("--log-x", args.log_x, "--plot", args.plot is not None),
         ("--log-y", args.log_y, "--plot", args.plot is not None),
         ("--csv", args.csv is not None, "--by", args.by is not None),
     ):
         if is_given and not is_met:
             raise ValueError(f"{flag} goes with {needed}")
+    if args.plot_path is not None and not args.start:
+        raise ValueError(NO_START)
 
 
 def _printed(
@@ -147,10 +158,15 @@ def run(args: argparse.Namespace) -> int:
 
     options = _options(args)
     _check_flags(args)
-    check_outputs([args.data, args.model_file], args.plot, args.csv, overwrite=args.overwrite)
+    check_outputs(
+        [args.data, args.model_file], args.plot, args.csv, args.plot_path, overwrite=args.overwrite
+    )
     model = args.model if args.model_file is None else read_text(args.model_file)
     if args.region and args.plot is not None and args.by is None:
         options["region"] = DRAWN
+    if not args.json and has_one_reader():  # who will find these warnings in the summary
+        tell = warnings.showwarning
+        warnings.showwarning = lambda w, *rest: getattr(w, "in_summary", None) or tell(w, *rest)  # type: ignore[assignment]
     with progress_line() as show:
         result = fit(args.data, model, **options, progress=show)
 
@@ -161,13 +177,15 @@ def run(args: argparse.Namespace) -> int:
     def save_table() -> None:
         write_file(args.csv, to_csv(result.to_columns()), overwrite=args.overwrite)
 
-    def save_plot() -> None:
+    def save_picture(file: str, draw: Callable[[], Any]) -> None:
         with progress_line() as show:
-            show(f"drawing {args.plot}")
-            figure = result.plot(log_x=args.log_x, log_y=args.log_y)
-            save_figure(figure, args.plot, overwrite=args.overwrite)
+            show(f"drawing {file}")
+            save_figure(draw(), file, overwrite=args.overwrite)
 
-    deliver(
-        show_summary, *[save_table] * (args.csv is not None), *[save_plot] * (args.plot is not None)
-    )
+    pictures = [
+        (args.plot, lambda: result.plot(log_x=args.log_x, log_y=args.log_y)),
+        (args.plot_path, lambda: result.plot_path(args.axes)),
+    ]
+    saves = (partial(save_picture, *each) for each in pictures if each[0] is not None)
+    deliver(show_summary, *[save_table] * (args.csv is not None), *saves)
     return 0 if result.converged else 1

@@ -1,3 +1,1 @@
-"""A fit for each group of rows, alone or with parameters in common."""
-
-__all__: list[str] = []
+"""One fit of several groups of rows, with some parameters in common."""

@@ -1,139 +1,143 @@
-"""One fit of all groups, with some parameters in common. A group that fails is left out of it."""
+"""One fit of all groups, with some parameters in common, through the stages of any fit.
 
-import copy
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+The candidates for the shared values come from a few groups fitted alone, from their rows taken
+together, and from the twins of both. With the shared values held, the groups are separate fits
+again, and that is how their own start values are found.
+"""
+
+from collections.abc import Hashable, Sequence
 
 import numpy as np
+from scipy.special import fdtrc
 
-from vintagefit.fitting._types import Array, Indices
-from vintagefit.fitting.groups._each import EachGroup, assess
-from vintagefit.fitting.groups._joint import fit_joint
-from vintagefit.fitting.groups._profiled import Profiler
-from vintagefit.fitting.posing._checks import check_data, check_start
-from vintagefit.fitting.posing._problem import Problem
-from vintagefit.fitting.searching._outcomes import Extras, Outcomes, Whole
-from vintagefit.fitting.searching._strategy import Finding, Plan, complete
+from vintagefit.fitting._types import Array
+from vintagefit.fitting.groups._together import Together
+from vintagefit.fitting.searching._lowest import FEW, Lowest, is_rival
+from vintagefit.fitting.searching._outcomes import Outcomes, Plan
+from vintagefit.fitting.searching._stages import suspects
+from vintagefit.fitting.searching.descend._descent import by_steps
+from vintagefit.fitting.searching.judge._remarks import other_minimum, record_quality, record_twins
+from vintagefit.fitting.searching.start._candidates import BRIEF
+from vintagefit.fitting.searching.start._twins import find_twins
 
-_DENSE = 60  # with more parameters than this, the groups are fitted in stacks if they can be
-_ROUNDS = 4
-_SCOUTS = 5  # groups that are fitted alone, for the shared parameters' start values
+_SCOUTS = 4  # groups that each suggest shared values; half as many for differential equations
+_STRAINED = 1e-3  # the chance that the groups gain as much from sharing nothing
 
 
-@dataclass
-class SharedFit:
-    """Fills in `outcomes`. `dense` insists on the ordinary search, whose end is then returned."""
+def fit_shared(
+    outcomes: Outcomes, labels: Sequence[Hashable], shared: list[int], plan: Plan
+) -> None:
+    """Fills in `outcomes`."""
+    together, known = Together(outcomes, labels, shared, plan), outcomes.problem.parameters
+    if not len(together.usable):
+        return
+    _, count, freedom = together.whole(outcomes, together.usable)
+    if (size := count - freedom) > count:
+        raise ValueError(f"{size} parameters need at least {size} observations, not {count}")
+    trials: list[Outcomes] = []
+    if np.isnan(known.start).any():
+        outcomes.start, trials = _lowest_starts(together, known.start)
+    best, notes = together.descend(outcomes.start, plan), []
+    if plan.max_iterations is None and _is_suspect(together, best):
+        starts, _ = _lowest_starts(together, np.where(known.varied, np.nan, known.start))
+        other = together.descend(starts, plan)
+        if together.score(other) < 0.999 * together.score(best) - best.rounding.sum():
+            notes.append(
+                f"The start values led to the sum {np.nansum(best.rss):.7g}; "
+                "a search without them then found this minimum."
+            )
+            best, other = other, best
+        together.count(other.count_as_trials())
+    outcomes.began_at_minimum, twins = best.began_at_minimum, together.twins(best)
+    if (twins.plainest != best.beta)[best.converged].any():
+        together.count(best)
+        best = together.descend(twins.plainest, plan)
+    together.count(best)
+    best.start = outcomes.start
+    outcomes.adopt(best, together.usable)
+    outcomes.extras |= best.extras
+    if len(fits := np.flatnonzero(np.isfinite(outcomes.rss))):
+        outcomes.whole = together.whole(outcomes, fits)
+        for k in fits.tolist() if notes else ():
+            outcomes.extras[k].notes += notes
+        record_quality(outcomes, fits, {})
+        if rival := next((each for each in trials if _is_rival(together, each, outcomes)), None):
+            doubt = other_minimum(rival, fits[0], float(rival.rss[fits].sum()), shared)
+            for k in fits.tolist():
+                outcomes.extras[k].doubts.append(doubt)
+        record_twins(outcomes, fits[outcomes.converged[fits]], *twins[1:])
 
-    outcomes: Outcomes
-    labels: Sequence[Hashable]
-    shared: list[int]
-    plan: Plan
-    dense: bool
 
-    def run(self) -> Finding | None:
-        outcomes, known = self.outcomes, self.outcomes.problem.parameters
-        own = len(known.wanted) - len(self.shared)
-        members = self._passing(np.arange(len(self.labels)), lambda _, part: check_data(part, own))
-        if not len(members):
-            return None
-        size, count = own * len(members) + len(self.shared), int(outcomes.counts[members].sum())
-        if size > count:
-            raise ValueError(f"{size} parameters need at least {size} observations, not {count}")
-        starts = first = self._starts(members)
-        members = self._passing(members, lambda k, part: check_start(part.starting_at(first[k])))
-        finding = None
-        for again in reversed(range(_ROUNDS if len(members) else 0)):
-            finding, alone = self._together(members, starts)
-            if outcomes.converged[members].all() or not (own and again):
-                break
-            alone = alone or self._alone(members, outcomes.beta)
-            failed = members[~alone.converged[members]]
-            if len(failed) == len(members) or not (len(failed) or finding is None):
-                break
-            for k in failed:
-                outcomes.fail(k, f"it is left out of the shared fit: {alone.messages[k]}")
-            members, starts = np.setdiff1d(members, failed), first if len(failed) else alone.beta
-        count = int(outcomes.counts[members].sum())
-        outcomes.whole = Whole(
-            float(outcomes.rss[members].sum()), count, count - own * len(members) - len(self.shared)
-        )
-        assess(outcomes, members)
-        missing = np.flatnonzero(np.isnan(known.start))
-        for k in members.tolist() if len(missing) else ():
-            outcomes.extras.setdefault(k, Extras()).found = {
-                known.names[j]: float(first[k, j]) for j in missing
-            }
-        return finding
+def _is_rival(together: Together, trial: Outcomes, best: Outcomes) -> bool:
+    """Whether another minimum of the same groups has other curves, and is nearly as good."""
+    if not (best.converged.any() and np.array_equal(trial.converged, best.converged)):
+        return False
+    rss, _, freedom = together.whole(best, fits := np.flatnonzero(best.converged))
+    apart = (best.sums(trial.fitted - best.fitted) - best.rounding)[fits].sum()
+    return bool(
+        is_rival(trial.rss[fits].sum() - rss, apart, rss / max(freedom, 1), len(together.shared))
+    )
 
-    def _passing(self, members: Indices, check: Callable[[int, Problem], None]) -> Indices:
-        passed = []
-        for k in members.tolist():
-            try:
-                check(k, self.outcomes.problem.take(self.outcomes.span(k)))
-                passed.append(k)
-            except ValueError as error:
-                self.outcomes.fail(k, str(error))
-        return np.array(passed, np.intp)
 
-    def _together(self, members: Indices, starts: Array) -> tuple[Finding | None, Outcomes | None]:
-        outcomes, problem, plan = self.outcomes, self.outcomes.problem, self.plan
-        size = (len(problem.parameters.wanted) - len(self.shared)) * len(members)
-        if size <= _DENSE or self.dense or not (problem.model.exact and plan.is_plain):
-            return fit_joint(outcomes, members, self.labels, starts, self.shared, plan), None
-        profiler = Profiler(outcomes, members, self.shared)
-        end, fault = profiler.search(starts, plan.progress)
-        alone = self._alone(members, end.beta.T)
-        if not (
-            alone.converged[members].all()
-            and alone.rss[members].sum() >= end.total * (1 - 1e-9) - profiler.floor
-        ):
-            fault = fault or "a group's own parameters are not at their minimum"
-        outcomes.beta[members], outcomes.rss[members] = alone.beta[members], alone.rss[members]
-        outcomes.inverse[members] = np.nan if fault else profiler.inverses(end)
-        outcomes.fitted, outcomes.delta = alone.fitted, alone.delta
-        outcomes.iterations[members] = outcomes.evaluations[members] = profiler.steps
-        outcomes.converged[members] = fault is None
-        remedy = "try other start values, or share other parameters"
-        outcomes.messages[members] = (
-            f"the search stopped, but {fault}; {remedy}"
-            if fault
-            else "the sum of squares converged"
-        )
-        return None, alone
+def _is_suspect(together: Together, ends: Outcomes) -> bool:
+    """Whether start values may have led astray: groups fit poorly, or much better alone."""
+    known, fits = ends.problem.parameters, np.flatnonzero(np.isfinite(ends.rss))
+    if np.isnan(known.start[known.varied]).all() or not len(fits):
+        return False
+    if len(suspects(ends, fits)) > 0.01 * len(fits):
+        return True
+    if not (ends.problem.model.exact and len(fits) > 1):
+        return False
+    by_steps(alone := ends.blank(), fits, ends.beta, together.trial)
+    together.count(alone.count_as_trials(), apart=True)
+    rss, _, freedom = together.whole(ends, fits)
+    rest, extra = np.fmin(alone.rss, ends.rss)[fits].sum(), len(together.shared) * (len(fits) - 1)
+    left = max(freedom - extra, 1)
+    return bool(fdtrc(extra, left, (rss - rest) / extra / (rest / left)) < _STRAINED)
 
-    def _alone(self, members: Indices, starts: Array, *, hold: bool = True) -> Outcomes:
-        """Each group by itself, with the shared parameters held at their `starts`."""
-        problem = copy.copy(self.outcomes.problem)
-        varied = problem.parameters.varied.copy()
-        varied[self.shared] = not hold
-        problem.parameters = replace(problem.parameters, varied=varied)
-        alone = Outcomes(problem, self.outcomes.edges)
-        plan = Plan(problem.usual_method, None, False, self.plan.progress)
-        EachGroup(alone, plan, looks=0).run(members, starts)
-        return alone
 
-    def _starts(self, members: Indices) -> Array:
-        """The better of two guesses: from all rows as one group, and from a few groups alone."""
-        outcomes, known = self.outcomes, self.outcomes.problem.parameters
-        given, missing = np.tile(known.start, (len(self.labels), 1)), np.isnan(known.start)
-        if not missing.any():
-            return given
-        pooled = complete(outcomes.problem.take(outcomes.gather(members)[0]), self.plan.progress)
-        guess = pooled.problem.parameters.start
-        best, least = np.where(missing, guess, given), np.inf
-        if not outcomes.problem.model.exact or len(self.shared) == len(known.wanted):
-            return best
-        guesses = [guess]
-        if missing[self.shared].any():
-            scouts = members[np.argsort(-outcomes.counts[members], kind="stable")[:_SCOUTS]]
-            alone = self._alone(scouts, given, hold=False)
-            if alone.converged.any():
-                guesses.append(
-                    np.where(missing, np.median(alone.beta[alone.converged], axis=0), guess)
-                )
-        for each in guesses:
-            given[:, self.shared] = each[self.shared]
-            alone = self._alone(members, given)
-            if (total := np.nansum(alone.rss)) < least:
-                best, least = np.where(missing & np.isfinite(alone.beta), alone.beta, each), total
-        return best
+def _lowest_starts(together: Together, start: Array) -> tuple[Array, list[Outcomes]]:
+    """A row for each group, and the ends that were tried. `start` has NaN for what is missing."""
+    outcomes, usable, plan = together.outcomes, together.usable, together.trial
+    exact, shared = outcomes.problem.model.exact, together.shared
+    scouts = _SCOUTS if exact else _SCOUTS // 2
+    sample = np.sort(usable[np.argsort(-outcomes.counts[usable], kind="stable")[:FEW]])
+    alone = outcomes.blank(start=start)
+    rows = alone.problem.take(outcomes.gather(sample)[0])
+    pooled = Outcomes(rows, np.array([0, len(rows.y)]), check=lambda _: None)
+    estimates: list[Array] = []
+    for ends, fits in ((pooled, np.zeros(1, np.intp)), (alone, sample[: FEW if exact else scouts])):
+        Lowest(ends, plan).seek(fits)
+        estimates += find_twins(ends, np.flatnonzero(ends.converged))[:2]
+        outcomes.twin_ratios += ends.twin_ratios
+        together.count(ends.count_as_trials(), apart=True)
+        if not together.own.any():
+            found = np.where(np.isfinite(estimates[0]), estimates[0], pooled.start)
+            return np.tile(found, (len(alone.rss), 1)), []
+
+    guesses = [each[0] for each in estimates[:2]]
+    for each in estimates[2:]:
+        found = each[np.isfinite(each[:, 0]) & (alone.converged | ~alone.converged.any())]
+        guesses += [np.median(found, axis=0), *found[:scouts]] if len(found) else []
+    trials, values = [], np.where(np.isnan(start), guesses, start)
+    for guess in {row[shared].tobytes(): row for row in values if np.isfinite(row).all()}.values():
+        (lowest := Lowest(held := together.held(guess, start), plan)).borrow(sample, estimates)
+        lowest.search(sample[: FEW * exact], BRIEF)
+        together.count(held.count_as_trials(), apart=True)
+        trials.append(held)
+    trials = [
+        together.descend_once(np.flatnonzero(np.isfinite(held.rss)), held.beta, plan)
+        for held in sorted(trials, key=together.score)[:scouts]
+    ]
+    for each in trials:
+        together.count(each.count_as_trials())
+    best = min(trials, key=together.score, default=alone)
+    lead = next((row for row in best.beta if np.isfinite(row[0])), pooled.start[0])
+
+    Lowest(held := together.held(lead, start), plan).seek(usable, [best.beta, lead])
+    together.count(held.count_as_trials(), apart=True)
+    starts = np.where(np.isfinite(held.beta), held.beta, held.start)
+    together.count((ends := together.descend(starts, plan, start)).count_as_trials())
+    plainest = together.twins(ends).plainest
+    plainest[:, shared] = next((row for row in plainest if np.isfinite(row[0])), lead)[shared]
+    return np.where(np.isfinite(plainest), plainest, starts), trials

@@ -54,6 +54,10 @@ class DifferentialModel(Model):
         return self.accuracies[0].error
 
     @property
+    def work(self) -> int:
+        return sum(known.work for known in self._memory.get("experience", {}).values())
+
+    @property
     def slopes_come_free(self) -> bool:
         size = len(self.system.states) * (1 + len(self.parameters))
         return self._smooth and size <= _SMALL and self.accuracies[0] == self.accuracies[1]

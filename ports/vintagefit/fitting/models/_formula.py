@@ -60,8 +60,8 @@ class FormulaModel(Model):
         return FormulaModel, (self.outputs, self.parameters, self.rows)
 
     def _compiled(self, x: Array, beta: Array, by: tuple[str, ...]) -> list[Any] | None:
-        """The value and then the slopes, if this is one short fit."""
-        if x.ndim + beta.ndim > 3 or x.shape[1] > _SHORT_COLUMNS:
+        """The value and then the slopes, if the arrays are short."""
+        if x.ndim != beta.ndim + 1 or x.shape[1] * beta[:1].size > _SHORT_COLUMNS or x.ndim > 3:
             return None
         if (code := self._code.get(by)) is None:
             if len(program := self.expression.program) > _SHORT_PROGRAM:
@@ -84,7 +84,7 @@ class FormulaModel(Model):
     ) -> tuple[Array, Array]:
         names = (*[self.parameters[k] for k in wanted], *(self.rows if by_x else ()))
         if found := self._compiled(x, beta, names):
-            rows = np.empty((len(found), x.shape[1]))
+            rows = np.empty((len(found), x.shape[1], *beta.shape[1:]))
             for k, row in enumerate(found):
                 rows[k] = row
             values, slopes = rows[0], rows[1:]

@@ -19,6 +19,7 @@ from vintagefit.fitting.models._system import Program, System
 from vintagefit.formulas._expression import combine
 
 _PER_EVENT = 500  # calls that each restart adds to the budget
+_SETUP, _BARE = 50, 12  # an integration costs so many calls, and a call so many equations, more
 _DEARER, _CHEAP = 20, 5000  # a trial point may cost so many times the last point, or so many calls
 
 
@@ -46,6 +47,8 @@ class Experience:
     peaks: Array | None = None
     """Each state's largest size."""
     calls: dict[Accuracy, int] = field(default_factory=dict)
+    work: int = 0
+    """The cost of all so far: calls of the equations, weighted by how many equations there are."""
 
 
 class Restart(NamedTuple):
@@ -116,7 +119,10 @@ class Integrator:
             lsoda = Lsoda(
                 program, constants, accuracy.error, atol, peaks, min(usual, accuracy.budget)
             )
-            found = self._march(lsoda, begin, y, times, accuracy, restart is None)
+            try:
+                found = self._march(lsoda, begin, y, times, accuracy, restart is None)
+            finally:
+                known.work += ((lsoda.calls or lsoda.budget // 4) + _SETUP) * (_BARE + len(y))
             peaks = np.maximum(np.abs(found[:, :n]).max(axis=0), initial)
             known.peaks, known.calls[accuracy] = np.where(peaks > 0, peaks, scales), lsoda.calls
             if (known.peaks >= floors).all():

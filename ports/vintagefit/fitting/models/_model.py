@@ -23,6 +23,11 @@ class Model(ABC):
         return 0.0
 
     @property
+    def work(self) -> int:
+        """What the integrations so far have cost, as `Experience.work` counts it."""
+        return 0
+
+    @property
     def slopes_come_free(self) -> bool:
         """Whether `expand` costs about what `values` does, and remembers its last answer."""
         return False

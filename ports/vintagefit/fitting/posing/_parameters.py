@@ -35,6 +35,10 @@ class Parameters:
     def clip(self, beta: Array) -> Array:
         return np.minimum(np.maximum(beta, self.lower), self.upper)
 
+    def pressing(self, beta: Array, gradient: Array) -> Mask:
+        """Those on a bound beyond which the sum would fall."""
+        return np.where(gradient > 0, beta <= self.lower, (beta >= self.upper) & (gradient < 0))
+
     def sizes(self, beta: Array) -> Array:
         """Each parameter's magnitude, which is never zero."""
         return np.where(beta != 0, np.abs(beta), np.where(self.start != 0, abs(self.start), 1.0))

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 
@@ -78,6 +79,10 @@ class Problem:
         self.calls += 1
         return self.model.values(x, beta)
 
+    @cached_property
+    def weights(self) -> Array:
+        return self.weigh(np.ones(1))
+
     def weigh(self, values: Array) -> Array:
         return values if self.y_error is None else values / self.y_error
 
@@ -87,7 +92,7 @@ class Problem:
 
     def expand(self, x: Array, beta: Array, *, by_x: bool = False) -> tuple[Array, Array]:
         """The values, and rows of slopes by the varied parameters and then by the rows of `x`."""
-        wanted = self.parameters.wanted
+        wanted, self.calls = self.parameters.wanted, self.calls + 1
         centre, slopes = self.model.expand(x, beta, wanted, by_x=by_x)
         if math.isfinite(np.vdot(slopes, slopes)) or not np.isfinite(centre).all():
             return centre, slopes
@@ -117,3 +122,15 @@ class Problem:
         spread = float(np.ptp(self.x[j])) or abs(self.x[j, 0]) or 1.0
         size = np.where(self.x[j] == 0, spread, np.minimum(np.abs(self.x[j]), spread))
         return slope(at, centre, x[j], size)
+
+
+def bare_problem(
+    model: Model,
+    parameters: Parameters,
+    x: Array,
+    y: Array,
+    x_error: Array | None,
+    y_error: Array | None,
+) -> Problem:
+    """One that comes from no table, and so can give no message."""
+    return Problem(cast(About, None), model, parameters, x, y, x_error, y_error, np.arange(len(y)))

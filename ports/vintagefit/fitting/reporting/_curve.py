@@ -27,13 +27,13 @@ class Curve:
         model = None if isinstance(self.model, FunctionModel) else self.model
         return Curve, (model, self.columns, self.responses, self.bounds)
 
-    def _inputs(self, x: Array, k: int) -> tuple[Model, Array]:
+    def inputs(self, x: Array, k: int) -> tuple[Model, Array]:
         if self.model is None:
             raise ValueError("a function is not pickled with its result; call it with `values`")
         return self.model, np.vstack([x, np.full(x.shape[1], k)]) if len(self.responses) > 1 else x
 
     def values(self, x: Array, beta: Array, k: int) -> Array:
-        model, x = self._inputs(x, k)
+        model, x = self.inputs(x, k)
         if isinstance(model, FunctionModel):
             return model.call(x, beta)
         with np.errstate(all="ignore"):
@@ -43,7 +43,7 @@ class Curve:
         return values
 
     def sd(self, x: Array, beta: Array, covariance: Array, k: int) -> Array:
-        model, x = self._inputs(x, k)
+        model, x = self.inputs(x, k)
         wanted = np.flatnonzero(covariance.diagonal() != 0).tolist()
         values = partial(model.values, x)
         with np.errstate(all="ignore"):

@@ -3,21 +3,21 @@
 import csv
 import io
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from vintagefit.fitting.posing._label import Label, by_column
+from vintagefit.fitting.reporting._engines import title, work
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.reporting._summary import convention, estimates, goodness, rows_of
-from vintagefit.fitting.reporting._text import count, error, figure, span, table
-from vintagefit.fitting.searching._methods import METHODS
+from vintagefit.fitting.reporting._text import Page, count, error, figure, span
 from vintagefit_legacy.host.messages import shortened
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
-_MOST_REMARKS = 20
+_MOST_NOTES, _MOST_DOUBTS = 4, 20
 
 
 def group_columns(report: Report, by: str, labels: Sequence[Hashable]) -> dict[str, Any]:
@@ -66,15 +66,16 @@ def _cell(value: object) -> object:
 
 def group_summary(
     results: Mapping[Hashable, Record], by: str, shared: Sequence[str], omitted: int
-) -> str:
+) -> Page:
     first = leading(results)
     rows = sum(each._rows for each in results.values())
     origin = f"{rows_of(rows, first.source, omitted)} in {count(len(results), 'group')}"
-    lines = [first.model, f"{origin}, by {METHODS[first.method].title}", ""]
+    fits = [first] if shared else results.values()
+    lines: Page = [first.model, f"{origin}, by {title(fits)}", ""]
     every = first.parameters | first.derived
     common = [name for name, each in every.items() if name in shared or each.fixed]
     if common and first.converged:
-        lines += ["Common to all groups:", *estimates(first, common), ""]
+        lines += ["Common to all groups:", estimates(first, common), ""]
     own = [name for name in every if name not in common]
     limits = ["Beale's limits"] * any(each.region for each in results.values())
     heads = [head for name in own for head in (name, "std. error", *limits)]
@@ -87,14 +88,19 @@ def group_summary(
         for label, each in results.items()
     ]
     factors = by_column(next(iter(results)), by)
-    lines += [*table([[*factors, "rows", *heads, "R-squared", ""], *body]), ""]
+    lines += [[[*factors, "rows", *heads, "R-squared", ""], *body], ""]
     if shared and first.converged:
         lines += goodness(first)
     if any(each.found_starts for each in results.values()):
         lines.append(f"Start values were found for {', '.join(first.found_starts)}.")
-    lines += [*first._notes, convention(first), *_remarks(results, by)]
+    notes = [note for note in first._notes if all(note in r._notes for r in results.values())]
+    lines += [*notes, convention(first), *work(fits)]
+    lines += _remarks(
+        results, by, lambda each: [n for n in each._notes if n not in notes], _MOST_NOTES
+    )
+    lines += _remarks(results, by, _doubts, _MOST_DOUBTS)
     done = sum(each.converged for each in results.values())
-    return "\n".join([*lines, f"{done} of {count(len(results), 'group')} converged."])
+    return [*lines, f"{done} of {count(len(results), 'group')} converged."]
 
 
 def leading(results: Mapping[Hashable, Record]) -> Record:
@@ -114,14 +120,22 @@ def _cells(result: Record, names: Sequence[str], with_limits: bool) -> list[str]
     return [*cells, share, "doubtful" * bool(result.warnings)]
 
 
-def _remarks(results: Mapping[Hashable, Record], by: str) -> list[str]:
+def _doubts(result: Record) -> list[str]:
+    failure = [f"DID NOT CONVERGE: {result.message}"] * (not result.converged)
+    return [f"{text}." for text in (*failure, *result.warnings)]
+
+
+def _remarks(
+    results: Mapping[Hashable, Record], by: str, texts: Callable[[Record], list[str]], most: int
+) -> list[str]:
+    """A line for each text, with the groups that have it."""
     labels: dict[str, list[str]] = {}
     for label, each in results.items():
-        for text in [f"DID NOT CONVERGE: {each.message}"] * (not each.converged) + [*each.warnings]:
+        for text in texts(each):
             labels.setdefault(text, []).append(shortened(str(label)))
     comma = "; " if isinstance(label, Label) else ", "
     lines = [
-        f"{by} {comma.join([*own[:8], '...'][: len(own)])}: {text}." for text, own in labels.items()
+        f"{by} {comma.join([*own[:8], '...'][: len(own)])}: {text}" for text, own in labels.items()
     ]
-    more = [f"{len(lines) - _MOST_REMARKS} more such lines are in --csv and --json."]
-    return lines[:_MOST_REMARKS] + more * (len(lines) > _MOST_REMARKS)
+    more = [f"{len(lines) - most} more such lines are in --json."]
+    return lines[:most] + more * (len(lines) > most)

@@ -8,7 +8,7 @@ from vintagefit.fitting.reporting._record import Record
 _PLAIN_FIELDS = (
     *("converged", "message", "method", "model", "rss", "dof", "level", "absolute_errors"),
     *("iterations", "evaluations", "r_squared", "aic", "reduced_chi_squared", "p_value"),
-    *("omitted", "found_starts", "warnings"),
+    *("omitted", "found_starts", "warnings", "engines", "began_at_minimum"),
 )
 
 

@@ -1,7 +1,7 @@
 """The figures of a finished fit, from which its summary and its picture are made."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +11,11 @@ from scipy.special import chdtrc, ndtri, stdtrit
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.groups._joint import own_name
+from vintagefit.fitting.posing._parameters import Parameters
+from vintagefit.fitting.posing._problem import Problem, bare_problem
 from vintagefit.fitting.reporting._curve import Curve
 from vintagefit.fitting.searching._outcomes import Whole
+from vintagefit.results._path import SearchPath
 
 if TYPE_CHECKING:
     from vintagefit.crunch import ConfidenceRegion
@@ -86,6 +89,20 @@ class Record:
     _curve: Curve
     _whole: Whole | None
     _label: Hashable
+    # The defaults serve results that an earlier release pickled.
+    path: SearchPath | None = None
+    began_at_minimum: bool = False
+    _work: tuple[Sequence[str], Sequence[int]] = ((), ())
+    """The engines' names, and then all their iterations and all their evaluations."""
+
+    @property
+    def engines(self) -> dict[str, dict[str, int]]:
+        names, counts = self._work
+        return {
+            name: {"iterations": counts[j], "evaluations": counts[len(names) + j]}
+            for j, name in enumerate(names)
+            if counts[j] or counts[len(names) + j]
+        }
 
     @property
     def values(self) -> dict[str, float]:
@@ -134,6 +151,18 @@ class Record:
     @property
     def _beta(self) -> Array:
         return np.array(list(self.values.values()))
+
+    def _problem(self) -> Problem:
+        """The problem again, as far as sums of squares need it."""
+        model, x = self._curve.inputs(np.array([*self.x.values()]).reshape(-1, len(self.y)), 0)
+        if self.responses is not None:
+            x[-1] = [self._curve.responses.index(name) for name in self.responses]
+        varied = np.array([not each.fixed for each in self.parameters.values()])
+        known = Parameters(
+            tuple(self.parameters), self._beta, varied, *np.transpose(self._curve.bounds)
+        )
+        x_error = np.array([*self.x_error.values()]) if self.x_error else None
+        return bare_problem(model, known, x, self.y, x_error, self.y_error)
 
     @property
     def _limits(self) -> dict[str, tuple[float, float]]:

@@ -1,5 +1,6 @@
 """Standard errors and intervals by one convention for all methods, and each fit's record."""
 
+import math
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,10 @@ from vintagefit.fitting._types import Indices
 from vintagefit.fitting.reporting._curve import Curve
 from vintagefit.fitting.reporting._derived import propagate
 from vintagefit.fitting.reporting._record import Estimate, quantile
-from vintagefit.fitting.searching._outcomes import Extras, Outcomes
+from vintagefit.fitting.searching._outcomes import CHECK, SHOOTING, START, STEPS, Extras, Outcomes
+from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.formulas._expression import Expression
+from vintagefit.results._path import joined
 
 
 class Report:
@@ -64,7 +67,10 @@ class Report:
 
         titles = tuple(response.title for response in about.binding.responses)
         self._titles = np.array(titles)[problem.whose] if len(titles) > 1 else None
-        self._derived = list(derived)
+        self._derived, self._program = list(derived), METHODS[method].program
+        self._sought = [(j, known.names[j]) for j in np.flatnonzero(np.isnan(known.start)).tolist()]
+        places = {START: 0, SHOOTING: 2, STEPS: 3, self._program: 4, CHECK: 5}
+        self._engines = tuple(sorted(outcomes.work, key=lambda name: places.get(name, 1)))
         arrays = {"x": problem.x, "x_error": problem.x_error, "delta": outcomes.delta}
         self._by_column = [
             (field, name, rows[j])
@@ -102,9 +108,12 @@ class Report:
     def _lists(self) -> list[list[Any]]:
         """Python's numbers are quicker to hand out one by one than NumPy's."""
         outcomes = self.outcomes
+        work = np.stack([outcomes.work[name] for name in self._engines], axis=1)
+        steps = outcomes.work[self._program] + outcomes.work[STEPS]
         columns: list[Any] = [outcomes.edges, outcomes.converged, outcomes.messages, outcomes.rss]
-        columns += [self.freedom, outcomes.r_squared, outcomes.iterations, outcomes.evaluations]
-        columns += [self.rows, self.omitted]
+        columns += [self.freedom, outcomes.r_squared, steps[0], steps[1] + outcomes.work[CHECK][1]]
+        columns += [self.rows, self.omitted, outcomes.start, outcomes.began_at_minimum]
+        columns += [work.reshape(-1, len(outcomes.rss)).T]
         return [column.tolist() for column in columns]
 
     @cached_property
@@ -117,9 +126,8 @@ class Report:
     def fields(self, k: int, label: Hashable = None) -> dict[str, Any]:
         """Those of fit k's `Record`. Written out, since thousands may be asked for."""
         outcomes, problem, size = self.outcomes, self.outcomes.problem, len(self.names)
-        edges, converged, message, rss, dof, share, iterations, evaluations, rows, omitted = (
-            self._lists
-        )
+        edges, converged, message, rss, dof, share, iterations, evaluations = self._lists[:8]
+        rows, omitted, starts, began, work = self._lists[8:]
         estimates = iter(self._estimates[k * size : (k + 1) * size])
         span, extras = slice(edges[k], edges[k + 1]), outcomes.extras.get(k, _NO_EXTRAS)
         fields: dict[str, Any] = {
@@ -143,7 +151,12 @@ class Report:
             "responses": None if self._titles is None else self._titles[span],
             "region": extras.region,
             "listing": extras.listing,
-            "found_starts": extras.found.copy(),
+            "found_starts": {
+                name: starts[k][j] for j, name in self._sought if not math.isnan(rss[k])
+            },
+            "path": joined(extras.paths) if extras.paths else None,
+            "began_at_minimum": began[k],
+            "_work": (self._engines, work[k]),
             "warnings": tuple(extras.doubts),
             "_rows": rows[k],
             "_notes": problem.about.notes + tuple(extras.notes),

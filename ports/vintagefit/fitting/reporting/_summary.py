@@ -4,18 +4,18 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 
+from vintagefit.fitting.reporting._engines import title, work
 from vintagefit.fitting.reporting._record import Record
-from vintagefit.fitting.reporting._text import count, error, figure, percent, span, table
-from vintagefit.fitting.searching._methods import METHODS
+from vintagefit.fitting.reporting._text import Page, count, error, figure, percent, span
 
 _STRONG_CORRELATION = 0.99
 _MOST_CORRELATIONS = 3
 
 
-def summary(result: Record) -> str:
-    heading = f"{_rows(result)}, by {METHODS[result.method].title}"
-    lines = [result.model, heading, "", *estimates(result), "", *goodness(result)]
-    return "\n".join([*lines, *_remarks(result), _ending(result), *_warnings(result)])
+def summary(result: Record) -> Page:
+    heading = f"{_rows(result)}, by {title([result])}"
+    lines: Page = [result.model, heading, "", estimates(result), "", *goodness(result)]
+    return [*lines, *_remarks(result), *work([result]), _ending(result), *_warnings(result)]
 
 
 def goodness(result: Record) -> Iterator[str]:
@@ -37,7 +37,7 @@ def goodness(result: Record) -> Iterator[str]:
         yield ", ".join(shown)
 
 
-def side_by_side(fits: Mapping[str, Record], refused: Mapping[str, str]) -> str:
+def side_by_side(fits: Mapping[str, Record], refused: Mapping[str, str]) -> Page:
     results = list(fits.values())
     first = results[0]
     rows = [["", *fits]]
@@ -57,19 +57,25 @@ def side_by_side(fits: Mapping[str, Record], refused: Mapping[str, str]) -> str:
     rows.append(["sum of squares", *(f"{result.rss:.7g}" for result in results)])
     rows.append(["iterations", *(str(result.iterations) for result in results)])
     rows.append(["evaluations", *(str(result.evaluations) for result in results)])
+    rows.append(["began at the minimum", *("yes" if r.began_at_minimum else "no" for r in results)])
     rows.append(["converged", *("yes" if result.converged else "NO" for result in results)])
-    lines = [first.model, _rows(first), "", *table(rows), ""]
+    lines: Page = [first.model, _rows(first), "", rows, ""]
     if regional := next((result for result in results if result.region), None):
-        lines += ["Least squares with exact x:", *estimates(regional), ""]
+        lines += ["Least squares with exact x:", estimates(regional), ""]
     lines += [f"{name}: {_ending(result)}" for name, result in fits.items()]
     lines += [f"{name}: Not run: {reason}." for name, reason in refused.items()]
     if "odr" in fits and len(fits) > 1:
         lines.append("odr allows for errors in x too (taken as 1), so it minimizes another sum.")
+    if first.found_starts and first.began_at_minimum:
+        lines.append(
+            "vintagefit's own search found the minimum, and the methods only confirm it. "
+            "To compare them, give start values."
+        )
     doubts = dict.fromkeys(line for result in results for line in _warnings(result))
-    return "\n".join([*lines, *_origins(first), convention(first), *doubts])
+    return [*lines, *_origins(first), convention(first), *doubts]
 
 
-def estimates(result: Record, only: Collection[str] | None = None) -> list[str]:
+def estimates(result: Record, only: Collection[str] | None = None) -> list[list[str]]:
     limits, level = result._limits, percent(result.level)
     rows = [["parameter", "estimate", "std. error", f"{level} interval"]]
     rows[0] += [f"Beale's {level} limits", ""] if limits else [""]
@@ -82,7 +88,7 @@ def estimates(result: Record, only: Collection[str] | None = None) -> list[str]:
         row = row[:3] if each.fixed else [*row, "on its bound" * each.on_bound]
         rows.append(row + [""] * (len(rows[0]) - len(row)))
         rows[-1][-1] += "derived" * (name in result.derived)
-    return table(rows)
+    return rows
 
 
 def _origins(result: Record) -> Iterator[str]:

@@ -2,9 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from vintagefit.fitting.reporting._record import Estimate
+from vintagefit.results import _html
 from vintagefit_legacy.host.messages import one_line
+
+Page: TypeAlias = list[str | list[list[str]]]
+"""Lines of text, and tables whose first row is the header."""
 
 
 def percent(level: float) -> str:
@@ -34,7 +39,21 @@ def figure(value: float, sd: float, digits: int) -> str:
     return f"{value:#.{digits}g}".rstrip(".") if sd and value else f"{value:.{digits}g}"
 
 
-def table(rows: Sequence[Sequence[str]]) -> list[str]:
+def as_text(page: Page) -> str:
+    return "\n".join(part if isinstance(part, str) else "\n".join(_table(part)) for part in page)
+
+
+def as_html(page: Page) -> str:
+    """For a notebook. The first line is the title."""
+    title, *rest = page
+    parts = (
+        _html.paragraph(part) if isinstance(part, str) else _html.grid(part[0], part[1:])
+        for part in rest
+    )
+    return _html.section(str(title), parts)
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
     rows = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [

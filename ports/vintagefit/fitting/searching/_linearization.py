@@ -1,22 +1,30 @@
-"""The problem, linearised at one point. Every method is judged and summarised from this."""
+"""A problem or a stack, linearized at one point. End points are judged and reported from this."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vintagefit.fitting._types import EPSILON, Array, Mask
 from vintagefit.fitting.posing._problem import Problem
+from vintagefit.fitting.searching._stack import (
+    across,
+    dot,
+    inverse_root,
+    normal_matrix,
+    spread,
+    times,
+)
 
-# Singular values of the normalised Jacobian below these are taken for zero.
+# Singular values of the normalized Jacobian below these are taken for zero.
 _RANK_EXACT, _RANK_DIFFERENCES = 1e-11, 1e-8
+_LEAST_PIVOT = 1e-8  # below this the normal equations of a stack lose too many digits
 _SHARE = 1e-3  # a parameter with this share in a flat direction is not determined
 
 
 class Axes(NamedTuple):
-    """Directions along which the linearised sum rises by one in unit length, independently."""
+    """Directions along which the linearized sum rises by one in unit length, independently."""
 
     directions: Array  # one to a column, over all the parameters
     gradient: Array  # half the sum's slope along each
@@ -25,52 +33,57 @@ class Axes(NamedTuple):
     @property
     def step(self) -> Array:
         """The Gauss-Newton step, by which a point is judged."""
-        return -self.directions @ self.gradient
+        return -times(self.directions, self.gradient)
 
 
 @dataclass(frozen=True, eq=False)
 class Linearization:
-    """With errors in x, `delta` is eliminated from `residuals` and `slopes`, to first order."""
+    """With errors in x, `delta` is eliminated from `residuals` and `slopes`, to first order.
+
+    For a stack, each number here is an array over the members.
+    """
 
     problem: Problem
     beta: Array
     delta: Array | None
+    """The estimated errors in x."""
     fitted: Array
-    total: float
+    total: Any
     """The weighted sum of squares."""
     residuals: Array
     slopes: Array
     """Of the residuals, by each varied parameter."""
-    slack: float
-    """What the sum would gain from moving `delta` alone."""
-    weights: Array | float
+    weights: Array
+    slack: Any = 0.0
+    """What the sum would gain from moving `delta` alone, to `best_delta`."""
+    best_delta: Array | None = None
+
+    def _by_parameter(self, varied: Array) -> Array:
+        whole = np.zeros((len(self.beta), *varied.shape[1:]), varied.dtype)
+        whole[self.problem.parameters.varied] = varied
+        return whole
 
     @cached_property
     def gradient(self) -> Array:
         """Half that of the sum."""
-        gradient = np.zeros(len(self.beta))
-        gradient[self.problem.parameters.varied] = self.slopes @ self.residuals
-        return gradient
+        return self._by_parameter(times(self.slopes, self.residuals))
 
     @cached_property
     def free(self) -> Mask:
         """The varied parameters, less those that press against a bound."""
         known, gradient = self.problem.parameters, self.gradient
         if not known.bounded:
-            return known.varied
-        pressing = np.where(gradient > 0, self.beta <= known.lower, self.beta >= known.upper)
-        free: Mask = known.varied & ~(pressing & (gradient != 0))
-        return free
+            return np.asarray(spread(known.varied, self.beta))
+        return np.asarray(known.varied & ~known.pressing(self.beta.T, gradient.T)).T
 
     @cached_property
-    def sound(self) -> bool:
-        return math.isfinite(self.total) and bool(np.isfinite(self.gradient).all())
+    def sound(self) -> Any:
+        return np.isfinite(self.total) & np.isfinite(self.gradient).all(axis=0)
 
     @cached_property
     def influence(self) -> Array:
         """The steepest slope of a residual by each parameter; 0 for a fixed one."""
-        influence = np.zeros(len(self.beta))
-        influence[self.problem.parameters.varied] = np.abs(self.slopes).max(axis=1)
+        influence = self._by_parameter(np.abs(self.slopes).max(axis=1))
         return np.where(influence > 1e-150, influence, 0.0)
 
     @cached_property
@@ -78,29 +91,30 @@ class Linearization:
         """Each residual's error from the rounding of data and parameters, and from the model."""
         beta, noise = self.beta[self.problem.parameters.varied], self.problem.model.noise
         sizes = np.abs(self.problem.y) * self.weights
-        return np.asarray((EPSILON + noise) * sizes + EPSILON * (abs(beta) @ abs(self.slopes)))
+        return (EPSILON + noise) * sizes + EPSILON * across(abs(beta), abs(self.slopes))
 
     @property
-    def variance(self) -> float:
-        return self.total / max(self.problem.freedom, 1)
+    def variance(self) -> Any:
+        return self.total / np.maximum(self.problem.freedom, 1)
 
     @cached_property
     def free_axes(self) -> Axes:
-        return self.axes(self.free)
+        return self._axes(self.free)
 
     @property
     def inverse(self) -> Array:
-        """Of J'WJ. What the data do not determine has an infinite variance."""
+        """Of J'WJ, with the members first. What is not determined has an infinite variance."""
         varied = self.problem.parameters.varied
         block = varied & varied[:, np.newaxis]
-        if not self.sound:
-            return np.where(block, math.nan, 0.0)
-        axes = self.free_axes if (self.free == varied).all() else self.axes(varied)
-        matrix: Array = axes.directions @ axes.directions.T
-        if (lost := axes.undetermined).any():
-            matrix[block & (lost | lost[:, np.newaxis])] = math.nan
-            matrix[lost, lost] = math.inf
-        return matrix
+        if not self.sound.any():
+            return np.where(block, np.nan, 0.0)
+        every = spread(varied, self.beta)
+        axes = self.free_axes if (self.free == every).all() else self._axes(every)
+        matrix = axes.directions.T.swapaxes(-1, -2) @ axes.directions.T
+        if (lost := axes.undetermined.T[..., np.newaxis]).any():
+            matrix[block & (lost | lost.swapaxes(-1, -2))] = np.nan
+            matrix[lost & np.eye(len(varied), dtype=bool)] = np.inf
+        return np.asarray(matrix)
 
     @cached_property
     def _triangle(self) -> Array:
@@ -108,15 +122,19 @@ class Linearization:
         rows = np.vstack([self.slopes / np.where(scale > 0, scale, np.inf), self.residuals])
         return np.asarray(np.linalg.qr(rows.T, mode="r"))
 
-    def axes(self, moving: Mask) -> Axes:
+    def _axes(self, moving: Mask) -> Axes:
+        varied, model = self.problem.parameters.varied, self.problem.model
+        if self.beta.ndim > 1:
+            root, pivot = inverse_root(normal_matrix(self.slopes), 0.0, ~moving[varied])
+            root, lost = self._by_parameter(root), ~(pivot > _LEAST_PIVOT) | (self.influence == 0)
+            return Axes(root, across(self.gradient, root), moving & lost)
         inert = moving & (self.influence == 0)
         moving = moving & ~inert
         if not moving.any():
             return Axes(np.zeros((len(moving), 0)), np.zeros(0), inert)
-        columns = self._triangle[:, :-1][:, moving[self.problem.parameters.varied]]
+        columns = self._triangle[:, :-1][:, moving[varied]]
         lengths = np.sqrt((columns * columns).sum(axis=0))
         left, values, right = np.linalg.svd(columns / lengths, full_matrices=False)
-        model = self.problem.model
         kept = values > (_RANK_EXACT if model.exact else max(_RANK_DIFFERENCES, 30 * model.noise))
         directions = np.zeros((len(moving), kept.sum()))
         directions[moving] = (right[kept] / values[kept, None] / lengths / self.influence[moving]).T
@@ -124,38 +142,46 @@ class Linearization:
         return Axes(directions, self._triangle[:, -1] @ left[:, kept], inert)
 
     def extrapolated(self, step: Array) -> "Linearization":
-        """After a step so short that the slopes serve as they are. For exact x."""
+        """After a step so short that the slopes serve as they are. For one fit with exact x."""
         known = self.problem.parameters
         beta = known.clip(self.beta + step)
         change = (beta - self.beta)[known.varied] @ self.slopes
         residuals = self.residuals + change
-        fitted, total = self.fitted + change / self.weights, float(residuals @ residuals)
+        fitted, total = self.fitted + change / self.weights, residuals @ residuals
         return replace(self, beta=beta, fitted=fitted, total=total, residuals=residuals)
 
     def moved(self, step: Array) -> "Linearization":
-        return linearize(self.problem, self.problem.parameters.clip(self.beta + step), self.delta)
+        beta = self.problem.parameters.clip((self.beta + step).T).T
+        return linearize(self.problem, beta, self.delta)
 
 
 def linearize(problem: Problem, beta: Array, delta: Array | None) -> Linearization:
     x = problem.x if delta is None else problem.x + delta
     fitted, slopes = problem.expand(x, beta, by_x=delta is not None)
-    wanted = problem.parameters.wanted
-    residuals = problem.weigh(fitted - problem.y)
-    total, weights = float(residuals @ residuals), problem.weigh(np.ones(1))
+    weights = problem.weights
+    residuals = (fitted - problem.y) * weights
+    total = dot(residuals, residuals)
     if delta is None or problem.x_error is None:
-        return Linearization(
-            problem, beta, None, fitted, total, residuals, slopes * weights, 0.0, weights
-        )
+        slopes *= weights
+        return Linearization(problem, beta, None, fitted, total, residuals, slopes, weights)
 
     # In units of the errors, each row is the distance from a point to a plane.
-    uncertain = problem.x_error > 0
-    shifts = np.where(uncertain, delta / problem.x_error, 0.0)
-    tilts = np.where(uncertain, slopes[len(wanted) :] * problem.x_error * weights, 0.0)
-    cosines = 1 / np.sqrt(1 + (tilts * tilts).sum(axis=0))
-    distances = (residuals - (tilts * shifts).sum(axis=0)) * cosines
-    excess = shifts + tilts * cosines * distances
-    slack = float(np.square(excess).sum() + np.square((tilts * excess).sum(axis=0)).sum())
-    total += float(np.square(shifts).sum())
-    weights = weights * cosines
-    slopes = slopes[: len(wanted)] * weights
-    return Linearization(problem, beta, delta, fitted, total, distances, slopes, slack, weights)
+    slopes, tilts = np.split(slopes, [len(problem.parameters.wanted)])
+    shifts, tilts = delta / problem.x_error, tilts * problem.x_error * weights
+    if (exact := problem.x_error == 0).any():
+        shifts, tilts = np.where(exact, 0.0, shifts), np.where(exact, 0.0, tilts)
+    cosines = 1 / np.sqrt(1 + _over_columns(tilts, tilts))
+    distances = (residuals - _over_columns(tilts, shifts)) * cosines
+    best = tilts * -(cosines * distances)
+    along = _over_columns(tilts, excess := shifts - best)
+    slack = _over_columns(excess, excess).sum(axis=0) + dot(along, along)
+    total = total + _over_columns(shifts, shifts).sum(axis=0)
+    slopes *= (weights := weights * cosines)
+    best *= problem.x_error
+    return Linearization(
+        problem, beta, delta, fitted, total, distances, slopes, weights, slack, best
+    )
+
+
+def _over_columns(a: Array, b: Array) -> Array:
+    return np.asarray(a[0] * b[0] if len(a) == 1 else np.einsum("m...,m...->...", a, b))

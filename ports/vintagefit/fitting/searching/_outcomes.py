@@ -1,20 +1,43 @@
-"""The ends of one fit or of thousands, as arrays with a row for each."""
+"""What is asked of the stages, and what they find: arrays with a row for each fit."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from vintagefit.fitting._types import Indices
+from vintagefit.fitting._types import EPSILON, Array, Indices
+from vintagefit.fitting.posing._checks import check_data
 from vintagefit.fitting.posing._problem import Problem
-from vintagefit.fitting.searching._strategy import Finding
+from vintagefit.fitting.searching._stack import Stack, stacks
+from vintagefit.results._path import SearchPath
 
 if TYPE_CHECKING:
     from vintagefit.crunch import ConfidenceRegion
 
+# The names under which our own code reports its work, beside those of the old programs.
+START, SHOOTING, STEPS, CHECK = "start search", "multiple shooting", "stacked steps", "final check"
+TRIAL = " on trial starts"
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: str
+    max_iterations: int | None
+    listing: bool
+    progress: Callable[[str], object]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether only the minimum is asked for, so that stacked steps may find it."""
+        return self.method in ("ols", "odr") and not (self.listing or self.max_iterations)
+
 
 class Whole(NamedTuple):
-    """The one fit that groups with shared parameters are part of."""
+    """The one fit that groups with shared parameters are part of. Pickles name this module."""
 
     rss: float
     observations: int
@@ -23,57 +46,118 @@ class Whole(NamedTuple):
 
 @dataclass
 class Extras:
-    found: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     listing: str | None = None
+    paths: list[SearchPath] = field(default_factory=list)
+    """One for each call of an old program, with the evaluations counted from the first."""
     region: "ConfidenceRegion | None" = None
 
 
 class Outcomes:
-    """The observations of fit k lie between `edges[k]` and `edges[k + 1]`."""
+    """The observations of fit k lie between `edges[k]` and `edges[k + 1]`.
 
-    def __init__(self, problem: Problem, edges: Indices) -> None:
+    With `raises`, a fault in the data is an exception. Otherwise it fails only its own fit.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        edges: Indices,
+        *,
+        raises: bool = False,
+        check: Callable[[Problem], None] = check_data,
+    ) -> None:
+        self.check = check
         count, size = len(edges) - 1, len(problem.parameters.names)
-        self.problem, self.edges, self.counts = problem, edges, np.diff(edges)
+        self.problem, self.edges, self.counts, self.raises = problem, edges, np.diff(edges), raises
+        self.start = np.tile(problem.parameters.start, (count, 1))
         self.beta = np.full((count, size), np.nan)
         self.inverse = np.full((count, size, size), np.nan)
         self.rss, self.r_squared = np.full((2, count), np.nan)
-        self.iterations, self.evaluations = np.zeros((2, count), np.intp)
-        self.converged = np.zeros(count, bool)
+        self.converged, self.began_at_minimum = np.zeros((2, count), bool)
         self.messages = np.full(count, "", object)
         self.fitted = np.full(len(problem.y), np.nan)
         self.delta = None if problem.x_error is None else np.zeros(problem.x.shape)
-        self.extras: dict[int, Extras] = {}
+        self.extras = defaultdict[int, Extras](Extras)
         self.whole: Whole | None = None
+        self.work = defaultdict[str, Indices](lambda: np.zeros((2, count), np.intp))
+        """For each engine, a row of its iterations and a row of its evaluations."""
+        self.twin_ratios: list[Array] = []
+        """Between start values that gave the same sum. They may lead from a point to its twin."""
+
+    @property
+    def variance(self) -> Array:
+        freedom = self.counts - len(self.problem.parameters.wanted)
+        return np.asarray(self.rss / np.maximum(freedom, 1))
+
+    @cached_property
+    def rounding(self) -> Array:
+        """For each fit, a sum that is mere rounding."""
+        return (100 * (EPSILON + self.problem.model.noise)) ** 2 * self.sums(self.problem.y)
+
+    def sums(self, values: Array) -> Array:
+        """For each fit, the weighted sum of the squares."""
+        owners = np.repeat(np.arange(len(self.counts)), self.counts)
+        return np.bincount(owners, self.problem.weigh(values) ** 2, len(self.counts)).astype(float)
+
+    def blank(self, **changes: Any) -> "Outcomes":
+        """For the same rows, with these changes to the parameters."""
+        known = replace(self.problem.parameters, **changes)
+        return Outcomes(replace(self.problem, parameters=known), self.edges, check=self.check)
 
     def span(self, k: int) -> slice:
         return slice(self.edges[k], self.edges[k + 1])
 
-    def gather(self, members: Indices) -> tuple[Indices, Indices]:
+    def gather(self, fits: Indices) -> tuple[Indices, Indices]:
         """The observations of these fits, and their edges."""
-        counts = self.counts[members]
+        counts = self.counts[fits]
         edges = np.concatenate([[0], counts.cumsum()])
-        return np.repeat(self.edges[members] - edges[:-1], counts) + np.arange(edges[-1]), edges
+        return np.repeat(self.edges[fits] - edges[:-1], counts) + np.arange(edges[-1]), edges
 
-    def put(self, k: int, finding: Finding) -> None:
-        point = finding.end.point
-        self.beta[k], self.inverse[k], self.rss[k] = point.beta, point.inverse, point.total
-        self.r_squared[k] = finding.quality.r_squared[0]
-        self.put_ending(k, self.span(k), finding)
-        self.extras[k] = Extras(finding.found, finding.notes, finding.doubts, finding.listing)
+    def stacks(self, fits: Indices, engine: str) -> Iterator[Stack]:
+        return stacks(self.problem, self.edges, fits, self.work[engine][1])
 
-    def put_ending(
-        self, members: int | Indices, observations: slice | Indices, finding: Finding
-    ) -> None:
-        self.converged[members], self.messages[members] = finding.converged, finding.message
-        self.iterations[members], self.evaluations[members] = (
-            finding.iterations,
-            finding.evaluations,
-        )
-        self.fitted[observations] = finding.end.point.fitted
-        if self.delta is not None:
-            self.delta[:, observations] = finding.end.point.delta
+    def adopt(self, other: "Outcomes", fits: Indices) -> None:
+        """Take over these fits' end points."""
+        for name in ("start", "beta", "inverse", "rss", "converged", "messages"):
+            getattr(self, name)[fits] = getattr(other, name)[fits]
+        at = self.gather(fits)[0]
+        self.fitted[at] = other.fitted[at]
+        if self.delta is not None and other.delta is not None:
+            self.delta[:, at] = other.delta[:, at]
+
+    def add_work(self, other: "Outcomes") -> None:
+        for name, counts in other.work.items():
+            self.work[name] += counts
+
+    def count_as_trials(self) -> "Outcomes":
+        """The work so far has only served to find start values."""
+        for name in [name for name in self.work if name not in (START, SHOOTING)]:
+            counts = self.work.pop(name)
+            if name in (STEPS, CHECK):
+                self.work[START][1] += counts[1]
+            else:
+                self.work[name.removesuffix(TRIAL) + TRIAL] += counts
+        return self
+
+    @contextmanager
+    def guard(self, k: int) -> Iterator[Problem]:
+        """Yields the problem of fit k."""
+        try:
+            yield self.problem.take(self.span(k))
+        except (ValueError, ArithmeticError) as error:
+            if self.raises:
+                raise
+            self.fail(k, str(error))
+
+    def passing(self, fits: Indices, check: Callable[[Problem], None]) -> Indices:
+        passed = []
+        for k in fits.tolist():
+            with self.guard(k) as problem:
+                check(problem)
+                passed.append(k)
+        return np.array(passed, np.intp)
 
     def fail(self, k: int, cause: str) -> None:
         self.beta[k] = self.inverse[k] = self.rss[k] = self.r_squared[k] = np.nan

@@ -1,214 +1,165 @@
-"""Many small fits at once, by damped Gauss-Newton steps on stacked arrays.
+"""Many small problems as one, so that NumPy can work on all of them at once.
 
-The last axis of every array runs over the members: many starts for one table, or many groups.
-The normal equations square the condition, so a member that matters is checked afterwards.
+The members of a stack are many starts for one table, or many groups. Each array has one more axis
+than in a single problem, its last, which runs over the members. The helpers at the end work with
+or without that axis.
 """
 
 import math
-import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from vintagefit.fitting._types import EPSILON, Array, Indices, Mask
-from vintagefit.fitting.models._model import Model
+from vintagefit.fitting.posing._checks import sound_errors
+from vintagefit.fitting.posing._problem import Problem
 
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-3, 1e-13, 1e6
-
-
-class Points(NamedTuple):
-    """With errors in x, their shifts are eliminated to first order, as in `Linearization`."""
-
-    beta: Array
-    total: Array
-    normal: Array
-    """J'WJ for the moving parameters."""
-    gradient: Array
-    slack: Array
-    shifts: Array
-    """The best for this `beta`, in units of the errors; empty for exact x."""
-
-    def take(self, members: Indices | Mask) -> "Points":
-        return Points(*(each[..., members] for each in self))
-
-    def put(self, members: Indices, others: "Points") -> None:
-        for mine, theirs in zip(self, others, strict=True):
-            mine[..., members] = theirs
+CELLS = 50_000  # of one stack: enough to outweigh the cost of a call to NumPy, and within the cache
+_PADDING = 1.3  # the longest member of a stack over the shortest
 
 
-@dataclass(frozen=True)
-class Stack:
-    """A last axis of length 1 serves all members. Padding has the weight 0."""
+@dataclass(eq=False, kw_only=True)
+class Stack(Problem):
+    """Data whose last axis has length 1 serve all members.
 
-    model: Model
-    x: Array
-    y: Array
-    weights: Array
-    lower: Array
-    upper: Array
-    moving: list[int]
-    x_error: Array | None = None
+    A short member is padded with copies of its last row, which have an infinite error. `rows`
+    gives each cell's place among the observations that were stacked.
+    """
+
+    fits: Indices
+    """The fit that each member belongs to."""
+    counts: Indices
+    """Each member's observations, without the padding."""
+    tally: Indices
+    """The evaluations of the model so far, for each fit."""
     linear: Sequence[int] = ()
-    """Those of the moving that are solved for exactly at every point."""
-    deadline: float = math.inf
-    """After this time of the processor, a model that is not `exact` is no longer asked."""
+    """The parameters that are solved for exactly at every point."""
+    held: Mask | None = None
+    """For each member, those of the varied parameters that it may not move."""
+    budget: float = math.inf
+    """The `work` after which a model that is not `exact` is no longer evaluated."""
 
-    def take(self, members: Indices) -> "Stack":
-        if self.y.shape[-1] == 1:
-            return self
-        names = ["x", "y", "weights"] + ["x_error"] * (self.x_error is not None)
-        fields: dict[str, Any] = {name: getattr(self, name).take(members, -1) for name in names}
-        return replace(self, **fields)
+    @property
+    def freedom(self) -> Any:
+        return self.counts - len(self.parameters.wanted)
+
+    @property
+    def real(self) -> Mask:
+        """The cells that are no padding."""
+        return np.arange(len(self.y))[:, np.newaxis] < self.counts
 
     @property
     def floor(self) -> Array:
         """A sum that is mere rounding."""
-        noise = 100 * (EPSILON + self.model.noise)
-        return np.asarray(noise**2 * _dot(self.y * self.weights, self.y * self.weights))
+        y = self.weigh(self.y)
+        return np.asarray((100 * (EPSILON + self.model.noise)) ** 2 * dot(y, y))
 
-    def clip(self, beta: Array) -> Array:
-        return np.clip(beta, self.lower[:, np.newaxis], self.upper[:, np.newaxis])
+    def members(self, chosen: Indices) -> "Stack":
+        """These members; one may be chosen several times."""
+        data = ("x", "y", "x_error", "y_error") if self.y.shape[-1] > 1 else ()
+        arrays = {name: getattr(self, name) for name in (*data, "fits", "counts", "held")}
+        return replace(self, **{k: v.take(chosen, -1) for k, v in arrays.items() if v is not None})
 
-    def expand(self, beta: Array, wanted: Sequence[int]) -> tuple[Array, Array]:
+    def pieces(self, chosen: Indices) -> Iterator[tuple[slice, "Stack"]]:
+        """The same, in pieces of a good size, each with its part of `chosen`."""
+        size = 1 + CELLS // len(self.y)
+        for first in range(0, len(chosen), size):
+            yield slice(first, first + size), self.members(chosen[first : first + size])
+
+    def expand(
+        self, x: Array, beta: Array, *, by_x: bool = False, wanted: Sequence[int] | None = None
+    ) -> tuple[Array, Array]:
+        wanted = self.parameters.wanted if wanted is None else wanted
         if self.model.exact:
-            return self.model.expand(self.x, beta, wanted)
+            np.add.at(self.tally, self.fits, 1)
+            return self.model.expand(x, beta, wanted, by_x=by_x)
         found = np.full((1 + len(wanted), len(self.y), beta.shape[1]), np.nan)
-        for k, own in enumerate(beta.T):
-            if time.thread_time() < self.deadline and np.isfinite(own).all():
-                x = self.x[..., 0]
+        for k, own in enumerate(beta.T):  # such a stack has only one table
+            if self.model.work < self.budget and np.isfinite(own).all():
+                self.tally[self.fits[k]] += 1
                 if wanted:
-                    found[0, :, k], found[1:, :, k] = self.model.expand(x, own, wanted)
+                    found[0, :, k], found[1:, :, k] = self.model.expand(x[..., 0], own, wanted)
                 else:
-                    found[0, :, k] = self.model.values(x, own)
+                    found[0, :, k] = self.model.values(x[..., 0], own)
         return found[0], found[1:]
 
-    def screen(self, beta: Array) -> tuple[Array, Array]:
-        """The points with their linear parameters solved for, and their sums."""
-        beta, linear = beta.copy(), list(self.linear)
-        beta[linear] = 0.0
-        values, basis = self.expand(beta, linear)
-        residuals = (values - self.y) * self.weights
-        if linear:
-            basis *= self.weights
-            normal, gradient = _normal_equations(basis, residuals)
-            beta[linear] = free = -solve(normal, gradient, _LEAST_DAMPING)
-            beta = self.clip(beta)
-            if (held := np.abs(beta[linear] - free) > 0).any():
-                bounds = np.where(held, beta[linear], 0.0)
-                gradient += (normal * bounds).sum(axis=1)
-                beta[linear] = bounds - solve(normal, gradient, _LEAST_DAMPING, held)
-                beta = self.clip(beta)
-            residuals += np.einsum("ink,ik->nk", basis, beta[linear])
-        return beta, np.nan_to_num(_dot(residuals, residuals), nan=np.inf, posinf=np.inf)
 
-    def at(self, beta: Array, shifts: Array | None = None) -> Points:
-        if self.linear:
-            beta = self.screen(beta)[0]
-        count, p = beta.shape[1], len(self.moving)
-        if self.x_error is None:
-            values, slopes = self.expand(beta, self.moving)
-            weights, slack, best = self.weights, np.zeros(count), np.empty((0, count))
-            residuals = (values - self.y) * weights
-        else:
-            shifts = np.zeros(self.x.shape) if shifts is None else shifts
-            x = self.x + shifts * self.x_error
-            values, slopes = self.model.expand(x, beta, self.moving, by_x=True)
-            slopes, tilts = slopes[:p], slopes[p:]
-            tilts *= self.x_error * self.weights
-            cosines = 1 / np.sqrt(1 + _sum_of_products(tilts, tilts))
-            residuals = (values - self.y) * self.weights - _sum_of_products(tilts, shifts)
-            residuals *= cosines
-            best, weights = tilts * -(cosines * residuals), self.weights * cosines
-            excess = shifts - best
-            along = _sum_of_products(tilts, excess)
-            slack = np.einsum("mnk,mnk->k", excess, excess) + _dot(along, along)
-        slopes *= weights
-        normal, gradient = _normal_equations(slopes, residuals)
-        total = _dot(residuals, residuals)
-        total[~np.isfinite(total + np.trace(normal))] = np.inf
-        return Points(beta, total, normal, gradient, slack, best)
-
-    def pressing(self, points: Points) -> Mask:
-        beta, lower, upper = (each[self.moving] for each in (points.beta, self.lower, self.upper))
-        return np.where(points.gradient > 0, beta <= lower[:, None], beta >= upper[:, None])
-
-    def moved(self, points: Points, step: Array) -> Points:
-        beta = points.beta.copy()
-        beta[self.moving] += step
-        return self.at(self.clip(beta), points.shifts)
-
-    def descend(self, points: Points, steps: int, tolerance: float) -> Indices:
-        """Move the points until the gain is this share of the sum. Returns each one's steps."""
-        counts = np.zeros(len(points.total), np.intp)
-        members = np.flatnonzero(np.isfinite(points.total))
-        stack, here = self.take(members), points.take(members)
-        damping, floor = np.full(len(members), _FIRST_DAMPING), stack.floor + np.zeros(len(members))
-        # Damping by the largest slopes so far keeps a parameter from running off along a plateau.
-        largest = np.zeros(here.gradient.shape)
-        damped = np.array([k not in self.linear for k in self.moving])[:, np.newaxis]
-        for _ in range(steps):
-            diagonal = here.normal.diagonal().T
-            largest = np.maximum(0.25 * largest, diagonal)
-            extra = np.where(damped & (diagonal > 0), damping * largest / diagonal, 0.0)
-            step = -solve(here.normal, here.gradient, extra + _LEAST_DAMPING, stack.pressing(here))
-            gain = -_dot(step, here.gradient) * (1 + 1e4 * damping) + here.slack
-            going = (gain > tolerance * here.total + floor) & (damping < _MOST_DAMPING)
-            if not going.all():
-                points.put(members[~going], here.take(~going))
-                if not going.any():
-                    return counts
-                stack, here = stack.take(np.flatnonzero(going)), here.take(going)
-                members, damping, floor = members[going], damping[going], floor[going]
-                largest, step = largest[:, going], step[:, going]
-            trial = stack.moved(here, step)
-            better = trial.total <= here.total * (1 + 100 * EPSILON) + here.slack
-            if not better.all():
-                trial.put(np.flatnonzero(~better), here.take(~better))
-            here = trial
-            counts[members] += 1
-            damping = np.maximum(damping * np.where(better, 0.1, 15.0), _LEAST_DAMPING)
-        points.put(members, here)
-        return counts
+def stacks(
+    problem: Problem, edges: Indices, fits: Indices, tally: Indices, cells: int = CELLS
+) -> Iterator[Stack]:
+    """Stacks of these fits. The observations of fit k lie between `edges[k]` and `edges[k + 1]`."""
+    lengths = np.diff(edges)
+    fits = fits[np.argsort(lengths[fits], kind="stable")]
+    while len(fits):
+        counts = lengths[fits]
+        size = min(counts.searchsorted(_PADDING * counts[0], "right"), 1 + cells // counts[0])
+        size = size if problem.model.exact else 1
+        own, counts, fits = fits[:size], counts[:size], fits[size:]
+        rows = np.arange(counts[-1])[:, np.newaxis]
+        at = edges[own] + np.minimum(rows, counts - 1)
+        # A faulty error fails its member here. The old program's turn comes, and names the fault.
+        y_error = 1.0 if problem.y_error is None else problem.y_error[at]
+        y_error = np.where(sound_errors(np.asarray(y_error)), y_error, np.nan)
+        if (x_error := problem.x_error) is not None:
+            x_error = x_error.take(at, 1)
+            x_error = np.where(sound_errors(x_error) | (x_error == 0), x_error, np.nan)
+        data = problem.x.take(at, 1), problem.y[at], x_error
+        yield Stack(
+            *(problem.about, problem.model.fresh(), problem.parameters, *data),
+            y_error=np.where(rows < counts, y_error, np.inf),
+            rows=at,
+            fits=own,
+            counts=counts,
+            tally=tally,
+        )
 
 
-def _dot(a: Array, b: Array) -> Array:
-    return np.asarray(np.einsum("nk,nk->k", a, b))
+def dot(a: Array, b: Array) -> Any:
+    return a @ b if a.ndim == 1 else np.einsum("nk,nk->k", a, b)
 
 
-def _sum_of_products(a: Array, b: Array) -> Array:
-    return np.asarray(a[0] * b[0] if len(a) == 1 else np.einsum("mnk,mnk->nk", a, b))
+def times(matrix: Array, vector: Array) -> Array:
+    return matrix @ vector if vector.ndim == 1 else np.einsum("ink,nk->ik", matrix, vector)
 
 
-def _normal_equations(slopes: Array, residuals: Array) -> tuple[Array, Array]:
-    normal = np.empty((len(slopes), len(slopes), residuals.shape[1]))
+def across(vector: Array, matrix: Array) -> Array:
+    return times(matrix.swapaxes(0, 1), vector)
+
+
+def spread(vector: Any, like: Array) -> Any:
+    """A vector that is the same for all members, in the shape of `like`."""
+    return vector if like.ndim == 1 else vector[:, np.newaxis]
+
+
+def normal_matrix(slopes: Array) -> Array:
+    """J'J for each member of a stack."""
+    normal = np.empty((len(slopes), len(slopes), slopes.shape[2]))
     for i, row in enumerate(slopes):
-        normal[i, i:] = normal[i:, i] = np.einsum("jnk,nk->jk", slopes[i:], row)
-    return normal, np.einsum("ink,nk->ik", slopes, residuals)
+        normal[i, i:] = normal[i:, i] = times(slopes[i:], row)
+    return normal
 
 
-def solve(normal: Array, right: Array, damping: Array | float, held: Mask | None = None) -> Array:
-    return eliminate(normal, right[:, np.newaxis], damping, held)[0][:, 0]
+def inverse_root(normal: Array, damping: Array | float, held: Mask | bool) -> tuple[Array, Array]:
+    """D with DD' the inverse of each matrix, and the least pivot, at a unit diagonal.
 
-
-def eliminate(
-    normal: Array, right: Array, damping: Array | float = 0.0, held: Mask | None = None
-) -> tuple[Array, Array]:
-    """The solutions, and the least pivot of each matrix, scaled to a unit diagonal.
-
-    By Gauss and Jordan, across the stack: LAPACK would take the members one by one, and raise
-    at a singular one. What is held, or has no influence, gets the answer 0.
+    By Cholesky's method across the stack: LAPACK would take the members one by one, and raise at a
+    singular one. What is held, or has no influence, gets a row and a column of zeros.
     """
     size, diagonal = len(normal), normal.diagonal().T
-    is_held = np.zeros(diagonal.shape, bool) if held is None else held
-    scale = np.where((diagonal > 0) & ~is_held, diagonal**-0.5, 0.0)[:, np.newaxis]
-    table = np.concatenate([normal * scale[:, 0], right], axis=1) * scale
+    scale = np.where((diagonal > 0) & np.logical_not(held), diagonal**-0.5, 0.0)
+    table = np.concatenate([normal * scale * scale[:, np.newaxis], np.zeros(normal.shape)])
     table[range(size), range(size)] = 1.0 + damping
-    least = np.where(((diagonal > 0) | is_held).all(axis=0), 1.0, 0.0)
+    table[range(size, 2 * size), range(size)] = scale
+    least = np.where(((diagonal > 0) | held).all(axis=0), 1.0, 0.0)
     for j in range(size):
         least = np.minimum(least, table[j, j])
-        row = table[j, j + 1 :] / table[j, j]
-        table[:, j + 1 :] -= table[:, j, np.newaxis] * row
-        table[j, j + 1 :] = row
-    return table[:, size:] * scale, least
+        table[j:, j] /= np.sqrt(np.maximum(table[j, j], EPSILON))
+        table[j + 1 :, j + 1 :] -= table[j + 1 :, j, np.newaxis] * table[j + 1 : size, j]
+    return table[size:], least
+
+
+def solve(normal: Array, right: Array, damping: Array | float, held: Mask | bool = False) -> Array:
+    root = inverse_root(normal, damping, held)[0]
+    return times(root, across(right, root))

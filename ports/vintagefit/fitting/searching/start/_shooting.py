@@ -5,8 +5,7 @@ stray far, as a whole solution does with a wrong period. The gaps between the pi
 further residuals, with a weight that grows until the pieces join.
 """
 
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,13 +14,15 @@ from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._integration import ROUGH, Experience, Restart
 from vintagefit.fitting.models._model import Model
+from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import Problem
-from vintagefit.fitting.searching._stack import Stack
+from vintagefit.fitting.searching._outcomes import SHOOTING, Outcomes
+from vintagefit.fitting.searching.descend._steps import points_at, take_steps
+from vintagefit.fitting.searching.start._candidates import BUDGET
 
 _MOST_PIECES, _MOST_UNKNOWNS = 24, 200
 _WEIGHTS = (0.3, 1.0, 3.0, 10.0, 50.0)
 _STEPS = 12
-_SECONDS = 4.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class _Pieces(Model):
     @property
     def noise(self) -> float:
         return ROUGH.error
+
+    @property
+    def work(self) -> int:
+        return sum(each.work for each in self.known)
 
     def piece(
         self, x: Array, beta: Array, k: int
@@ -87,9 +92,12 @@ class _Pieces(Model):
         return values, np.hstack([observed, gaps])[: len(wanted)]
 
 
-def shoot(problem: Problem, model: DifferentialModel, start: Array) -> Array | None:
-    """Parameters from which to search again, if the pieces could be set up."""
-    known, n = problem.parameters, len(model.system.states)
+def shoot(outcomes: Outcomes, k: int, start: Array, tick: Callable[[], object]) -> Array | None:
+    """Parameters from which fit k may descend again, if the pieces could be set up."""
+    problem = outcomes.problem.take(outcomes.span(k))
+    model, known = problem.model, problem.parameters
+    assert isinstance(model, DifferentialModel)
+    n = len(model.system.states)
     _, _, times, whose = next(model.experiments(problem.x, start))
     count = min(len(times) - 1, _MOST_PIECES, 1 + _MOST_UNKNOWNS // n)
     nodes = np.unique(np.linspace(0, len(times) - 1, count + 1).round().astype(int))[1:-1].tolist()
@@ -106,20 +114,22 @@ def shoot(problem: Problem, model: DifferentialModel, start: Array) -> Array | N
     unit = np.tile(
         np.abs(problem.weigh(problem.y)).max() / np.where(sizes > 0, sizes, 1.0), len(nodes)
     )
-    stack = Stack(
-        pieces,
-        problem.x[..., np.newaxis],
-        np.append(problem.y, np.zeros(extra))[:, np.newaxis],
-        weights,
-        np.append(known.lower, np.full(extra, -np.inf)),
-        np.append(known.upper, np.full(extra, np.inf)),
-        [*known.wanted, *range(len(start), len(beta))],
-        deadline=time.thread_time() + _SECONDS,
+    free = np.full(extra, np.inf)
+    parameters = Parameters(
+        (*known.names, *[""] * extra),
+        beta,
+        np.append(known.varied, free > 0),
+        np.append(known.lower, -free),
+        np.append(known.upper, free),
     )
+    (whole,) = outcomes.stacks(np.array([k]), SHOOTING)
+    y = np.append(problem.y, np.zeros(extra))[:, np.newaxis]
+    whole = replace(whole, model=pieces, parameters=parameters, y=y, budget=BUDGET)
     for weight in _WEIGHTS:
-        stack = replace(stack, weights=np.append(weights, weight * unit)[:, np.newaxis])
-        points = stack.at(beta[:, np.newaxis])
-        stack.descend(points, _STEPS, 1e-3)
+        tick()
+        stack = replace(whole, y_error=1 / np.append(weights, weight * unit)[:, np.newaxis])
+        points = points_at(stack, beta[:, np.newaxis])
+        outcomes.work[SHOOTING][0, k] += take_steps(stack, points, _STEPS, 1e-3)[0]
         beta = points.beta[:, 0]
     return beta[: len(start)]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, TextIO
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization
+from vintagefit.results._path import SearchPath
 
 
 class Call(NamedTuple):
@@ -24,3 +25,5 @@ class Stop(NamedTuple):
     delta: Array | None
     iterations: int
     reason: str
+    path: SearchPath | None = None
+    """In the problem's own parameters and sum of squares."""

@@ -9,8 +9,9 @@ from vintagefit.fitting._types import Array, Mask
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
 from vintagefit.fitting.posing._problem import Problem
-from vintagefit.fitting.searching.starts._scales import Balance, find_scales
-from vintagefit.fitting.searching.starts._waves import WAVES, Wave
+from vintagefit.fitting.searching._form import form_of, parts_of
+from vintagefit.fitting.searching.start._scales import Balance, find_scales
+from vintagefit.fitting.searching.start._waves import Wave
 from vintagefit.formulas._analysis import linear_names
 from vintagefit.formulas._expression import Expression, combine
 from vintagefit.formulas._operations import COMPARISONS
@@ -38,17 +39,15 @@ class Draws:
         start = problem.parameters.start
         known = {name: start[k] for k, name in enumerate(self.names) if np.isfinite(start[k])}
         unknowns = [self.names[k] for k in drawn]
-        parts = list(model.outputs)
-        self.negative = _NEGATIVE
-        if isinstance(model, DifferentialModel):
-            parts, self.negative = [*parts, *model.system.rates], _NEGATIVE_RATE
+        parts = parts_of(model)
+        self.negative = _NEGATIVE_RATE if isinstance(model, DifferentialModel) else _NEGATIVE
         known |= {name: sample.x[j] for name, j in model.rows.items()}
         known |= {f" {k}": sample.y[sample.whose == k] for k in range(len(model.outputs))}
         self.scales = find_scales(_balances(model), known, unknowns)
         usable = {*known, *unknowns}
         self.places = list(self._places(parts, usable))
         self.factors = list(self._factors(parts, usable))
-        self.waves = list(self._waves(parts, usable))
+        self.waves = list(self._waves(form_of(model, drawn).angles))
 
     def _places(
         self, parts: list[Expression], usable: set[str]
@@ -81,17 +80,10 @@ class Draws:
                     ):
                         yield self.names.index(name), combine("/", other, own)
 
-    def _waves(self, parts: list[Expression], usable: set[str]) -> Iterator[Wave]:
-        angles = {each.program: each for part in parts for _, (each,) in part.applications(WAVES)}
-        for angle in angles.values():
-            along = [
-                name for name in angle.names if name in self.columns and np.ptp(self.columns[name])
-            ]
-            if (
-                along
-                and usable >= set(angle.names)
-                and any(self.names[k] in angle.names for k in self.drawn)
-            ):
+    def _waves(self, angles: list[Expression]) -> Iterator[Wave]:
+        for angle in angles:
+            along = [n for n in angle.names if n in self.columns and np.ptp(self.columns[n])]
+            if along and any(self.names[k] in angle.names for k in self.drawn):
                 yield Wave(angle, self.columns, along[0])
 
     def named(self, beta: Array) -> dict[str, Any]:
@@ -166,20 +158,15 @@ class Draws:
         rates, shares = wave.strongest(residuals)
         # A square or an absolute value doubles the frequency.
         wanted = random.choice(rates, count, p=shares) * random.choice([1, 1, 1, 0.5], count)
-        for k in self.setting(wave, beta)[:1]:
-            rate, power = self._rate_and_power(wave, beta, k)
-            tuned = beta[k] * (wanted / rate) ** (1 / power)
-            beta[k] = np.where((random.random(count) < _TUNED) & np.isfinite(tuned), tuned, beta[k])
-
-    def setting(self, wave: Wave, beta: Array) -> list[int]:
-        """The unknowns of a wave that set its rate; the others are phases."""
-        inside = (k for k in self.drawn if self.names[k] in wave.angle.names)
-        return [k for k in inside if (np.abs(self._rate_and_power(wave, beta, k)[1]) > 0.1).any()]
-
-    def _rate_and_power(self, wave: Wave, beta: Array, k: int) -> tuple[Array, Array]:
         named = self.named(beta)
         rate = wave.rate(named)
-        return rate, np.log2(wave.rate(named | {self.names[k]: 2 * beta[k]}) / rate)
+        for k in (k for k in self.drawn if self.names[k] in wave.angle.names):
+            power = np.log2(wave.rate(named | {self.names[k]: 2 * beta[k]}) / rate)
+            if (np.abs(power) > 0.1).any():  # so it is no phase
+                tuned = beta[k] * (wanted / rate) ** (1 / power)
+                is_taken = (random.random(count) < _TUNED) & np.isfinite(tuned)
+                beta[k] = np.where(is_taken, tuned, beta[k])
+                return
 
     def _within_bounds(self, beta: Array) -> Array:
         random, known, count = self.generator, self.problem.parameters, beta.shape[1]

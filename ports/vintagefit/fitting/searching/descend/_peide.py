@@ -5,8 +5,8 @@ has a stated error, becomes one more component, whose equation follows by the ch
 """
 
 import io
-import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._lsoda import Function
 from vintagefit.fitting.models._switches import time_switches
 from vintagefit.fitting.posing._problem import Problem
-from vintagefit.fitting.searching._program_call import Call, Stop
+from vintagefit.fitting.searching.descend._program_call import Call, Stop
 from vintagefit.formulas._code import scalar_code
 from vintagefit.formulas._graph import Graph
 
@@ -67,23 +67,22 @@ def call_peide(call: Call) -> Stop:
         mend_jacobian=True,
         check=False,
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # its verdict is not the one that counts
-        try:
-            result = run_program(
-                UserModel("the model", names), columns, str, settings, call.listing or io.StringIO()
-            )
-        except ValueError as error:  # an initial value that is undefined at a trial point
-            return Stop(beta, None, 1, str(error))
+    try:
+        result = run_program(
+            UserModel("the model", names), columns, str, settings, call.listing or io.StringIO()
+        )
+    except ValueError as error:  # an initial value that is undefined at a trial point
+        return Stop(beta, None, 1, str(error))
     problem.calls += result.integrations
-    found = beta.copy()
-    found[wanted] = result.par * units
-    return Stop(
-        found,
-        None,
-        result.integrations,
-        result.message[:1].lower() + result.message[1:].rstrip("."),
-    )
+
+    def whole(par: Array) -> Array:
+        found = np.tile(beta, (*par.shape[:-1], 1))
+        found[..., wanted] = par * units
+        return found
+
+    reason = result.message[:1].lower() + result.message[1:].rstrip(".")
+    path = result.path and replace(result.path, points=whole(result.path.points))
+    return Stop(whole(result.par), None, result.integrations, reason, path)
 
 
 def _program(

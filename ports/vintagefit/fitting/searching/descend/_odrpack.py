@@ -1,13 +1,14 @@
 """One call of ODRPACK95, with settings chosen for accuracy."""
 
 from contextvars import Context
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from vintagefit.fitting._types import EPSILON, Array
-from vintagefit.fitting.searching._program_call import Call, Stop
+from vintagefit.fitting.searching.descend._program_call import Call, Stop
 from vintagefit.odrpack._call import call as odr
 from vintagefit.odrpack._model import Buffers, Model
 from vintagefit.odrpack._problem import Problem
@@ -19,9 +20,13 @@ _BEFORE_POLISH = 1e-13  # below this the program mostly tries steps against roun
 
 
 class _Fcn(Model):
-    def __init__(self, call: Call, context: Context, problem: Problem, buffers: Buffers) -> None:
+    """`spent` gets the evaluations so far, slopes included, at each that ODRPACK95 counts."""
+
+    def __init__(
+        self, call: Call, spent: list[int], context: Context, problem: Problem, buffers: Buffers
+    ) -> None:
         super().__init__(context, problem, buffers)
-        self._ours, self._tick = call.problem, call.tick
+        self._ours, self._tick, self._spent = call.problem, call.tick, spent
         self._x, self._orthogonal = self.xplusd[: len(call.problem.x)], problem.job.orthogonal
         self.fjacb.fill(0.0)
         self._eager, self._wanted = (
@@ -32,6 +37,7 @@ class _Fcn(Model):
     def values(self, beta: list[float], purpose: int) -> Array:
         self.nfev += 1
         ours = self._ours
+        self._spent.append(ours.calls + 1)
         if not self._eager:
             return ours.values(self._x, np.array(beta))[np.newaxis]
         ours.calls += 1
@@ -42,6 +48,7 @@ class _Fcn(Model):
         self.njev += 1
         wanted = self._wanted
         slopes = self._ours.expand(self._x, np.array(beta), by_x=self._orthogonal)[1]
+        self._ours.calls -= self._eager  # these came with the values
         self.fjacb[0, wanted] = slopes[: len(wanted)]
         if self._orthogonal:
             self.fjacd[0] = slopes[len(wanted) :]
@@ -66,10 +73,13 @@ def call_odrpack(call: Call) -> Stop:
         "lunrpt": call.listing or 0,
     }
     sizes, arrays = (n, max(m, 1), len(point.beta), 1), data | _parameters(call) | _weights(call)
-    result = odr(partial(_Fcn, call), sizes, arrays, settings, along_bounds=True)
+    spent = [problem.calls]
+    result = odr(partial(_Fcn, call, spent), sizes, arrays, settings, along_bounds=True)
     delta = result.delta.T.copy() if orthogonal and result.delta.size else point.delta
-    # The doubts after "but" are left to the common check.
-    return Stop(result.beta, delta, result.niter, result.stop_reason.partition(", but")[0])
+    if path := result.path:
+        path = replace(path, evaluations=np.take(spent, path.evaluations, mode="clip") - spent[0])
+    # The doubts after "but" are left to the judge.
+    return Stop(result.beta, delta, result.niter, result.stop_reason.partition(", but")[0], path)
 
 
 def _parameters(call: Call) -> dict[str, Any]:

@@ -9,7 +9,6 @@ import numpy as np
 from vintagefit.fitting._types import Array, Mask
 from vintagefit.formulas._expression import Expression
 
-WAVES = ("sin", "cos", "tan")
 _PEAKS = 6
 _PADDING = 8
 _LONGEST = 2**21  # of a transform

@@ -1,9 +1,9 @@
-"""Calls one program until the common check is satisfied, or nothing more is gained."""
+"""Calls one old program until the judge is satisfied, or nothing more is gained."""
 
 import io
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,18 @@ from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._advice import model_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
-from vintagefit.fitting.searching._methods import Method
-from vintagefit.fitting.searching._program_call import Call
-from vintagefit.fitting.searching._verdict import SHARP, Verdict, hidden_gain, is_stationary, judge
+from vintagefit.fitting.searching._outcomes import Plan
+from vintagefit.fitting.searching.descend._methods import METHODS
+from vintagefit.fitting.searching.descend._program_call import Call
+from vintagefit.fitting.searching.judge._verdict import (
+    SHARP,
+    UNCONFIRMED,
+    Verdict,
+    hidden_gain,
+    is_stationary,
+    judge,
+)
+from vintagefit.results._path import SearchPath
 
 _MOST_CALLS = 500
 _PATIENCE = 100  # iterations with errors in x, before another start is tried
@@ -34,30 +43,49 @@ class End(NamedTuple):
     reason: str
 
 
-@dataclass
-class Search:
-    problem: Problem
-    method: Method
-    limit: int
-    listing: io.StringIO | None
-    tick: Callable[[], None]
-    iterations: int = 0
-    calls: int = 0
+class Calls:
+    """`iterations` and `evaluations` are the program's. `problem.calls` has the judge's too."""
+
+    def __init__(self, problem: Problem, plan: Plan, stage: str = "") -> None:
+        self.problem, self.method = replace(problem, calls=0), METHODS[plan.method]
+        # An integration takes as long as a hundred formulas.
+        usual = self.method.iterations * len(problem.parameters.wanted)
+        self.limit = int(
+            min(plan.max_iterations or usual // (20 if problem.model.noise else 1), 1e9)
+        )
+        self.listing = io.StringIO() if plan.listing else None
+        self._progress, self._stage = plan.progress, stage + plan.method
+        self.iterations = self.evaluations = self.polishes = self._calls = 0
+        self.paths: list[SearchPath] = []
+        self._first: Linearization | None = None
+
+    def tick(self) -> None:
+        self._progress(f"{self._stage}: {self.problem.calls} evaluations")
+
+    @cached_property
+    def report(self) -> str:
+        return self.listing.getvalue() if self.listing else ""
 
     def run(self) -> End:
+        self.tick()
         if finer := self.problem.model.finer():
             return self._integrating(finer.finer() or finer)
         end = self._attempts(self.method.attempts)
-        if end.verdict.fault is None and self.method.polishes:
-            return end._replace(point=_polish(end.point))
-        return end
+        return end if end.verdict.fault else end._replace(point=self._polish(end.point))
+
+    def began_at(self, end: End) -> bool:
+        """Whether the start was already within a tenth of a standard error of the minimum."""
+        if end.verdict.fault or not (first := self._first):
+            return False
+        unseen = 0.01 * end.point.variance + hidden_gain(first, first.rounding)
+        return bool(first.total - first.slack <= end.point.total + unseen)
 
     def _integrating(self, fine: Model) -> End:
         """Quickly at first, if the method can bear the noise. The fine model has the last word."""
         start = None
         if self.method.polishes:
             end = self._confirmed(self._attempts(1))
-            if end.verdict.fault is None or self._spent() or not end.point.sound:
+            if not end.verdict.fault or self._spent() or not end.point.sound:
                 return end
             start = end.point.beta
         self._use(fine, start)
@@ -77,25 +105,24 @@ class Search:
         point = linearize(problem, end.point.beta, None)
         error = np.linalg.norm(problem.weigh(point.fitted - end.point.fitted))
         if point.sound and error <= _TRUSTED * np.linalg.norm(problem.weigh(problem.y)):
-            point = _polish(point) if self.method.polishes else point
+            point = self._polish(point)
             return end._replace(point=point) if is_stationary(point) else self._descend(point, 0)
-        fault = "a finer integration does not confirm it"
-        remedy = "smooth any switch on a state, or fit a shorter stretch of time"
-        return end._replace(verdict=Verdict(fault, remedy))
+        return end._replace(verdict=Verdict(UNCONFIRMED))
 
     def _attempts(self, most: int) -> End:
         problem = self.problem
         delta = np.zeros(problem.x.shape) if self.method.orthogonal else None
         start = linearize(problem, problem.parameters.start, delta)
+        self._first = self._first or start
         best = self._descend(start, 0) if delta is None else self._descend_orthogonally(start)
         for attempt in range(1, most):
             # Other settings may get on from where the search stuck, or keep it from going there.
             is_cheap = not problem.model.noise
             for point in (best.point, start)[: 1 + (is_cheap and best.point is not start)]:
-                if best.verdict.fault is None or self._spent():
+                if not best.verdict.fault or self._spent():
                     return best
                 end = self._descend(point, attempt)
-                margin = 1 + _PROGRESS if end.verdict.fault is None else 1 - _PROGRESS
+                margin = 1 + _PROGRESS if not end.verdict.fault else 1 - _PROGRESS
                 if end.point.total < margin * best.point.total:
                     best = end
         return best
@@ -113,17 +140,18 @@ class Search:
         return end if end.verdict.sharp or self._spent() else self._descend(end.point, 0)
 
     def explain(self, end: End) -> str:
-        fault, at_limit = end.verdict.fault, self.iterations >= self.limit
-        if fault is None:
+        at_limit = self.iterations >= self.limit
+        if not end.verdict.fault:
             return "the last one allowed ended at the minimum" if at_limit else end.reason
-        remedy = model_advice(self.problem, end.point.fitted)
+        fault, remedy = end.verdict.in_words(end.point)
+        advice = model_advice(self.problem, end.point.fitted)
         if at_limit:
-            remedy = remedy or "raise it or start elsewhere"
+            remedy = advice or "raise it or start elsewhere"
             return f"the iteration limit was reached, and {fault}; {remedy}"
-        return f"the search stopped, but {fault}; {remedy or end.verdict.remedy}"
+        return f"the search stopped, but {fault}; {advice or remedy}"
 
     def _spent(self) -> bool:
-        return self.iterations >= self.limit or self.calls >= _MOST_CALLS
+        return self.iterations >= self.limit or self._calls >= _MOST_CALLS
 
     def _descend(self, point: Linearization, attempt: int, most: int | None = None) -> End:
         last = self.limit if most is None else min(self.limit, self.iterations + most)
@@ -137,41 +165,44 @@ class Search:
             point = end.verdict.lower or end.point
 
     def _call(self, point: Linearization, attempt: int, most: int) -> End:
-        self.calls += 1
+        self._calls += 1
         if not math.isfinite(point.total):
             return End(point, judge(point), "the model is undefined")
         if not most:
             return End(point, judge(point), "the iteration limit was reached")
         if not point.free.any() and point.delta is None:
             return End(point, judge(point), "every parameter presses on a bound")
-        if self.listing and self.calls > 1:
-            self.listing.write(f"\n[vintagefit calls the program again: call {self.calls}]\n\n")
+        if self.listing and self._calls > 1:
+            self.listing.write(f"\n[vintagefit calls the program again: call {self._calls}]\n\n")
         call = Call(point.problem, point, most, attempt, self.listing, self.tick)
-        stop = self.method.run(call)
+        before, stop = point.problem.calls, self.method.run(call)
+        if (path := stop.path) and (point.delta is not None) == self.method.orthogonal:
+            self.paths.append(replace(path, evaluations=path.evaluations + self.evaluations))
         self.iterations += stop.iterations
+        self.evaluations += point.problem.calls - before
         if np.isfinite(stop.beta).all():
             reached = linearize(point.problem, stop.beta, stop.delta)
             if reached.total <= point.total * (1 + _PROGRESS):
                 point = reached
         return End(point, judge(point), stop.reason)
 
-
-def _polish(point: Linearization) -> Linearization:
-    """Win the last digits by Gauss-Newton steps, whose gain the rounding of the sum hides."""
-    for _ in range(_MOST_POLISHES):
-        before, step = point.free_axes.gradient, point.free_axes.step
-        if (np.abs(step) <= _POLISHED * np.abs(point.beta)).all():
-            break
-        if point.problem.model.noise and _is_straight(point):
-            return point.extrapolated(step)  # which spares two integrations
-        new = point.moved(step)
-        if not (new.sound and new.total <= point.total + hidden_gain(point, point.rounding)):
-            break
-        axes = new.free_axes
-        if axes.undetermined.any() or axes.gradient @ axes.gradient >= before @ before:
-            break
-        point = new
-    return point
+    def _polish(self, point: Linearization) -> Linearization:
+        """Win the last digits by Gauss-Newton steps, whose gain the rounding of the sum hides."""
+        for _ in range(_MOST_POLISHES * self.method.polishes):
+            before, step = point.free_axes.gradient, point.free_axes.step
+            if (np.abs(step) <= _POLISHED * np.abs(point.beta)).all():
+                break
+            if point.problem.model.noise and _is_straight(point):
+                self.polishes += 1
+                return point.extrapolated(step)  # which spares two integrations
+            new = point.moved(step)
+            if not (new.sound and new.total <= point.total + hidden_gain(point, point.rounding)):
+                break
+            axes = new.free_axes
+            if axes.undetermined.any() or axes.gradient @ axes.gradient >= before @ before:
+                break
+            point, self.polishes = new, self.polishes + 1
+        return point
 
 
 def _is_straight(point: Linearization) -> bool:

@@ -1,0 +1,45 @@
+"""The account of which code did the work. Each piece of code that takes steps is an engine."""
+
+from collections.abc import Iterable, Iterator
+
+from vintagefit.fitting.reporting._record import Record
+from vintagefit.fitting.reporting._text import count
+from vintagefit.fitting.searching._outcomes import CHECK, SHOOTING, START, STEPS
+from vintagefit.fitting.searching.descend._methods import METHODS
+
+_OURS = {START: "search for start values", SHOOTING: SHOOTING, STEPS: STEPS, CHECK: CHECK}
+
+
+def _totals(results: list[Record]) -> dict[str, list[int]]:
+    """Groups with shared parameters each hold the counts of the whole fit."""
+    totals: dict[str, list[int]] = {}
+    for result in results[:1] if results[0]._whole else results:
+        for name, own in result.engines.items():
+            iterations, evaluations = totals.get(name, (0, 0))
+            totals[name] = [iterations + own["iterations"], evaluations + own["evaluations"]]
+    return totals
+
+
+def title(results: Iterable[Record]) -> str:
+    """The method, and in brackets the engines that found the minimum."""
+    results = list(results)
+    method, totals = METHODS[results[0].method], _totals(results)
+    engines = method.program
+    if STEPS in totals:
+        engines = f"vintagefit's {STEPS}" + f" and {engines}" * (engines in totals)
+    elif all(each.found_starts and each.began_at_minimum for each in results if each.converged):
+        engines = f"vintagefit's own search, confirmed by {engines}" if START in totals else engines
+    return f"{method.title} ({engines})"
+
+
+def work(results: Iterable[Record]) -> Iterator[str]:
+    results = list(results)
+    program, parts = METHODS[results[0].method].program, []
+    ran = [each.began_at_minimum for each in results if program in each.engines]
+    for name, (iterations, evaluations) in _totals(results).items():
+        who = f"vintagefit's {_OURS[name]}" if name in _OURS else name
+        who += ", which began at the minimum" * (name == program and all(ran))
+        steps = f"{count(iterations, 'iteration')} and " * (iterations > 0 or name == program)
+        parts.append(f"  {who}: {steps}{count(evaluations, 'evaluation')}")
+    if parts:
+        yield from ("Work done, with the evaluations of the model:", *parts)

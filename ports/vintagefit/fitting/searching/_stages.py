@@ -1,0 +1,135 @@
+"""Any number of separate fits through the stages start, descend and judge."""
+
+import numpy as np
+
+from vintagefit.fitting._types import Array, Indices, Mask
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.searching._form import form_of
+from vintagefit.fitting.searching._lowest import FEW, Lowest
+from vintagefit.fitting.searching._outcomes import Outcomes, Plan
+from vintagefit.fitting.searching.descend._descent import by_program, by_steps
+from vintagefit.fitting.searching.judge._doubts import Quality
+from vintagefit.fitting.searching.judge._remarks import (
+    better_minimum,
+    other_minimum,
+    record_quality,
+    record_twins,
+)
+from vintagefit.fitting.searching.start._shooting import shoot
+from vintagefit.fitting.searching.start._twins import find_twins
+
+_LONG = 2000  # groups of so many rows are not worth a stack
+_CLEARLY = 10.0  # residual variances between a sum and a better one
+_RESCUED = 0.9  # below this R-squared, differential equations are given another try
+
+
+def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
+    """Fills in `outcomes`."""
+    known = outcomes.problem.parameters
+    missing, rivals = np.isnan(known.start), {}
+    if np.isnan(outcomes.start[fits]).any():
+        (lowest := Lowest(outcomes, plan)).seek(fits)
+        fits, rivals = fits[np.isfinite(outcomes.start[fits]).all(axis=1)], lowest.rivals()
+    if missing.any() and _stacks(outcomes, plan):
+        by_program(outcomes, fits[~outcomes.converged[fits]], outcomes.start, plan)
+    else:
+        if missing[known.varied].all():  # the program is left to confirm the minimum
+            found = fits[outcomes.converged[fits]]
+            outcomes.start[found] = find_twins(outcomes, found).plainest[found]
+        outcomes.count_as_trials()
+        descend(outcomes, fits, outcomes.start, plan)
+    if not len(fits := fits[np.isfinite(outcomes.beta[fits, 0])]):
+        return
+
+    better: dict[int, str] = {}
+    if plan.max_iterations is None:  # who limits the iterations wants no further searches
+        if isinstance(outcomes.problem.model, DifferentialModel):
+            for k in fits.tolist():
+                _rescue(outcomes, k, plan)
+        if not missing[known.varied].all():
+            better = _better_minima(outcomes, fits, plan)
+    twins = find_twins(outcomes, found := fits[outcomes.converged[fits]])
+    descend(outcomes, found[(twins.plainest != outcomes.beta)[found].any(1)], twins.plainest, plan)
+
+    record_quality(outcomes, fits, better)
+    for k in rivals.keys() & found.tolist():
+        outcomes.extras[k].doubts.append(
+            other_minimum(rivals[k], k, rivals[k].rss[k], known.wanted)
+        )
+    record_twins(
+        outcomes, np.array([k for k in found.tolist() if k not in better], int), *twins[1:]
+    )
+
+
+def _stacks(outcomes: Outcomes, plan: Plan) -> bool:
+    """Whether stacked steps may stand in for the old program."""
+    is_worth = len(outcomes.counts) > FEW and np.median(outcomes.counts) < _LONG
+    return bool(outcomes.problem.model.exact and plan.is_plain and is_worth)
+
+
+def descend(outcomes: Outcomes, fits: Indices, starts: Array, plan: Plan) -> None:
+    """By the engine that suits. The old program takes over where stacked steps fail."""
+    if _stacks(outcomes, plan):
+        fits = by_steps(outcomes, fits, starts, plan)
+    by_program(outcomes, fits, starts, plan)
+
+
+def is_better(new: Outcomes, old: Outcomes) -> Mask:
+    """Whether `new` has a clearly lower minimum, or a minimum where `old` has none."""
+    margin = np.where(old.converged, np.fmin(_CLEARLY * new.variance, old.rss / 2), -1e-6 * old.rss)
+    return np.asarray(new.converged & ~(new.rss >= old.rss - margin))
+
+
+def suspects(outcomes: Outcomes, fits: Indices) -> Indices:
+    """Those of the fits for which a better minimum is worth a search."""
+    model = outcomes.problem.model
+    if not form_of(model, outcomes.problem.parameters.wanted).nonlinear or not len(fits):
+        return fits[:0]  # there is no other minimum, or no text from which to seek one
+    quality = Quality(outcomes, fits)
+    if model.exact:
+        return fits[~quality.supported | quality.systematic]
+    # Integrations are dear. If the curve fits well but the search failed, the data do not
+    # determine the parameters, and another start will not help.
+    return fits[quality.flat | quality.systematic | ~(quality.r_squared >= _RESCUED)]
+
+
+def _better_minima(outcomes: Outcomes, fits: Indices, plan: Plan) -> dict[int, str]:
+    """The given start values stand. What a search without them finds is only offered."""
+    if not len(fits := suspects(outcomes, fits)):
+        return {}
+    known = outcomes.problem.parameters
+    lowest = outcomes.blank(start=np.where(known.varied, np.nan, known.start))
+    Lowest(lowest, plan).seek(fits)
+    if len(fits := np.flatnonzero(is_better(lowest, outcomes))):
+        lowest.beta = find_twins(lowest, fits).plainest
+    outcomes.add_work(lowest.count_as_trials())
+    if _stacks(outcomes, plan):
+        # Where there are several minima, the engine matters; a single fit has the old program.
+        by_program(outcomes, fits, outcomes.start, plan)
+        fits = fits[is_better(lowest, outcomes)[fits]]
+    return {k: better_minimum(lowest, k, clearly=outcomes.converged[k]) for k in fits.tolist()}
+
+
+def _rescue(outcomes: Outcomes, k: int, plan: Plan) -> None:
+    """Multiple shooting gives new starts for a poor fit, from the old start and from its end."""
+    fit, starts = np.array([k]), (outcomes.start[k].copy(), outcomes.beta[k].copy())
+    for start in starts:
+        if not len(suspects(outcomes, fit)):
+            return
+        beta = shoot(outcomes, k, start, lambda: plan.progress("multiple shooting"))
+        if beta is not None:
+            trial = outcomes.blank()
+            trial.start[k] = outcomes.start[k]
+            by_program(trial, fit, np.tile(beta, (len(trial.start), 1)), plan)
+            if is_better(trial, outcomes)[k]:
+                extras, ended = outcomes.extras[k], outcomes.rss[k]
+                extras.listing, extras.paths = trial.extras[k].listing, trial.extras[k].paths
+                extras.notes.append(
+                    f"A search ended at the sum {ended:.7g}; "
+                    "multiple shooting then led to this minimum."
+                )
+                outcomes.adopt(trial, fit)
+                outcomes.began_at_minimum[k] = False
+            else:
+                trial.count_as_trials()
+            outcomes.add_work(trial)
