@@ -6,6 +6,7 @@ import warnings
 
 import pytest
 
+from tests.tables import line_of
 from tests.tables.test_table import FORMS, read_saved
 from tests.tables.test_table_doubts import refused
 from vintagefit.tables import _file
@@ -39,7 +40,7 @@ def outcome(folder, content, options):
             table = read_saved(folder, content, **options)
         except ValueError as error:
             return [str(error)]
-        seen = [table.names, table.blocks, table.line(len(table) - 1)]
+        seen = [table.names, table.blocks, line_of(table, len(table) - 1)]
         for j in range(len(table.names)):
             seen += [table.gaps(j).tolist(), table.texts(j)]
             assert len(seen[-1]) == len(table)

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
+from tests.tables import line_of
 from vintagefit.tables._table import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -122,7 +123,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, end):
     )
     assert table.names == ("age", "Länge (µm)")
     assert table.column("LÄNGE").tolist() == LENGTH
-    assert table.line(2) == 4
+    assert line_of(table, 2) == 4
 
 
 def test_names_that_are_also_units(tmp_path):
@@ -147,7 +148,7 @@ def test_without_a_header(tmp_path, top, text):
 
 def test_lines_count_everything_in_the_file(tmp_path):
     table = read_saved(tmp_path, 'sep=,\nTitle\n\nx,"y\nz"\n1,2\n\n# note\n3,4\n')
-    assert [table.line(0), table.line(1)] == [6, 9]
+    assert [line_of(table, 0), line_of(table, 1)] == [6, 9]
     assert table.place(1, 1).endswith("data.csv, line 9, column 2 (y z)")
 
 
@@ -158,4 +159,4 @@ def test_savetxt_round_trips_exactly(tmp_path, delimiter):
     np.savetxt(tmp_path / "data.txt", data, delimiter=delimiter, header="t u v")
     table = pickle.loads(pickle.dumps(read_table(tmp_path / "data.txt")))
     assert np.array_equal(np.transpose([table.column(name) for name in "tuv"]), data)
-    assert table.line(1233) == 1235
+    assert line_of(table, 1233) == 1235

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.tables import line_of
 from tests.tables.test_table import read_saved
 from vintagefit.formulas._parser import parse_expression
 from vintagefit.tables._table import wrap_table
@@ -71,7 +72,12 @@ def test_an_unnamed_column_takes_no_name_from_another(tmp_path):
 )
 def test_tables_in_memory(data):
     table = wrap_table(data)
-    assert (table.names, table.has_header, len(table), table.line(1)) == (("id", "Age"), True, 2, 1)
+    assert (table.names, table.has_header, len(table), line_of(table, 1)) == (
+        ("id", "Age"),
+        True,
+        2,
+        1,
+    )
     assert table.column("age").dtype == np.float64
     table.column("age")[0] = 9
     assert table.column(1).tolist() == [1, 2.5]

@@ -4,6 +4,7 @@ import io
 
 import pytest
 
+from tests.tables import line_of
 from tests.tables.test_table import read_saved
 from tests.tables.test_table_doubts import refused
 from tests.tables.workbooks import xlsx
@@ -59,7 +60,7 @@ def test_header_and_skip(tmp_path, top, options, names):
     table = read_saved(tmp_path, top + BODY, **options)
     assert table.names == names
     assert_body(table)
-    assert table.line(0) == top.count("\n") + 1
+    assert line_of(table, 0) == top.count("\n") + 1
 
 
 def test_text_under_a_given_header_is_left_out_aloud(tmp_path):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+from tests.tables import line_of
 from tests.tables.test_table import read_saved
 from tests.tables.test_table_doubts import refused
 from vintagefit.tables._load import load_table
@@ -128,7 +129,7 @@ def test_repeated_names_and_names_like_the_counters(tmp_path):
 def test_taken_rows_keep_their_numbers(tmp_path):
     whole = read_saved(tmp_path, "x y\n1 2\n3 4\n\n\n# next\n5 6\n# no break\n7 8\n")
     table = whole.take(np.array([0, 2, 3])).take([2, 1])
-    assert (len(table), whole.blocks, table.blocks, table.line(0)) == (2, 2, 1, 9)
+    assert (len(table), whole.blocks, table.blocks, line_of(table, 0)) == (2, 2, 1, 9)
     assert (table.column("row()").tolist(), table.texts("block()")) == ([4, 3], ["2", "2"])
     assert table.place(1, "row()").endswith("line 7, row()")
     assert table.heading(table.index("block()")) == "block()"

@@ -1,20 +1,13 @@
 """The scale on which a column of dates or clock times becomes numbers."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vintagefit.tables._moments import (
-    DAY,
-    ORDERS,
-    SECOND,
-    cell_text,
-    clock_text,
-    midnight,
-    to_moment,
-)
+from vintagefit.tables._moments import DAY, ORDERS, SECOND, cell_text, clock_text, days, to_moment
 from vintagefit_legacy.host.messages import quoted
 
 
@@ -70,21 +63,19 @@ class Calendar:
         if moment and not moment.date and not self.dated:
             return moment.clock + DAY * (0 <= moment.clock < self.dawn)
         if moment and moment.date and self.dated:
-            days = {day for each in self.orders if (day := midnight(moment.date, each)) is not None}
-            if len(days) > 1:
+            readings = set(days(moment.date, self.orders).values())
+            if len(readings) > 1:
                 raise ValueError(f"{quoted(text)} is ambiguous; write it as 2024-03-31 is written")
-            if days:
+            if readings:
                 shift = 0 if moment.zone is None or self.zone is None else self.zone - moment.zone
-                return days.pop() + moment.clock + shift
+                return readings.pop() + moment.clock + shift
         example = "date such as 2024-03-31" if self.dated else "time such as 14:30:00"
         raise ValueError(f"{quoted(text)} is not a {example}")
 
     def _count(self, text: str) -> float:
-        try:
+        with suppress(ValueError):
             if np.isfinite(number := float(text)):
                 return number
-        except ValueError:
-            pass
         return (self.time_of(text) - self.origin) / self.step
 
 

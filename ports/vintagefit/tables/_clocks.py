@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.tables._calendar import Calendar, count_times
-from vintagefit.tables._column import Column
-from vintagefit.tables._moments import DAY, HOUR, SECOND, clock_text, to_moment
+from vintagefit.tables._moments import DAY, HOUR, clock_text, to_moment
 from vintagefit.tables._numbers import find_gaps, plain, quote
+from vintagefit.tables._source import Column
 
 Times = NDArray[np.int64]
 
@@ -48,20 +48,11 @@ def to_clock_times(cells: list[str], complain: Callable[[Calendar, str], str]) -
     column = Column(values, gaps, complaint, calendar, tuple(remarks))
     if (np.diff(times[valid]) >= 0).all():
         return column
-    return _add_days(replace(column, clocks=times), None)
+    return add_days(replace(column, clocks=times), None)
 
 
-def in_series(column: Column, series: NDArray[np.intp]) -> Column:
-    """The column with midnight passed only among rows of equal `series`, from the same origin."""
-    assert column.calendar
-    anew = _add_days(column, series)
-    assert anew.calendar
-    shift = (anew.calendar.origin - column.calendar.origin) / SECOND
-    calendar = replace(anew.calendar, origin=column.calendar.origin)
-    return replace(anew, values=anew.values + shift, calendar=calendar)
-
-
-def _add_days(column: Column, series: NDArray[np.intp] | None) -> Column:
+def add_days(column: Column, series: NDArray[np.intp] | None) -> Column:
+    """The column with a day added where the clock passes midnight among rows of equal `series`."""
     assert column.clocks is not None
     times, valid = column.clocks.copy(), ~np.isnan(column.values)
     rows = np.flatnonzero(valid)

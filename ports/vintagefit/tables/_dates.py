@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from vintagefit.tables._calendar import Calendar, count_times
 from vintagefit.tables._clocks import to_clock_times
-from vintagefit.tables._column import Column
-from vintagefit.tables._moments import DAY, HOUR, ORDERS, Moment, midnight, to_moment
+from vintagefit.tables._moments import DAY, HOUR, ORDERS, Moment, days, to_moment
 from vintagefit.tables._numbers import GAP, find_gaps, plain, quote
+from vintagefit.tables._source import Column
 
 _SAMPLE = 100
 _FILLED = re.compile(rf"^(?! *+(?:{GAP.pattern}) *+$).+", re.MULTILINE | re.IGNORECASE)
@@ -32,7 +32,7 @@ def to_dates(text: str, order: str | None) -> Column | None:
     """The cells, one to a line, as days or seconds; None unless most are dates or times."""
     text = plain(text)
     sample = [to_moment(match[0]) for match in islice(_FILLED.finditer(text), _SAMPLE)]
-    found = [each for each in sample if each and (not each.date or _readings(each.date, ORDERS))]
+    found = [each for each in sample if each and (not each.date or days(each.date))]
     if 2 * len(found) <= len(sample):
         return None
     if len(found) < len(sample) and all(m.is_short and m.clock // HOUR == 1 for m in found):
@@ -49,58 +49,39 @@ def from_times(times: Times, valid: Mask, gaps: Mask, calendar: Calendar) -> Col
     return Column(values, gaps, partial(_complaint, calendar), calendar)
 
 
-def from_origin(column: Column, origin: str) -> Column:
-    """The column counted from another origin, if that is a date for dates or a time for times."""
-    old, moment = column.calendar, to_moment(origin)
-    if old is None or moment is None or old.dated != (moment.date is not None):
-        return column
-    try:
-        new = replace(old, origin=old.time_of(origin))
-    except ValueError as error:
-        raise ValueError(f"the origin {error}") from None
-    values = column.values + (old.origin - new.origin) / old.step
-    return replace(column, values=values, calendar=new)
-
-
-def _readings(date: str, orders: tuple[str, ...]) -> dict[str, int]:
-    return {order: day for order in orders if (day := midnight(date, order)) is not None}
-
-
 def _dates(cells: list[str], order: str | None) -> Column:
     nothing = Moment(None, 0, None)
     moments = [moment or nothing for moment in map(to_moment, cells)]
     orders: tuple[str, ...] = (order,) if order else ORDERS
     dates = dict.fromkeys(moment.date for moment in moments)
-    readings = {date: _readings(date, orders) for date in dates if date}
+    readings = {date: days(date, orders) for date in dates if date}
     # 01-Mar-24 is the usual form of spreadsheets; the year comes first only if the user says so.
     if not order and any(re.search("[a-zA-Z]{3}", date) for date in readings):
         orders = ("dmy", "mdy")
-    fitting = {each: sum(each in days for days in readings.values()) for each in orders}
+    fitting = {each: sum(each in reading for reading in readings.values()) for each in orders}
     orders = tuple(each for each in orders if fitting[each] == max(fitting.values()))
-    days: dict[str | None, int] = {}
+    midnights: dict[str | None, int] = {}
     for date, reading in readings.items():
         if len(agreed := {reading.get(each) for each in orders}) == 1 and None not in agreed:
-            days[date] = reading[orders[0]]
+            midnights[date] = reading[orders[0]]
     zone = next((moment.zone for moment in moments if moment.zone is not None), None)
-    times = [days.get(m.date, 0) + m.clock for m in moments]
+    times = np.array([midnights.get(m.date, 0) + m.clock for m in moments], np.int64)
     if zone is not None:
-        times = [
-            t if m.zone is None else t + zone - m.zone for t, m in zip(times, moments, strict=True)
-        ]
-    valid = np.array([moment.date in days for moment in moments])
+        times += [0 if m.zone is None else zone - m.zone for m in moments]
+    valid = np.array([moment.date in midnights for moment in moments])
     calendar = Calendar("day", 0, orders=orders, zone=zone)
-    column = from_times(np.array(times, np.int64), valid, find_gaps(cells, valid), calendar)
-    remarks = ((row, f"{quote(cells[row])} {doubt}") for row, doubt in _doubts(moments, days))
+    column = from_times(times, valid, find_gaps(cells, valid), calendar)
+    remarks = ((row, f"{quote(cells[row])} {doubt}") for row, doubt in _doubts(moments, midnights))
     return replace(column, remarks=tuple(remarks))
 
 
-def _doubts(moments: list[Moment], days: dict[str | None, int]) -> Iterator[tuple[int, str]]:
-    """Signs that the dates which were read as `days` are not all meant in one way."""
+def _doubts(moments: list[Moment], known: dict[str | None, int]) -> Iterator[tuple[int, str]]:
+    """Signs that the dates, whose midnights are `known`, are not all meant in one way."""
 
     def row_of(date: str) -> int:
         return next(row for row, moment in enumerate(moments) if moment.date == date)
 
-    dates = [date for date in days if date]
+    dates = [date for date in known if date]
     # A spreadsheet of another country converts what it can, wrongly, and leaves the rest as text.
     converted = [date for date in dates if _YEAR_FIRST.fullmatch(date)]
     swappable = [date for date in converted if date[5:7] != date[8:]]
@@ -111,15 +92,15 @@ def _doubts(moments: list[Moment], days: dict[str | None, int]) -> Iterator[tupl
             "may have day and month swapped: a spreadsheet seems to have converted only the dates "
             "with a day up to 12; import them again as text, or write all as 2024-03-31",
         )
-    brief = sorted((date for date in dates if not _FULL_YEAR.search(date)), key=days.__getitem__)
-    if brief and days[brief[-1]] - days[brief[0]] > 75 * _YEAR:
-        first, last = (np.datetime64(days[brief[k]], "us").astype("M8[Y]") for k in (0, -1))
+    brief = sorted((date for date in dates if not _FULL_YEAR.search(date)), key=known.__getitem__)
+    if brief and known[brief[-1]] - known[brief[0]] > 75 * _YEAR:
+        first, last = (np.datetime64(known[brief[k]], "us").astype("M8[Y]") for k in (0, -1))
         yield (
             row_of(brief[-1]),
             f"is read as of {last}, and {quote(brief[0])} as of {first}; write the years in full",
         )
     if any(moment.zone is not None for moment in moments):
-        bare = (row for row, m in enumerate(moments) if m.zone is None and m.date in days)
+        bare = (row for row, m in enumerate(moments) if m.zone is None and m.date in known)
         if (row := next(bare, None)) is not None:
             yield row, "is read in the first time zone that the column names; give every time one"
 
@@ -133,7 +114,7 @@ def doubt_digits(column: Column) -> Column:
     if len(numbers) < 3 or numbers[0] // 100 == numbers[-1] // 100 or numbers[-1] > 21e6:
         return column
     dates = (f"{n // 10_000:.0f}-{n // 100 % 100:02.0f}-{n % 100:02.0f}" for n in numbers)
-    if (numbers % 1).any() or any(midnight(date, "ymd") is None for date in dates):
+    if (numbers % 1).any() or not all(map(days, dates)):
         return column
     row = int(np.argmax(~np.isnan(values)))
     remark = f"{values[row]:.0f} is read as a plain number; write dates as 2024-03-31"
@@ -145,10 +126,10 @@ def _complaint(calendar: Calendar, cell: str) -> str:
         return "the cell is empty; fill it in or leave the row out"
     moment = to_moment(plain(cell))
     if calendar.dated and moment and moment.date:
-        if len(calendar.orders) > 1 and _readings(moment.date, calendar.orders):
+        if len(calendar.orders) > 1 and days(moment.date, calendar.orders):
             choices = [f"--dates {o} if the {_ORDER_NAMES[o]} comes first" for o in calendar.orders]
             return f"{quote(cell)} is ambiguous; give {', or '.join(choices)}"
-        if _readings(moment.date, ORDERS):
+        if days(moment.date):
             first = _ORDER_NAMES[calendar.orders[0]]
             return f"{quote(cell)} is not a date with the {first} first; correct it, or see --dates"
     if moment and (moment.date is None) == calendar.dated:

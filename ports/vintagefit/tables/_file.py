@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from vintagefit.tables._column import Column
 from vintagefit.tables._dates import to_dates
 from vintagefit.tables._names import fill_names, matches
 from vintagefit.tables._numbers import to_numbers
 from vintagefit.tables._options import Options
-from vintagefit.tables._source import Source
+from vintagefit.tables._source import Column, Source
 from vintagefit.tables._workbook import Sheet, read_sheet
 from vintagefit.tables.layout._candidates import candidates
 from vintagefit.tables.layout._layout import Layout, find_layout
@@ -41,7 +40,7 @@ class FileSource(Source):
         self._file, self._layout, self.name = file, layout, file.name
         body = read_plain(layout, file.options.decimal)
         self._plain, filled = body or ({}, {})
-        self.warnings = list(layout.warnings)
+        self.warnings = list(layout.header.warnings)
         if body is None:
             self.warnings += self._cut[1]
         if 0 not in self._plain:
@@ -136,10 +135,8 @@ class _File:
     wanted: Collection[str]  # the words of the model, some of which name columns
 
     def read(self, **changes: Any) -> FileSource | None:
-        options = replace(self.options, **changes)
         lines = self.lines.between(0, changes["last"]) if "last" in changes else self.lines
-        delimiter = options.delimiter if self.sheet is None else "\t"
-        layout = find_layout(lines, delimiter, options.decimal, options.header, options.skip or 0)
+        layout = find_layout(lines, replace(self.options, **changes))
         return FileSource(self, layout) if layout else None
 
     def offer(self, fewest: int) -> str:
@@ -170,7 +167,7 @@ def read_file(
 ) -> FileSource:
     name, sheet, text = _read(path, options)
     if sheet is not None:
-        name = f"{name}, sheet {sheet.name!r}"
+        name, options = f"{name}, sheet {sheet.name!r}", replace(options, delimiter="\t")
     if options.last:
         text = "\n".join(text.split("\n", options.last)[: options.last])
     file = None

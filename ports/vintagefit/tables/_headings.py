@@ -75,9 +75,8 @@ class Headings:
 
     def heading(self, index: int) -> str:
         """What to call a column: its name, or column(N) if that is repeated or would mislead."""
-        for name, counter in COUNTERS.items():
-            if index == counter:
-                return name
+        if index in COUNTERS.values():
+            return "row()" if index == ROW else "block()"
         if self._is_shifted(index) or self.names.count(self.names[index]) > 1:
             return self._by_position(index)
         return self.names[index]

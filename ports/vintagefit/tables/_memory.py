@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.tables._calendar import Calendar
-from vintagefit.tables._column import Column
 from vintagefit.tables._dates import from_times, to_dates
 from vintagefit.tables._moments import cell_text
 from vintagefit.tables._numbers import quote, to_numbers
-from vintagefit.tables._source import Source
+from vintagefit.tables._source import Column, Source
 
 
 class MemorySource(Source):
@@ -54,9 +53,9 @@ class MemorySource(Source):
         array = _to_array(self._columns[index])
         if array.dtype.kind == "M":
             return [text.replace("NaT", "") for text in np.datetime_as_string(array, "auto").flat]
-        return list(
-            map(_text, (array.astype("m8[us]") if array.dtype.kind == "m" else array).tolist())
-        )
+        if array.dtype.kind == "m":
+            array = array.astype("m8[us]")
+        return list(map(_text, array.tolist()))
 
     def numbers(self, index: int) -> NDArray[Any] | None:
         array = _to_array(self._columns[index])
@@ -127,27 +126,16 @@ def _from_objects(cells: list[Any], order: str | None) -> Column:
     """Numbers are taken as they are. Anything else is read from its text, as in a file."""
     numbers = list(map(_number, cells))
     column = _from_floats(np.array([math.nan if each is None else each for each in numbers]))
-    rows = [row for row, number in enumerate(numbers) if number is None]
-    if not rows:
+    is_text = np.array([number is None for number in numbers])
+    if not is_text.any():
         return column
-    text = "\n".join(_text(cells[row]).replace("\n", " ") for row in rows)
+    texts = (_text(cell) if flag else "" for cell, flag in zip(cells, is_text, strict=True))
+    text = "\n".join(each.replace("\n", " ") for each in texts)
     has_numbers = not np.isnan(column.values).all()
-    rest = (None if has_numbers else to_dates(text, order)) or to_numbers(text, None)
-    column.values[rows], column.gaps[rows] = rest.values, rest.gaps
-    are_texts = any(isinstance(cells[row], str | bytes) for row in rows)
-    clocks = None
-    if rest.clocks is not None:
-        clocks = np.zeros(len(cells), np.int64)
-        clocks[rows] = rest.clocks
-    return Column(
-        column.values,
-        column.gaps,
-        rest.complain if are_texts or rest.calendar else _not_real,
-        rest.calendar,
-        tuple((rows[row], remark) for row, remark in rest.remarks),
-        clocks,
-        tuple((rows[row], remark) for row, remark in rest.turns),
-    )
+    read = (None if has_numbers else to_dates(text, order)) or to_numbers(text, None)
+    read.values[~is_text], read.gaps[~is_text] = column.values[~is_text], column.gaps[~is_text]
+    is_written = read.calendar or any(isinstance(cell, str | bytes) for cell in cells)
+    return read if is_written else replace(read, complain=_not_real)
 
 
 def _number(cell: Any) -> float | None:

@@ -62,11 +62,13 @@ def _offset(zone: str) -> int:
     return (-60 if zone[0] == "-" else 60) * minutes * SECOND
 
 
-def midnight(date: str, order: str) -> int | None:
-    """When a date begins, from 1970; None if there is no such date.
+def days(date: str, orders: tuple[str, ...] = ORDERS) -> dict[str, int]:
+    """When a date begins, from 1970, under each order of day, month and year that can read it."""
+    return {order: day for order in orders if (day := _midnight(date, order)) is not None}
 
-    A year of four digits and a month in letters show their places, whatever the order.
-    """
+
+def _midnight(date: str, order: str) -> int | None:
+    """A year of four digits and a month in letters show their places, whatever the order."""
     fields = [*re.findall("[0-9]+|[a-z]{3,}", date.lower()), "1"][:3]
     if len(fields[0]) == 4 and fields[0].isdigit():
         order = "ymd"
@@ -78,11 +80,10 @@ def midnight(date: str, order: str) -> int | None:
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     try:
-        number = (
-            int(month) if month.isdigit() else [m[: len(month)] for m in _MONTHS].index(month) + 1
-        )
+        if not month.isdigit():
+            month = str([name[: len(month)] for name in _MONTHS].index(month) + 1)
         century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900  # as POSIX has it
-        return (datetime.date(century + int(year), number, int(day)).toordinal() - _EPOCH) * DAY
+        return (datetime.date(century + int(year), int(month), int(day)).toordinal() - _EPOCH) * DAY
     except ValueError:
         return None
 

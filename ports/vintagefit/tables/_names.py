@@ -24,10 +24,6 @@ def names_errors(header: str, *, weights: bool = True) -> bool:
     return any(weights or not word.startswith("weight") for word in words)
 
 
-def _without_unit(header: str) -> str:
-    return identifier(_UNIT.sub("", _spaced(header)))
-
-
 def _spaced(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split())
 
@@ -38,36 +34,32 @@ def _folded(text: str) -> str:
 
 def matches(name: str, headers: Sequence[str]) -> list[int]:
     """The columns that the name fits best: one, unless it is unknown or ambiguous."""
-    return spelt_matches(name, headers) or _matches(name, headers, _folded)
+    found = spelt_matches(name, headers)
+    return found or list(_index(tuple(headers), _folded).get(_folded(name), ()))
 
 
 def spelt_matches(name: str, headers: Sequence[str]) -> list[int]:
     """The same without a change of letter case."""
     exact = [j for j, header in enumerate(headers) if header == name.strip()]
-    return exact or _matches(name, headers, _spaced)
-
-
-def _matches(name: str, headers: Sequence[str], fold: Callable[[str], str]) -> list[int]:
-    wanted = fold(name)
-    found = (each[wanted] for each in _spellings(tuple(headers), fold) if wanted and wanted in each)
-    return list(next(found, ()))
+    return exact or list(_index(tuple(headers), _spaced).get(_spaced(name), ()))
 
 
 @lru_cache(16)
-def _spellings(headers: tuple[str, ...], fold: Callable[[str], str]) -> list[dict[str, list[int]]]:
-    """The columns of each spelling, for each way to spell, the strictest first."""
-    ways: list[dict[str, list[int]]] = []
-    for spell in (str, identifier, _without_unit):
-        ways.append({})
-        for j, header in enumerate(headers):
-            ways[-1].setdefault(fold(spell(header)), []).append(j)
-    return ways
+def _index(headers: tuple[str, ...], fold: Callable[[str], str]) -> dict[str, list[int]]:
+    """The columns that each spelling reaches. A stricter way to spell overrules a looser one."""
+    without_units = [identifier(_UNIT.sub("", _spaced(header))) for header in headers]
+    index: dict[str, list[int]] = {}
+    for spellings in (without_units, map(identifier, headers), headers):
+        found: dict[str, list[int]] = {}
+        for j, spelling in enumerate(map(fold, spellings)):
+            found.setdefault(spelling, []).append(j)
+        index |= found
+    return index | {"": []}
 
 
 def fill_names(headers: Sequence[str]) -> tuple[str, ...]:
     """The headers, with c1, c2, ... for those that are empty."""
-    names = list(headers)
-    taken = set(map(str.casefold, headers))
+    names, taken = list(headers), set(map(str.casefold, headers))
     for j, header in enumerate(headers):
         if not header:
             names[j] = f"c{j + 1}"

@@ -13,7 +13,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._column import Column
+from vintagefit.tables._source import Column
 from vintagefit_legacy.host.messages import quoted
 
 _OTHER = {".": ",", ",": "."}

@@ -7,15 +7,18 @@ from typing import Any, Literal, TypedDict
 from vintagefit.tables._moments import ORDERS, cell_text, to_moment
 from vintagefit.tables.layout._lines import SPACES
 
-_DELIMITER_WORDS = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "space": SPACES,
-    "spaces": SPACES,
-}
+_DELIMITER_WORDS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t"}
+_DELIMITER_WORDS |= dict.fromkeys(("space", "spaces"), SPACES)
 _DECIMAL_WORDS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_EXPECTED = {
+    "delimiter": "the delimiter is comma, semicolon, tab, space or a sign such as |",
+    "decimal": "the decimal mark is point or comma",
+    "header": "the header is the number of a line, from 1, or 'none'",
+    "skip": "skip is a number of lines",
+    "last": "last is the number of a line, from 1",
+    "origin": "the origin is a date such as 2024-03-31 or a time such as 14:30:00",
+    "dates": "the order of dates is dmy, mdy or ymd",
+}
 
 
 class TableOptions(TypedDict, total=False):
@@ -60,20 +63,10 @@ class Options:
 
 
 def check_options(given: TableOptions) -> Options:
-    checks: dict[str, Any] = {
-        "delimiter": _delimiter,
-        "decimal": _decimal,
-        "encoding": str,
-        "header": _header,
-        "skip": _skip,
-        "last": _last,
-        "sheet": str,
-        "origin": _origin,
-        "dates": _dates,
-    }
-    if unknown := given.keys() - checks.keys():
-        raise TypeError(f"unknown option {min(unknown)!r}; a table's are {', '.join(checks)}")
-    options = Options(**{name: checks[name](v) for name, v in given.items() if v is not None})
+    known = TableOptions.__annotations__
+    if unknown := given.keys() - known.keys():
+        raise TypeError(f"unknown option {min(unknown)!r}; a table's are {', '.join(known)}")
+    options = Options(**{name: _checked(name, v) for name, v in given.items() if v is not None})
     above = max(options.skip or 0, _count(options.header))
     if options.last and options.last <= above:
         raise ValueError(
@@ -83,19 +76,27 @@ def check_options(given: TableOptions) -> Options:
     return options
 
 
-def _delimiter(delimiter: object) -> str:
-    character = _DELIMITER_WORDS.get(str(delimiter).lower(), str(delimiter))
-    if len(character) != 1 or character.isalnum() or character in '"\r\n.+-':
-        raise ValueError(
-            f"the delimiter is comma, semicolon, tab, space or a sign such as |, not {delimiter!r}"
-        )
-    return character
-
-
-def _decimal(decimal: object) -> str:
-    if str(decimal).lower() not in _DECIMAL_WORDS:
-        raise ValueError(f"the decimal mark is point or comma, not {decimal!r}")
-    return _DECIMAL_WORDS[str(decimal).lower()]
+def _checked(name: str, value: object) -> Any:
+    """The value of an option in the one form that the reader uses."""
+    text, word, count = str(value), str(value).lower(), _count(value)
+    match name:
+        case "encoding" | "sheet":
+            return text
+        case "delimiter":
+            sign = _DELIMITER_WORDS.get(word, text)
+            if len(sign) == 1 and not sign.isalnum() and sign not in '"\r\n.+-':
+                return sign
+        case "decimal" if word in _DECIMAL_WORDS:
+            return _DECIMAL_WORDS[word]
+        case "header" if word == "none":
+            return word
+        case "header" | "last" | "skip" if count >= (0 if name == "skip" else 1):
+            return count
+        case "origin" if to_moment(text := cell_text(value) or text):
+            return text
+        case "dates" if word in ORDERS:
+            return word
+    raise ValueError(f"{_EXPECTED[name]}, not {value!r}")
 
 
 def _count(value: object) -> int:
@@ -103,38 +104,3 @@ def _count(value: object) -> int:
     if isinstance(value, str):
         return int(value) if value.isdecimal() and len(value) < 19 else -1
     return int(value) if isinstance(value, numbers.Integral) and not isinstance(value, bool) else -1
-
-
-def _header(header: object) -> int | str:
-    if isinstance(header, str) and header.lower() == "none":
-        return "none"
-    if _count(header) < 1:
-        raise ValueError(f"the header is the number of a line, from 1, or 'none', not {header!r}")
-    return _count(header)
-
-
-def _skip(skip: object) -> int:
-    if _count(skip) < 0:
-        raise ValueError(f"skip is a number of lines, not {skip!r}")
-    return _count(skip)
-
-
-def _last(last: object) -> int:
-    if _count(last) < 1:
-        raise ValueError(f"last is the number of a line, from 1, not {last!r}")
-    return _count(last)
-
-
-def _origin(origin: object) -> str:
-    text = cell_text(origin) or str(origin)
-    if to_moment(text) is None:
-        raise ValueError(
-            f"the origin is a date such as 2024-03-31 or a time such as 14:30:00, not {origin!r}"
-        )
-    return text
-
-
-def _dates(order: object) -> str:
-    if str(order).lower() not in ORDERS:
-        raise ValueError(f"the order of dates is dmy, mdy or ymd, not {order!r}")
-    return str(order).lower()

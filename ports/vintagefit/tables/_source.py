@@ -1,13 +1,33 @@
-"""What a `Table` needs of a file or of data in memory."""
+"""What a `Table` needs of a file or of data in memory: a source of columns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._column import Column
+from vintagefit.tables._calendar import Calendar
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A whole column once it is read. A bad cell is an error only when its row is used."""
+
+    values: NDArray[np.float64]  # finite, or NaN for a gap and for a bad cell
+    gaps: NDArray[np.bool_]
+    complain: Callable[[str], str]  # says of such a cell's text why it gives no number
+    calendar: Calendar | None = None
+    remarks: tuple[tuple[int, str], ...] = ()  # warnings, each with its row
+    clocks: NDArray[np.int64] | None = None  # clock times as written, if they ever fall back
+    turns: tuple[tuple[int, str], ...] = ()  # remarks on that, one at most for each series
+
+    def counted_from(self, origin: int) -> "Column":
+        """A column of dates or times with another moment as its zero."""
+        assert self.calendar
+        values = self.values + (self.calendar.origin - origin) / self.calendar.step
+        return replace(self, values=values, calendar=replace(self.calendar, origin=origin))
 
 
 class Source(ABC):

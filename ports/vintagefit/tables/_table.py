@@ -9,15 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit.tables._calendar import Calendar
-from vintagefit.tables._clocks import in_series
-from vintagefit.tables._column import Column
-from vintagefit.tables._dates import doubt_digits, from_origin
+from vintagefit.tables._clocks import add_days
+from vintagefit.tables._dates import doubt_digits
 from vintagefit.tables._file import read_file
 from vintagefit.tables._headings import BLOCK, COUNTERS, ROW, Headings
 from vintagefit.tables._memory import MemorySource
 from vintagefit.tables._moments import to_moment
 from vintagefit.tables._options import Options, TableOptions, check_options
-from vintagefit.tables._source import Source
+from vintagefit.tables._source import Column, Source
 
 _MOST_TURNS = 3
 
@@ -126,10 +125,6 @@ class Table(Headings):
         """The scale of a column of dates or clock times; None for any other."""
         return self._read(self.index(key)).calendar
 
-    def line(self, row: int) -> int:
-        """The line of the file, from 1, that holds a row. In memory, the row's first index."""
-        return int(self._source.lines[self._rows[row]])
-
     def locate(self, row: int) -> str:
         """Where a row is, to begin a message: "growth.csv, line 7"."""
         return self._source.locate(int(self._rows[row]))
@@ -141,14 +136,19 @@ class Table(Headings):
     def _read(self, index: int) -> Column:
         if index not in self._counted:
             column, series = self._read_whole(index), None
-            if self._series and column.clocks is not None and column.calendar:
+            calendar, origin = column.calendar, self._options.origin
+            if calendar and self._series and column.clocks is not None:
                 is_dated = any(isinstance(mark, int) and mark == ROW for mark in self._series)
                 # A column that goes round the clock less than once has no series that starts over.
-                if is_dated or not column.calendar.dawn:
+                if is_dated or not calendar.dawn:
                     series = self._number_series()
-                    column = in_series(column, series)
-            origin = self._options.origin
-            self._counted[index] = from_origin(column, origin) if origin else column, series
+                    column = add_days(column, series).counted_from(calendar.origin)
+            if origin and column.calendar and column.calendar.dated == _is_date(origin):
+                try:
+                    column = column.counted_from(column.calendar.time_of(origin))
+                except ValueError as error:
+                    raise ValueError(f"the origin {error}") from None
+            self._counted[index] = column, series
         return self._counted[index][0]
 
     def _read_whole(self, index: int) -> Column:
@@ -182,9 +182,8 @@ class Table(Headings):
 
         if self._options.dates and not has_calendar(True):
             raise ValueError(f"dates does not apply: {self.source} has no column of dates")
-        origin = to_moment(self._options.origin or "")
-        if origin and not has_calendar(origin.date is not None):
-            kind = "dates" if origin.date else "clock times without a date"
+        if (origin := self._options.origin) and not has_calendar(_is_date(origin)):
+            kind = "dates" if _is_date(origin) else "clock times without a date"
             raise ValueError(f"the origin does not apply: {self.source} has no column of {kind}")
 
     def _remark(self, index: int) -> None:
@@ -204,6 +203,10 @@ class Table(Headings):
                 f"{self.source}: {self._label(other)} counts {other_scale}, but "
                 f"{self._label(index)} {scale}; to compare them, give --origin and mind the units"
             )
+
+
+def _is_date(text: str) -> bool:
+    return bool((moment := to_moment(text)) and moment.date)
 
 
 def read_table(

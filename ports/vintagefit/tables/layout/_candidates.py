@@ -28,16 +28,10 @@ def candidates(lines: Lines, wanted: Collection[str]) -> Iterator[tuple[int, int
     found = []
     for section in islice(_sections(lines), _MOST_SECTIONS):
         own = Lines(lines.texts[section], lines.numbers[section], {}, lines.blanks, None)
-        readings = [
-            (
-                _header(lines, own.number(0), s.delimiter, wanted)[0],
-                not s.glued,
-                s.width > 1,
-                s.coverage,
-                s.delimiter,
-            )
-            for s in find_shapes(own, lines.declared_delimiter)
-        ]
+        readings = []
+        for s in find_shapes(own, lines.declared_delimiter):
+            named, _ = _header(lines, own.number(0), s.delimiter, wanted)
+            readings.append((named, not s.glued, s.width > 1, s.coverage, s.delimiter))
         if best := max(readings, default=None):
             found.append((best[0], len(own.texts), best[-1], own))
     found.sort(key=lambda each: each[:2], reverse=True)

@@ -1,14 +1,14 @@
 """Where the data are in a file: the choice of delimiter, the rows and their blocks."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.tables._numbers import quote
+from vintagefit.tables._options import Options
 from vintagefit.tables.layout._blocks import block_starts
 from vintagefit.tables.layout._header import Header, find_header, given_header
 from vintagefit.tables.layout._lines import (
@@ -39,55 +39,43 @@ class Layout:
     texts: list[str]  # of the rows
     numbers: NDArray[np.intp]  # their lines
     blocks: NDArray[np.intp]
-    warnings: list[str]  # each begins "line N"
 
     @property
     def width(self) -> int:
         return max(self.shape.width, len(self.header.names))
 
 
-def find_layout(
-    whole: Lines,
-    delimiter: str | None,
-    decimal: str | None,
-    header_line: int | Literal["none"] | None,
-    skip: int,
-) -> Layout | None:
+def find_layout(whole: Lines, options: Options) -> Layout | None:
     """The best reading of the lines, or None if they hold no numbers."""
-    number = header_line if isinstance(header_line, int) else None
-    header_text = whole.text_of(number) if number else ""
-    if number and not header_text.strip():
+    number = options.header if isinstance(options.header, int) else None
+    text = whole.text_of(number) if number else ""
+    if number and not text.strip():
         raise LayoutError(f"line {number}: there are no names in this line; check --header")
-    lines = whole.between(max(skip, number or 0), np.inf) if skip or number else whole
-    given = delimiter or lines.declared_delimiter
-    readings = [
-        (
-            shape,
-            given_header(lines, shape, number, header_text)
-            if header_line
-            else find_header(lines, shape),
-        )
-        for shape in find_shapes(lines, given)
-    ]
-    if not readings:
+    above = max(options.skip or 0, number or 0)
+    lines = whole.between(above, np.inf) if above else whole
+    given = options.delimiter or lines.declared_delimiter
+    headers = {
+        s: given_header(lines, s, number, text) if options.header else find_header(lines, s)
+        for s in find_shapes(lines, given)
+    }
+    if not headers:
         return None
-    shape, header = max(readings, key=lambda reading: _merit(*reading))
-    warnings = list(header.warnings)
-    header_text = whole.text_of(header.line) if header.line else ""
-    if not given and decimal != "." and _may_be_one_column(lines, shape, header, header_text):
-        if decimal == ",":
-            return find_layout(whole, ";", decimal, header_line, skip)
-        warnings.append(
+    shape, header = max(headers.items(), key=lambda reading: _merit(*reading))
+    text = whole.text_of(header.line) if header.line else ""
+    if not given and options.decimal != "." and _may_be_one_column(lines, shape, header, text):
+        if options.decimal == ",":
+            return find_layout(whole, replace(options, delimiter=";"))
+        header.warnings.append(
             f"line {lines.number(header.first_row)}: {quote(lines.texts[header.first_row])} is "
             "read as two columns; give --delimiter comma to confirm it, or --decimal comma for "
             "one column"
         )
     if header.refusal:
         raise LayoutError(header.refusal)
-    keep = _find_rows(lines, shape, header, header_text, warnings)
+    keep = _find_rows(lines, shape, header, text)
     numbers = lines.numbers[keep]
     blocks = np.cumsum(block_starts(lines, shape, numbers), dtype=np.intp)
-    layout = Layout(shape, header, select(lines.texts, keep), numbers, blocks, warnings)
+    layout = Layout(shape, header, select(lines.texts, keep), numbers, blocks)
     if layout.width > MOST_COLUMNS:
         raise too_many_columns(header.line or int(numbers[0]))
     if layout.width * len(numbers) > _MOST_CELLS:
@@ -95,8 +83,8 @@ def find_layout(
             f"line {numbers[_MOST_CELLS // layout.width]}: the table is over the limit of "
             f"{_MOST_CELLS:,} cells; split it"
         )
-    if not header_line and not header.names and max(4, len(numbers) + 2) <= len(shape.numeric):
-        warnings.append(
+    if not options.header and not header.names and max(4, len(numbers) + 2) <= len(shape.numeric):
+        header.warnings.append(
             f"line {numbers[0]}: each line is read as a row, which gives {len(numbers)} of "
             f"{shape.width} columns; if the series are stored in rows, transpose the table, "
             "and otherwise give --header none"
@@ -128,10 +116,8 @@ def _may_be_one_column(lines: Lines, shape: Shape, header: Header, header_text: 
     return shape.delimiter == "," and all(map(_WHOLE_PAIR.fullmatch, rows))
 
 
-def _find_rows(
-    lines: Lines, shape: Shape, header: Header, header_text: str, warnings: list[str]
-) -> NDArray[np.bool_]:
-    """Which lines are rows. Those that are left out but might be rows are added to `warnings`."""
+def _find_rows(lines: Lines, shape: Shape, header: Header, header_text: str) -> NDArray[np.bool_]:
+    """Which lines are rows. The header gains a warning for others that might be rows."""
     first, stop = header.first_row, footer_start(lines, shape, header.first_row)
     keep = np.zeros(len(lines.texts), bool)
     keep[first:stop] = True
@@ -141,7 +127,7 @@ def _find_rows(
         if number > (header.line or 0) and shape.is_data(split(text, shape.delimiter))
     ]
     if commented:
-        warnings.append(left_out(commented, "data marked as a comment"))
+        header.warnings.append(left_out(commented, "data marked as a comment"))
 
     top = int(np.searchsorted(lines.numbers, header.line)) if header.line else first
     repeated = {text.strip() for text in [header_text, *lines.texts[top:first]]}
@@ -154,5 +140,5 @@ def _find_rows(
     for indices, reason in ((titles, "a block's title"), (notes, "a footer")):
         if indices:
             text = quote(lines.texts[indices[0]].rstrip(",;|"))
-            warnings.append(left_out(lines.numbers[indices].tolist(), f"{reason}, {text}"))
+            header.warnings.append(left_out(lines.numbers[indices].tolist(), f"{reason}, {text}"))
     return keep

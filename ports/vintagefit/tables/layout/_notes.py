@@ -7,8 +7,8 @@ from itertools import compress, count, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._column import Column
 from vintagefit.tables._numbers import Kind, kind, quote
+from vintagefit.tables._source import Column
 from vintagefit.tables.layout._lines import RULE, Lines, split, split_many, trimmed
 from vintagefit.tables.layout._shape import Shape
 

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.tables._column import Column
 from vintagefit.tables._numbers import complaint, proves
+from vintagefit.tables._source import Column
 from vintagefit.tables.layout._layout import Layout
 from vintagefit.tables.layout._lines import SPACES, WIDE_SPACES, split
 from vintagefit.tables.layout._shape import sample

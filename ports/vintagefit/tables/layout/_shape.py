@@ -85,12 +85,8 @@ def find_shape(texts: list[str], delimiter: str) -> Shape | None:
     ]
     needed = min(max(votes), widths[width] / 2)
     glued = sum(any(_is_glued(cell, delimiter) for cell in rows[i]) for i in regular)
-    covered = "".join(
-        cell
-        for i in regular
-        for cell, found in zip(rows[i], kinds[i], strict=True)
-        if found is Kind.NUMBER
-    )
+    cells = (pair for i in regular for pair in zip(rows[i], kinds[i], strict=True))
+    covered = "".join(cell for cell, found in cells if found is Kind.NUMBER)
     return Shape(
         delimiter,
         width,
