@@ -21,6 +21,10 @@ def value(text, **values):
     return parse_expression(text).evaluate(values or ABC)
 
 
+def derivatives(expression, values, names):
+    return np.moveaxis(expression.expand(values, names)[1], 0, -1)
+
+
 def differences(expression, values, names):
     """Five-point central differences."""
     columns = []
@@ -132,7 +136,7 @@ def test_each_function_and_its_derivative(name):
     expected = list(map(reference, *values.values()))
     np.testing.assert_allclose(expression.evaluate(values), expected, rtol=1e-13)
     np.testing.assert_allclose(
-        expression.derivatives(values, list(values)),
+        derivatives(expression, values, list(values)),
         differences(expression, values, values),
         rtol=1e-8,
         atol=1e-9,
@@ -141,7 +145,7 @@ def test_each_function_and_its_derivative(name):
 
 def test_derivatives_have_a_column_for_each_name():
     x = np.arange(4.0)
-    found = parse_expression("a + b*x^2").derivatives({**ABC, "x": x}, ["b", "c", "a", "x"])
+    found = derivatives(parse_expression("a + b*x^2"), {**ABC, "x": x}, ["b", "c", "a", "x"])
     np.testing.assert_equal(found.T, [x**2, 0 * x, x**0, 6 * x])
 
 
@@ -165,7 +169,7 @@ def test_derivatives_have_a_column_for_each_name():
     ],
 )
 def test_derivatives_at_the_edges(text, x, expected):
-    found = parse_expression(text).derivatives({**ABC, "x": x}, "abc")
+    found = derivatives(parse_expression(text), {**ABC, "x": x}, "abc")
     np.testing.assert_equal(found + 0.0, expected)
 
 
@@ -230,7 +234,10 @@ def test_a_formula_has_an_equals_sign_and_an_expression_none():
 )
 def test_the_largest_formulas_work_and_pickle(right, expected):
     formula = pickle.loads(pickle.dumps(parse(f"y={right}")))
-    assert (formula.right.evaluate({"x": 1}), *formula.right.derivatives({"x": 1}, "x")) == expected
+    assert (
+        formula.right.evaluate({"x": 1}),
+        *derivatives(formula.right, {"x": 1}, "x"),
+    ) == expected
 
 
 def test_beyond_the_limits():
@@ -295,6 +302,6 @@ def test_nist_models_give_the_certified_sums(shared):
         expected = float(re.search(r"Sum of Squares: +(\S+)", text)[1])
         # Lanczos1 fits more closely than the 11 certified digits of its parameters can show.
         assert residuals @ residuals == pytest.approx(expected, rel=1e-9, abs=1e-20), path.name
-        exact = formula.right.derivatives(values, list(certified))
+        exact = derivatives(formula.right, values, list(certified))
         error = np.abs(exact - differences(formula.right, values, certified))
         assert (error.max(0) < 1e-7 * np.abs(exact).max(0)).all(), path.name

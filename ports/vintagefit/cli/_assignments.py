@@ -2,25 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from vintagefit.formulas._tokens import list_items
 from vintagefit_legacy.host.messages import quoted, shortened
 
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|.""", re.DOTALL)
 _ASSIGNMENT = re.compile(r"""('[^']+'|"[^"]+"|`[^`]+`|[^=]++)\s*+(?:=(.*))?""", re.DOTALL)
-
-
-def _items(text: str) -> Iterator[str]:
-    """Split at the commas and semicolons that are outside brackets and quotes."""
-    item, depth = "", 0
-    for piece in _PIECE.findall(text):
-        depth += (piece in ("(", "[")) - (piece in (")", "]"))
-        if piece in (",", ";") and depth <= 0:
-            yield item.strip()
-            item = ""
-        else:
-            item += piece
-    yield item.strip()
 
 
 def assignments(
@@ -28,7 +16,9 @@ def assignments(
 ) -> dict[str, str | None]:
     """The text after `=` for each name, and None for a `bare` name."""
     found: dict[str, str | None] = {}
-    for item in (item for text in texts for item in _items(text) if item):
+    lists = map(_PIECE.findall, texts)
+    items = ("".join(pieces[part]).strip() for pieces in lists for part in list_items(pieces))
+    for item in filter(None, items):
         match = _ASSIGNMENT.fullmatch(item)
         if match is None or item[0].isdigit() or (match[2] is None and not bare):
             hint = ", with decimal points" if item[0].isdigit() and found else ""

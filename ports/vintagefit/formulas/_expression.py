@@ -40,26 +40,16 @@ class Expression:
     def evaluate(self, values: Mapping[str, ArrayLike]) -> Array:
         """A new array, of the shape to which the values of `names` broadcast."""
         arrays = self._arrays(values)
-        stack: list[Any] = []
         with np.errstate(all="ignore"):
-            for step in self.program:
-                if not isinstance(step, Operation):
-                    stack.append(arrays[step] if isinstance(step, str) else step)
-                else:
-                    count = -len(step.slopes)
-                    stack[count:] = [step.value(*stack[count:])]
-        return np.array(stack[0]) if len(self.program) == 1 else np.asarray(stack[0])
-
-    def derivatives(self, values: Mapping[str, ArrayLike], names: Sequence[str]) -> Array:
-        """The exact partial derivatives: `result[..., j]` is that with respect to `names[j]`.
-
-        The other axes are those of `evaluate`. For a name that holds an array, each element
-        of the result is differentiated with respect to its own element of that array.
-        """
-        return np.moveaxis(self.expand(values, names)[1], 0, -1)
+            value = self.fold(lambda leaf: arrays.get(leaf, leaf), lambda step, at: step.value(*at))
+        return np.array(value) if len(self.program) == 1 else np.asarray(value)
 
     def expand(self, values: Mapping[str, ArrayLike], names: Sequence[str]) -> tuple[Array, Array]:
-        """The value, and the derivatives along a new first axis."""
+        """The value, and the exact partial derivatives by `names` along a new first axis.
+
+        For a name that holds an array, each element of the value is differentiated with respect
+        to its own element of that array.
+        """
         arrays = self._arrays(values)
         with np.errstate(all="ignore"):
             value, slopes = self._forward(arrays, names, operator.mul)
@@ -70,25 +60,20 @@ class Expression:
         return value, slopes
 
     def _forward(
-        self, arrays: dict[str, Any], names: Sequence[str], times: Callable[[Any, Any], Any]
+        self, arrays: dict[Any, Any], names: Sequence[str], times: Callable[[Any, Any], Any]
     ) -> tuple[Array, Array]:
         """Forward mode: each value carries its derivatives by the names that it depends on."""
-        stack: list[tuple[Any, dict[str, Any]]] = []
-        for step in self.program:
-            if isinstance(step, str):
-                stack.append((arrays[step], {step: _ONE} if step in names else {}))
-            elif not isinstance(step, Operation):
-                stack.append((step, {}))
-            else:
-                count = -len(step.slopes)
-                stack[count:] = [_chain(step, stack[count:], times)]
-        value, partials = stack[0]
+        wanted = set(names)
+        value, partials = self.fold(
+            lambda leaf: (arrays.get(leaf, leaf), {leaf: _ONE} if leaf in wanted else {}),
+            lambda step, operands: _chain(step, operands, times),
+        )
         result = np.empty((len(names), *value.shape))
         for j, name in enumerate(names):
             result[j] = partials.get(name, 0.0)
         return value, result
 
-    def _arrays(self, values: Mapping[str, ArrayLike]) -> dict[str, Any]:
+    def _arrays(self, values: Mapping[str, ArrayLike]) -> dict[Any, Any]:
         try:
             # [()] unwraps a scalar, whose arithmetic is quicker than that of an array.
             return {name: np.asarray(values[name], np.float64)[()] for name in self.names}
@@ -127,15 +112,13 @@ class Expression:
         """With these names written out."""
         steps: list[Step] = []
         for step in self.program:
-            steps += (
-                meanings[step].program if isinstance(step, str) and step in meanings else [step]
-            )
+            is_meant = isinstance(step, str) and step in meanings
+            steps += meanings[str(step)].program if is_meant else [step]
         return Expression.of(steps, self.text)
 
     def with_numbers(self, numbers: Mapping[str, float]) -> "Expression":
-        return self.substitute(
-            {name: Expression.of([np.float64(v)]) for name, v in numbers.items()}
-        )
+        meanings = {name: Expression.of([np.float64(v)]) for name, v in numbers.items()}
+        return self.substitute(meanings)
 
 
 def combine(operation: str, *operands: Expression | str | float) -> Expression:
@@ -153,11 +136,11 @@ _ONE = 1.0
 
 
 def _chain(
-    step: Operation, operands: list[tuple[Any, dict[str, Any]]], times: Callable[[Any, Any], Any]
-) -> tuple[Any, dict[str, Any]]:
+    step: Operation, operands: list[tuple[Any, dict[Any, Any]]], times: Callable[[Any, Any], Any]
+) -> tuple[Any, dict[Any, Any]]:
     arguments = [argument for argument, _ in operands]
     value = step.value(*arguments)
-    partials: dict[str, Any] = {}
+    partials: dict[Any, Any] = {}
     for slope_of, (_, inner) in zip(step.slopes, operands, strict=True):
         if not inner:
             continue

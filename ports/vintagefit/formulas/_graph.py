@@ -4,8 +4,6 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from vintagefit.formulas._expression import Expression
 from vintagefit.formulas._operations import COMPARISONS, OPERATIONS, Operation
 
@@ -129,15 +127,8 @@ class Graph:
 def _slope_of(operation: Operation, k: int) -> Operation:
     """The slope by the k-th argument, as an operation on the result and the arguments."""
     slope = operation.slopes[k]
-    if operation.name in ("^", "pow") and k == 0:
-        slope = _power_slope
     bends = tuple(partial(_bend, slope, j) for j in range(len(operation.slopes) + 1))
     return Operation(f"slope {k} of {operation.name}", slope, bends)
-
-
-def _power_slope(value: Any, base: Any, exponent: Any) -> Any:
-    # Python's ** would answer a negative base with a complex number.
-    return exponent * np.power(base, exponent - (exponent != 0))
 
 
 def _bend(slope: Callable[..., Any], j: int, _: Any, *arguments: Any) -> Any:

@@ -63,7 +63,7 @@ def _sinc_slope(v: Any, x: Any) -> Any:
 _ERF_SLOPE = 2 / math.sqrt(math.pi)
 _POWER = (
     operator.pow,
-    lambda v, a, b: b * a ** (b - (b != 0)),
+    lambda v, a, b: b * np.power(a, b - (b != 0)),  # on floats, ** may give a complex number
     lambda v, a, b: safe_product(v, np.log(np.where(a == 0, 1.0, a))),
 )
 OPERATORS = _table(

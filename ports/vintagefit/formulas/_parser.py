@@ -46,12 +46,8 @@ class Formula:
 
 def parse(text: str) -> Formula:
     """Read `left = right`. A mistake raises ValueError with its position and cause."""
-    tokens = tokenize(text)
-    before, sign, after = sides(text, tokens)
-    left = expression_of(text, before, sign.start, left=True)
-    if not left.names:
-        raise mistake(text, tokens[0].start, "the left side must name the measured column")
-    return Formula(text, left, expression_of(text, after, len(text)))
+    before, sign, after = sides(text, tokenize(text))
+    return Formula(text, left_side(text, before, sign), expression_of(text, after, len(text)))
 
 
 def parse_expression(text: str) -> Expression:
@@ -74,8 +70,15 @@ def sides(
     raise mistake(text, tokens[0].start if tokens else 0, cause)
 
 
-def expression_of(text: str, tokens: list[Token], end: int, *, left: bool = False) -> Expression:
-    return _Parser(text, left).run(tokens, end)
+def expression_of(text: str, tokens: list[Token], end: int) -> Expression:
+    return _Parser(text, left=False).run(tokens, end)
+
+
+def left_side(text: str, tokens: list[Token], sign: Token) -> Expression:
+    left = _Parser(text, left=True).run(tokens, sign.start)
+    if not left.names:
+        raise mistake(text, tokens[0].start, "the left side must name the measured column")
+    return left
 
 
 def is_function(name: str) -> bool:
@@ -147,9 +150,8 @@ class _Parser:
 
     def _word(self, token: Token) -> bool:
         opens = bool(self.ahead) and self.ahead[-1].text in _CLOSING
-        if token.text.lower() == "not" and (
-            opens or (self.ahead and self.ahead[-1].kind != "sign")
-        ):
+        has_operand = opens or (self.ahead and self.ahead[-1].kind != "sign")
+        if token.text.lower() == "not" and has_operand:
             self.waiting.append("not")
             return True
         if not opens:

@@ -1,18 +1,18 @@
 """A model of several statements: equations, initial values, doses and definitions."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
 from vintagefit.formulas._expression import Expression
-from vintagefit.formulas._parser import expression_of, is_function, sides
-from vintagefit.formulas._tokens import MAX_LENGTH, Token, mistake, tokenize
+from vintagefit.formulas._parser import expression_of, is_function, left_side, sides
+from vintagefit.formulas._tokens import MAX_LENGTH, Token, list_items, mistake, tokenize
 
 MAX_MODEL_LENGTH = 10 * MAX_LENGTH
 _EQUALS = ("=", "+=")
+_Kind = Literal["equation", "initial value", "dose", "definition"]
 DERIVATIVES = (
     "a derivative is written dA/dt, without brackets, alone on the left of an equation; "
     "a second one takes two equations, as in dx/dt = v; dv/dt = -k*x"
@@ -29,7 +29,7 @@ class Statement:
     """`dNAME/dTIME = right`, `NAME(left) = right`, `NAME(left) += right` or `left = right`."""
 
     text: str
-    kind: Literal["equation", "initial value", "dose", "definition"]
+    kind: _Kind
     name: str | None
     """None for a definition whose left side is more than a name."""
     left: Expression
@@ -41,11 +41,17 @@ class Statement:
         return ValueError(f"in the statement {text!r}: {cause}")
 
 
-def split_statements(text: str) -> list[list[Token]]:
+def _split(text: str) -> list[list[Token]]:
     """The tokens of each statement. A line without `=` continues the one before it."""
+    lines: list[list[Token]] = []  # a semicolon begins a line too
+    for token in tokenize(text, MAX_MODEL_LENGTH):
+        space = text[lines[-1][-1].end : token.start] if lines else "\n"
+        if token.text == ";" or "\n" in space or "\r" in space:
+            lines.append([])
+        lines[-1].append(token)
     statements: list[list[Token]] = [[]]
     is_whole = False
-    for line in _lines(text):
+    for line in lines:
         has_equals = any(token.text in _EQUALS for token in line)
         if (is_whole and has_equals) or line[0].text == ";":
             statements.append([])
@@ -55,26 +61,14 @@ def split_statements(text: str) -> list[list[Token]]:
     return [tokens for tokens in statements if tokens]
 
 
-def _lines(text: str) -> Iterator[list[Token]]:
-    """A semicolon begins a line too."""
-    line: list[Token] = []
-    for token in tokenize(text, MAX_MODEL_LENGTH):
-        if line and (token.text == ";" or {"\n", "\r"} & set(text[line[-1].end : token.start])):
-            yield line
-            line = []
-        line.append(token)
-    if line:
-        yield line
-
-
 @lru_cache(64)
 def parse_statements(text: str) -> tuple[Statement, ...]:
     """A mistake raises ValueError with its position and cause."""
     try:
-        parts = split_statements(text)
+        parts = _split(text)
         if not parts:
             raise ValueError("the model is empty; write it like y = a*exp(-k*x)")
-        states = {names[0] for tokens in parts if (names := derivative_names(tokens))}
+        states = {names[0] for tokens in parts if (names := _derivative_names(tokens))}
         return tuple(_statement(text, tokens, states) for tokens in parts)
     except ValueError:
         code = re.sub(r"#.*|'.*?'|\".*?\"|`.*?`", lambda match: "_" * len(match[0]), text)
@@ -85,19 +79,12 @@ def parse_statements(text: str) -> tuple[Statement, ...]:
 
 def named_expressions(text: str) -> dict[str, str] | None:
     """The texts of a list such as `A=sd_A, B=0.05*B`; None if it is no such list."""
-    items: list[list[Token]] = [[]]
-    depth = 0
     try:
         tokens = tokenize(text)
     except ValueError:
         return None
-    for token in tokens:
-        depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
-        if token.text in (",", ";") and depth <= 0:
-            items.append([])
-        else:
-            items[-1].append(token)
     found = {}
+    items = (tokens[part] for part in list_items([token.text for token in tokens]))
     for item in filter(None, items):
         if len(item) < 3 or item[0].kind not in ("name", "quoted") or item[1].text != "=":
             return None
@@ -107,7 +94,7 @@ def named_expressions(text: str) -> dict[str, str] | None:
     return found
 
 
-def derivative_names(tokens: list[Token]) -> tuple[str, str] | None:
+def _derivative_names(tokens: list[Token]) -> tuple[str, str] | None:
     """The state and the time, if the statement begins with `dX/dt =`."""
     names, rest = [], iter(tokens)
     for closing in "/=":
@@ -126,25 +113,22 @@ def derivative_names(tokens: list[Token]) -> tuple[str, str] | None:
 def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
     left, sign, right = sides(text, tokens, _EQUALS)
     _refuse_slips(text, left, right, states)
-    pieces = (text[a.start : a.end] + " " * (b.start > a.end) for a, b in _with_next(tokens))
-    own = "".join(pieces)
-    if names := derivative_names(tokens):
-        value = expression_of(text, right, tokens[-1].end)
-        return Statement(own, "equation", names[0], Expression.of([names[1]], names[1]), value)
     is_call = len(left) > 2 and (left[1].text, left[-1].text) == ("(", ")")
-    if is_call and (left[0].name in states or (states and not is_function(left[0].text))):
-        time = expression_of(text, left[2:-1], left[-1].start)
-        value = expression_of(text, right, tokens[-1].end)
-        return Statement(
-            own, "dose" if sign.text == "+=" else "initial value", left[0].name, time, value
-        )
-    if sign.text == "+=":
+    kind: _Kind
+    name: str | None
+    if names := _derivative_names(tokens):
+        kind, name, target = "equation", names[0], Expression.of([names[1]], names[1])
+    elif is_call and (left[0].name in states or (states and not is_function(left[0].text))):
+        kind, name = "dose" if sign.text == "+=" else "initial value", left[0].name
+        target = expression_of(text, left[2:-1], left[-1].start)
+    elif sign.text == "+=":
         raise mistake(text, sign.start, "+= gives a dose to a state X, as in X(12) += 100")
-    target = expression_of(text, left, sign.start, left=True)
-    if not target.names:
-        raise mistake(text, tokens[0].start, "the left side must name the measured column")
-    name = target.names[0] if len(target.program) == 1 else None
-    return Statement(own, "definition", name, target, expression_of(text, right, tokens[-1].end))
+    else:
+        kind, target = "definition", left_side(text, left, sign)
+        name = target.names[0] if len(target.program) == 1 else None
+    pairs = pairwise([*tokens, tokens[-1]])
+    own = "".join(text[a.start : a.end] + " " * (b.start > a.end) for a, b in pairs)
+    return Statement(own, kind, name, target, expression_of(text, right, tokens[-1].end))
 
 
 def _refuse_slips(text: str, left: list[Token], right: list[Token], states: set[str]) -> None:
@@ -161,7 +145,3 @@ def _refuse_slips(text: str, left: list[Token], right: list[Token], states: set[
         if token.text in states and following.text == "(" and not is_function(token.text):
             cause = f"write just {token.text} for the state; it cannot be taken at another time"
             raise mistake(text, token.start, cause)
-
-
-def _with_next(tokens: list[Token]) -> Iterator[tuple[Token, Token]]:
-    return zip(tokens, [*tokens[1:], tokens[-1]], strict=True)

@@ -1,6 +1,7 @@
 """The words and signs of a formula."""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 MAX_LENGTH = 10_000
@@ -20,6 +21,7 @@ _TOKEN = re.compile(
     r"|(?P<comment>#[^\n\r]*)"
     r"|(?P<sign>\*\*|[<>=!+]=|\S)"
 )
+_PLACE = re.compile(r"column\(\d+\)|(row|block)\(\)")
 
 
 class Token(NamedTuple):
@@ -64,11 +66,20 @@ def _meaningless(sign: str) -> str:
     return f"{sign!r} has no meaning here; {instead}a name with such signs needs quotes"
 
 
+def list_items(words: Sequence[str]) -> Iterator[slice]:
+    """Where the items of a list are: between the commas and semicolons outside brackets."""
+    start = depth = 0
+    for index, word in enumerate(words):
+        depth += (word in ("(", "[")) - (word in (")", "]"))
+        if word in (",", ";") and depth <= 0:
+            yield slice(start, index)
+            start = index + 1
+    yield slice(start, None)
+
+
 def spelling(name: str) -> str:
     """A name as a formula has to write it."""
     match = _TOKEN.fullmatch(name)
-    if (match and match.lastgroup == "name") or re.fullmatch(
-        r"column\(\d+\)|(row|block)\(\)", name
-    ):
+    if (match and match.lastgroup == "name") or _PLACE.fullmatch(name):
         return name
     return f'"{name}"' if "'" in name else f"'{name}'"
