@@ -21,6 +21,7 @@ class Line(NamedTuple):
     number: int
     text: str
     fields: tuple[Field, ...]
+    marked: tuple[Field, ...] = ()  # those that differ from the other listing's
 
 
 Pair: TypeAlias = tuple[Line | None, Line | None]

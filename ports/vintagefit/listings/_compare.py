@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from vintagefit.listings._alignment import Line, align
 from vintagefit.listings._fields import Field, fields
-from vintagefit.listings._report import Comparison, Difference, Side, counted
+from vintagefit.listings._report import Comparison, counted
 from vintagefit.listings._rule import Rule
 from vintagefit_legacy.host.text import Readable, read_text
 
@@ -132,25 +132,23 @@ def _compare(old: Readable, new: Readable, rule: Rule, ignore: list[re.Pattern[s
                     lines.append(Line(number, shown, scan(shown)))
         listings.append(lines)
     if not any(listings):
-        cause = (
-            "every line is ignored; narrow the pattern" if ignored else "both listings are empty"
-        )
-        raise ValueError(f"there is nothing to compare: {cause}")
+        why = "every line is ignored; narrow the pattern" if ignored else "both listings are empty"
+        raise ValueError(f"there is nothing to compare: {why}")
 
     numbers, differences = 0, []
     for a, b in align(listings[0], listings[1], rule):
         if a is None or b is None:
-            differences.append(Difference(a and Side(a), b and Side(b)))
+            differences.append((a, b))
             continue
         pairs = _paired(a.fields, b.fields, rule)
         numbers += sum(x.is_number and y.is_number for x, y in pairs)
         if rule.faults(a.fields, b.fields):
             agreed = [pair for pair in pairs if not rule.fault(*pair)]
-            sides = _marked(a, {x for x, _ in agreed}), _marked(b, {y for _, y in agreed})
-            differences.append(Difference(*sides))
-    scope = f"{rule}" + f", and ignored {counted(ignored, 'line')} of the two listings" * bool(
-        ignored
-    )
+            in_old, in_new = {x for x, _ in agreed}, {y for _, y in agreed}
+            differences.append((_marked(a, in_old), _marked(b, in_new)))
+    scope = str(rule)
+    if ignored:
+        scope += f", and ignored {counted(ignored, 'line')} of the two listings"
     rtol, obstacle = _smallest_rtol(listings[0], listings[1], rule)
     return Comparison(numbers, rtol, tuple(differences), scope, obstacle)
 
@@ -164,8 +162,8 @@ def _paired(old: Sequence[Field], new: Sequence[Field], rule: Rule) -> list[tupl
     return pairs[:head] + list(zip(old[head:][::-1], new[head:][::-1], strict=False))
 
 
-def _marked(line: Line, agreed: set[Field]) -> Side:
-    return Side(line, tuple(field for field in line.fields if field not in agreed))
+def _marked(line: Line, agreed: set[Field]) -> Line:
+    return line._replace(marked=tuple(field for field in line.fields if field not in agreed))
 
 
 def _smallest_rtol(old: list[Line], new: list[Line], rule: Rule) -> tuple[float | None, str]:

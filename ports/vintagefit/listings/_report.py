@@ -1,48 +1,12 @@
 """The result of comparing two listings, as text and as a notebook's table."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from vintagefit.listings._alignment import Line
-from vintagefit.listings._fields import Field
+from vintagefit.listings._alignment import Line, Pair
 from vintagefit.results import _html
 
 MOST_SHOWN = 100  # differences
 _WIDEST = 160  # characters of a line; a line printer had 132
-
-
-class Side(NamedTuple):
-    """A line, and those of its fields that differ from the other listing's."""
-
-    line: Line
-    marked: tuple[Field, ...] = ()
-
-    def shown(self) -> tuple[str, str]:
-        """The text and the marks under it. Of a long line, the part with the first mark."""
-        text, marks = self.line.text, ""
-        first = self.marked[0].end if self.marked else 0
-        start = max(0, first - _WIDEST // 2) if len(text) > _WIDEST else 0
-        for field in self.marked[:_WIDEST]:
-            marks = marks.ljust(field.end - len(field.text)).ljust(field.end, "^")
-        part = slice(start, start + _WIDEST)
-        before, after = "..." * (start > 0), "..." * (part.stop < len(text))
-        printable = "".join(
-            c if c.isprintable() else " " if c.isspace() else "?" for c in text[part]
-        )
-        return before + printable + after, (" " * len(before) + marks[part]).rstrip()
-
-
-class Difference(NamedTuple):
-    old: Side | None
-    new: Side | None
-
-    @property
-    def kind(self) -> str:
-        return "inserted" if self.old is None else "missing" if self.new is None else "changed"
-
-    def sides(self) -> Iterator[tuple[str, Side]]:
-        return ((name, side) for name, side in (("old", self.old), ("new", self.new)) if side)
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +29,7 @@ class Comparison:
 
     numbers: int
     smallest_rtol: float | None
-    _differences: tuple[Difference, ...]
+    _differences: tuple[Pair, ...]
     _scope: str  # how the numbers were compared, and what was left out
     _obstacle: str  # why no rtol passes
 
@@ -75,15 +39,13 @@ class Comparison:
 
     @property
     def differences(self) -> list[tuple[int | None, int | None]]:
-        return [
-            (old and old.line.number, new and new.line.number) for old, new in self._differences
-        ]
+        return [(old and old.number, new and new.number) for old, new in self._differences]
 
     def __bool__(self) -> bool:
         return self.ok
 
     def _summary(self) -> list[str]:
-        kinds = [difference.kind for difference in self._differences]
+        kinds = [_kind(*pair) for pair in self._differences]
         counts = (
             f"{counted(kinds.count(kind), 'line')} {kind}"
             for kind in ("changed", "missing", "inserted")
@@ -101,13 +63,13 @@ class Comparison:
 
     def __repr__(self) -> str:
         lines = []
-        for difference in self._differences[:MOST_SHOWN]:
-            for name, side in difference.sides():
-                text, marks = side.shown()
-                label = f"{name} {side.line.number:6}"
-                if difference.kind != "changed":
-                    lines.append(f"{difference.kind} line:")
-                lines += [f"{label} |{text}", *[f"{'':{len(label)}} |{marks}"] * bool(marks)]
+        for old, new in self._differences[:MOST_SHOWN]:
+            if not (old and new):
+                lines.append(f"{_kind(old, new)} line:")
+            for name, line in (("old", old), ("new", new)):
+                if line:
+                    label, (text, marks) = f"{name} {line.number:6}", _shown(line)
+                    lines += [f"{label} |{text}", *[f"{'':{len(label)}} |{marks}"] * bool(marks)]
             lines.append("")
         if (more := len(self._differences) - MOST_SHOWN) > 0:
             lines += [f"... and {counted(more, 'more difference')}.", ""]
@@ -116,15 +78,31 @@ class Comparison:
     def _repr_html_(self) -> str:
         title, *notes = self._summary()
         header = ("line", "old", "old text", "differs in", "new", "new text", "differs in")
-        rows = [(each.kind, *_cells(each.old), *_cells(each.new)) for each in self._differences]
+        rows = [(_kind(old, new), *_cells(old), *_cells(new)) for old, new in self._differences]
         return _html.table(title, header if rows else (), rows, notes)
 
 
-def _cells(side: Side | None) -> tuple[object, ...]:
-    if side is None:
+def _kind(old: Line | None, new: Line | None) -> str:
+    return "inserted" if old is None else "missing" if new is None else "changed"
+
+
+def _shown(line: Line) -> tuple[str, str]:
+    """The text and the marks under it. Of a long line, the part with the first mark."""
+    text, marks = line.text, ""
+    first = line.marked[0].end if line.marked else 0
+    start = max(0, first - _WIDEST // 2) if len(text) > _WIDEST else 0
+    for field in line.marked[:_WIDEST]:
+        marks = marks.ljust(field.end - len(field.text)).ljust(field.end, "^")
+    part = slice(start, start + _WIDEST)
+    before, after = "..." * (start > 0), "..." * (part.stop < len(text))
+    printable = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text[part])
+    return before + printable + after, (" " * len(before) + marks[part]).rstrip()
+
+
+def _cells(line: Line | None) -> tuple[object, ...]:
+    if line is None:
         return "", "", ""
-    marked = " ".join(field.text for field in side.marked)
-    return side.line.number, side.shown()[0], marked[:_WIDEST]
+    return line.number, _shown(line)[0], " ".join(field.text for field in line.marked)[:_WIDEST]
 
 
 def counted(count: int, noun: str) -> str:
