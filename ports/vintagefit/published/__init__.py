@@ -7,8 +7,7 @@ from vintagefit.published._comparison import Comparison, compare
 from vintagefit.published._figure import Figure
 from vintagefit.published._fixtures import figures
 from vintagefit.published._inputs import data, start
-from vintagefit.published._judgement import Judgement
-from vintagefit.published._problems import Problem, problem, problems
+from vintagefit.published._problems import Judgement, Problem, problem, problems
 
 __all__ = [
     "Comparison",

@@ -9,9 +9,8 @@ from typing import SupportsFloat
 import numpy as np
 
 from vintagefit.published._figure import Figure, decimal
-from vintagefit.published._fixtures import figures
+from vintagefit.published._fixtures import figures, minima
 from vintagefit.published._inputs import start
-from vintagefit.published._minima import minima
 from vintagefit.results import _html
 
 MATCHES, IN_BOUNDS, FAILS, NOT_CHECKED = "matches", "in bounds", "FAILS", "not checked"
@@ -75,12 +74,10 @@ class Comparison:
 
     def _advice(self) -> list[str]:
         """Where to turn if an estimate fails, since a correct solver may stop elsewhere."""
-        if not self.failures or (entry := minima().get(self.job)) is None:
-            return []
-        forms = (entry["published"], "minimum: {}")
-        if {form.format(name) for form in forms for name in start(self.job)}.isdisjoint(
-            self.failures
-        ):
+        entry = minima().get(self.job) if self.failures else None
+        forms = (entry["published"], "minimum: {}") if entry else ()
+        estimates = {form.format(name) for form in forms for name in start(self.job)}
+        if estimates.isdisjoint(self.failures):
             return []
         return [
             "A published estimate records where one method stopped. To test whether yours is the "

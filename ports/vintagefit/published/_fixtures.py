@@ -1,4 +1,4 @@
-"""Read fixtures/*.toml, whose format is in fixtures/README.md."""
+"""Read fixtures/*.toml, whose format is in fixtures/README.md, and our own minima.toml."""
 
 import tomllib
 from collections.abc import Iterator
@@ -6,20 +6,22 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from vintagefit import jobs
-from vintagefit.published._figure import Figure, Standing, decimal
+from vintagefit.published._figure import Figure, decimal
 
 Fields: TypeAlias = dict[str, Any]
-
-
-def fixture_path(system: str) -> Path:
-    """A wheel carries copies; a checkout, and so an editable install, has the files themselves."""
-    here = Path(__file__).resolve()
-    copies = here.with_name("fixtures")
-    return (copies if copies.is_dir() else here.parents[3] / "fixtures") / f"{system}.toml"
+_HERE = Path(__file__).resolve().parent
 
 
 def fixture(system: str) -> Fields:
-    return tomllib.loads(fixture_path(system).read_text(encoding="utf-8"))
+    """A wheel carries copies; a checkout, and so an editable install, has the files themselves."""
+    copies = _HERE / "fixtures"
+    folder = copies if copies.is_dir() else _HERE.parents[2] / "fixtures"
+    return tomllib.loads((folder / f"{system}.toml").read_text(encoding="utf-8"))
+
+
+def minima() -> dict[str, Fields]:
+    """The minima that we computed, which are kept apart from the published figures."""
+    return tomllib.loads((_HERE / "minima.toml").read_text(encoding="utf-8"))
 
 
 def system_of(job: str) -> str:
@@ -46,25 +48,16 @@ def _figure(fields: Fields) -> Figure:
     reading = fields.get("read") or fields["printed"]
     notes = [fields["why"]] if "read" in fields else []
     notes += [fields[key] for key in ("consistent", "unchecked", "reason") if key in fields]
+    marks = [key for key in ("unchecked", "consistent") if key in fields]
+    standing: Any = "missed" if "miss" in fields else marks[0] if marks else "reproduced"
     return Figure(
         printed=fields["printed"],
         reading=reading,
         place=fields["where"],
-        standing=_standing(fields),
+        standing=fields.get("kind", standing),
         bounds=_bounds(fields, float(decimal(reading))) if "miss" in fields else None,
         note="; ".join(notes),
     )
-
-
-def _standing(fields: Fields) -> Standing:
-    if "kind" in fields:
-        kind: Standing = fields["kind"]
-        return kind
-    if "miss" in fields:
-        return "missed"
-    if "unchecked" in fields:
-        return "unchecked"
-    return "consistent" if "consistent" in fields else "reproduced"
 
 
 def _bounds(fields: Fields, value: float) -> tuple[float, float]:

@@ -1,17 +1,23 @@
 """The data and start values of the jobs, taken from the jobs themselves."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit import jobs
-from vintagefit.jobs import _crunch_growth, _simplex_mussels
-from vintagefit.jobs._peide_case import Case, observe
-from vintagefit.published._fixtures import system_of
+from vintagefit.jobs._peide_case import Case
+from vintagefit.published._readers._text import named, numbered
 
 Inputs: TypeAlias = tuple[Mapping[str, ArrayLike], Mapping[str, float]]
+
+_ODRPACK_COLUMNS = {
+    "odrpack-explicit": ("saturation", "velocity"),
+    "odrpack-implicit": ("vertical", "horizontal"),
+    "odrpack-multiresponse": ("frequency", "real", "imaginary"),
+    "odrpack-bounds": ("cyclin", "timelag"),
+}
 
 
 def data(job: str) -> dict[str, NDArray[Any]]:
@@ -26,70 +32,40 @@ def start(job: str) -> dict[str, float]:
 
 
 def _inputs(job: str) -> Inputs:
-    systems = {
-        "crunch": _crunch,
-        "modneu": _modneu,
-        "odrpack": _odrpack,
-        "peide": _peide,
-        "simplex": _simplex,
-    }
-    return systems[system_of(job)](job, jobs.load(job))
-
-
-def _named(names: Iterable[str], values: Iterable[float]) -> dict[str, float]:
-    return dict(zip(names, values, strict=True))
-
-
-def _numbered(name: str, values: Iterable[float]) -> dict[str, float]:
-    return {f"{name} {k}": value for k, value in enumerate(values, 1)}
-
-
-def _crunch(job: str, module: Any) -> Inputs:
-    optimum = module.arguments()["popt"] if job == "crunch-demo" else module.POPT
-    columns = {"temperature": _crunch_growth.KELVIN, "rate": _crunch_growth.RATE}
-    return columns, _named(module.NAMES, optimum)
-
-
-def _modneu(job: str, module: Any) -> Inputs:
-    m, _, n, *cards = map(float, module.DECK.split())
-    coordinate, value, error, rest = np.split(np.array(cards), int(n) * np.arange(1, 4))
-    columns = {"coordinate": coordinate, "value": value, "error": error}
-    return columns, _numbered("parameter", rest[: int(m)])
-
-
-def _odrpack(job: str, module: Any) -> Inputs:
-    names = {
-        "odrpack-explicit": ("saturation", "velocity"),
-        "odrpack-implicit": ("vertical", "horizontal"),
-        "odrpack-multiresponse": ("frequency", "real", "imaginary"),
-        "odrpack-bounds": ("cyclin", "timelag"),
-    }
-    columns = {name: getattr(module, name.upper()) for name in names[job]}
-    return columns, _numbered("beta", module.START)
-
-
-def _peide(job: str, module: Any) -> Inputs:
-    if job == "peide-escep":
-        sets = {"": observe(module.TIMES, {2: module.Y2})}
-        values = module.START
-    else:
-        cases: dict[str, Case] = module.cases()
-        first = next(iter(cases.values()))
-        sets, values = {"": list(first.observations)}, first.start
-        if job == "peide-escep-sets":
-            sets = {name[-1]: list(case.observations) for name, case in cases.items()}
-    time, component, value = np.concatenate([np.array(rows) for rows in sets.values()]).T
+    """The columns and the start values, from wherever the job's program wants them."""
+    module = jobs.load(job)
+    columns: dict[str, ArrayLike]
+    match job:
+        case "crunch-demo" | "crunch-ratkowsky":
+            optimum = module.arguments()["popt"] if job == "crunch-demo" else module.POPT
+            columns = {"temperature": module.KELVIN, "rate": module.RATE}
+            return columns, named("", module.NAMES, optimum)
+        case "modneu-line":
+            m, _, n, *cards = map(float, module.DECK.split())
+            coordinate, value, error, rest = np.split(np.array(cards), int(n) * np.arange(1, 4))
+            columns = {"coordinate": coordinate, "value": value, "error": error}
+            return columns, numbered("parameter", rest[: int(m)])
+        case "simplex-mussels":
+            columns = {"age": range(1, len(module.LENGTHS) + 1), "length": module.LENGTHS}
+            return columns, named("", ("yinf", "K", "t0"), module.START)
+        case "simplex-normal":
+            return {"sample": module.SAMPLE}, named("", ("mean", "deviation"), module.START)
+        case "simplex-sole":  # a fitted surface, with no observations
+            return {}, named("", ("salinity", "temperature"), module.START.point)
+        case _ if job in _ODRPACK_COLUMNS:
+            columns = {name: getattr(module, name.upper()) for name in _ODRPACK_COLUMNS[job]}
+            return columns, numbered("beta", module.START)
+    first = peide_case(job)
+    cases = module.cases() if job == "peide-escep-sets" else {"only": first}
+    time, component, value = np.concatenate([case.observations for case in cases.values()]).T
     columns = {"time": time, "component": component, "value": value}
-    if len(sets) > 1:
-        columns["set"] = np.array([name for name, rows in sets.items() for _ in rows])
-    return columns, _numbered("parameter", values)
+    if len(cases) > 1:
+        columns["set"] = [name[-1] for name, case in cases.items() for _ in case.observations]
+    return columns, numbered("parameter", first.start)
 
 
-def _simplex(job: str, module: Any) -> Inputs:
-    if job == "simplex-normal":
-        return {"sample": module.SAMPLE}, _named(("mean", "deviation"), module.START)
-    if job == "simplex-sole":  # a fitted surface, with no observations
-        return {}, _named(("salinity", "temperature"), module.START.point)
-    lengths = _simplex_mussels.LENGTHS
-    columns = {"age": np.arange(1, len(lengths) + 1), "length": np.array(lengths)}
-    return columns, _named(("yinf", "K", "t0"), _simplex_mussels.START)
+def peide_case(job: str) -> Case:
+    """The equations, observations and start of a PEIDE job's first fit."""
+    is_appendix = job == "peide-escep"  # an old-style caller, whose fit is data B of section 8
+    cases: dict[str, Case] = jobs.load("peide-escep-sets" if is_appendix else job).cases()
+    return cases["DATA B"] if is_appendix else next(iter(cases.values()))

@@ -5,13 +5,15 @@ functions, and the tests hold them to the sums that the jobs print.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from vintagefit import jobs
+from vintagefit.jobs.odrpack_multiresponse import OUTLIERS, WEIGHT
+from vintagefit.jobs.simplex_sole import failure_rate
 from vintagefit.published._distances import Array, nearest
-from vintagefit.published._inputs import data
+from vintagefit.published._inputs import data, peide_case
 from vintagefit_legacy.host.odepack import lsoda
 
 # The integration's error is noise to a solver, whose differences have steps of 1e-8.
@@ -21,9 +23,8 @@ _RTOL, _ATOL = 1e-12, 1e-14
 def _cardinal(p: Array, temperature: Array, rate: Array) -> Array:
     muopt, tmin, topt, tmax = p
     square = (temperature - topt) ** 2
-    return np.asarray(
-        rate - muopt * (1 - square / (square - (temperature - tmin) * (temperature - tmax)))
-    )
+    share = square / (square - (temperature - tmin) * (temperature - tmax))
+    return np.asarray(rate - muopt * (1 - share))
 
 
 def _ratkowsky(p: Array, temperature: Array, rate: Array) -> Array:
@@ -45,8 +46,6 @@ def _normal(p: Array, sample: Array) -> float:
 
 
 def _sole(p: Array) -> float:
-    from vintagefit.jobs.simplex_sole import failure_rate
-
     return failure_rate(p) if 0 <= p.min() <= p.max() < 1e30 else np.inf
 
 
@@ -78,8 +77,8 @@ def _ellipse(p: Array, vertical: Array, horizontal: Array) -> Array:
 
 def _polymer(p: Array, frequency: Array, real: Array, imaginary: Array) -> Array:
     """The curve runs over the logarithm of (x + delta) / x, which keeps the frequency positive."""
-    (a, b), (_, c) = np.linalg.cholesky([[559.6, -1634.0], [-1634.0, 8397.0]]).T
-    kept = ~np.isin(frequency, (100.0, 150.0))  # the two outliers have no weight
+    (a, b), (_, c) = np.linalg.cholesky(WEIGHT).T
+    kept = ~np.isin(frequency, OUTLIERS)  # which have no weight
 
     def weighted(z: Array, shift: Array) -> Array:
         return np.array([kept * (a * z.real - b * z.imag), kept * -c * z.imag, 0.01 * shift])
@@ -97,10 +96,7 @@ def _polymer(p: Array, frequency: Array, real: Array, imaginary: Array) -> Array
 
 def _equations(job: str) -> Callable[[Array], Array]:
     """The residuals of a PEIDE job's own equations. Infinite where the integration breaks off."""
-    if job == "peide-escep":
-        case = jobs.load("peide-escep-sets").cases()["DATA B"]
-    else:
-        case = next(iter(jobs.load(job).cases().values()))
+    case = peide_case(job)
     time, component, value = np.transpose(case.observations)
     times, rows = np.unique([case.t0, *time], return_inverse=True)
 
@@ -112,10 +108,9 @@ def _equations(job: str) -> Callable[[Array], Array]:
             case.model.deriv(p, y, t, df := np.zeros(case.n))
             return df
 
-        try:
+        found = None
+        with suppress(OverflowError):
             found = lsoda(rates, y[: case.n], times, rtol=_RTOL, atol=_ATOL, hmax=0.0, mxstep=5000)
-        except OverflowError:
-            found = None
         if found is None:
             return np.full(len(value), np.inf)
         return np.asarray(value - found[rows[1:], component.astype(int) - 1])

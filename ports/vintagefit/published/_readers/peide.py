@@ -3,7 +3,7 @@
 import math
 import re
 
-from vintagefit.jobs import _peide_escep as escep
+from vintagefit.jobs import peide_escep as escep
 from vintagefit.jobs._peide_case import simulate
 from vintagefit.jobs.peide_escep_sets import TRUE_LOGARITHMS
 from vintagefit.published._readers._text import named, numbered, numbers, scan
