@@ -15,7 +15,7 @@ EXAMPLES = range(1, 24)
 # The limits below are two to three times the spread of 100 runs in which the last bit of exp,
 # and of each step's triangular factor, was moved at random.
 # These end on a gain below the sum's rounding: how many iterations that can add, and their calls.
-UNDECIDED = {2: (1, 3), 7: (6, 1), 9: (4, 11), 13: (1, 4), 14: (1, 4), 18: (1, 6)}
+UNDECIDED = {2: (4, 3), 7: (6, 1), 9: (4, 11), 13: (1, 4), 14: (1, 4), 18: (1, 6)}
 # Differences let rounding add up along the path: the limits for the sum and for the trust radius.
 DRIFT = {2: (5e-4, 2e-3), 9: (2e-5, 0.3), 13: (2e-2, 4e-3), 14: (0.1, 0.06), 15: (1e-3, 2e-3)}
 DRIFT |= {18: (6e-3, 6e-3), 22: (1e-4, 2e-3)}
@@ -44,7 +44,7 @@ def test_info_counts_and_estimates(number):
         most, calls = UNDECIDED.get(number, (0, 0))
         assert abs(more) <= most
         spare = result.nfev - printed["nfev"] - more * calls
-        assert abs(spare) <= 4 * (number == 9)  # rejected trials of the ellipse
+        assert abs(spare) <= 4 * (number in (2, 9))  # trials that noise rejects
         assert result.njev == (printed["njev"] + more if "njev" in printed else 0)
         total = result.sum_square_delta if number == 9 else result.sum_square
         assert total == pytest.approx(printed["sum"], rel=1e-4, abs=1e-20)

@@ -21,7 +21,7 @@ from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._start import Controls
 from vintagefit.odrpack._types import Array
 from vintagefit.odrpack._work import Workspace
-from vintagefit.results._path import SearchPath
+from vintagefit.results._path import PathRecorder
 from vintagefit_legacy.host.arguments import real_array, whole_number
 
 
@@ -61,7 +61,8 @@ def call(
     with np.errstate(all="ignore"):
         try:
             problem, stored = _read(sizes, job, arrays | {"y": None} if job.implicit else arrays)
-            result, search = _fit(make_model, context, problem, controls, reporter, stored)
+            path = None if as_scipy else PathRecorder()  # SciPy's Output has none
+            result, search = _fit(make_model, context, problem, controls, reporter, stored, path)
         except _info.Halt as halt:
             reporter.error(halt.info, problem)
             return OdrResult(halt.info, halt.reason, real_array("beta", arrays["beta"]).copy())
@@ -118,6 +119,7 @@ def _fit(
     controls: Controls,
     reporter: Reporter,
     stored: tuple[Array, list[int]] | None,
+    path: PathRecorder | None,
 ) -> tuple[OdrResult, Search | None]:
     """The result, and the search if the fit came so far."""
     space = Workspace(problem)
@@ -136,9 +138,10 @@ def _fit(
             reporter.error(halt.info, problem)
             info, reason = halt.info, halt.reason
             return _collect(info, reason, problem, settings, model, state, space, reporter), None
-    search = Search(problem, settings, model, state, raw_first_step=controls.raw_first_step)
+    search = Search(
+        problem, settings, model, state, raw_first_step=controls.raw_first_step, path=path
+    )
     info, reason = solve(search, reporter)
-    path = search.path.path()
     return _collect(info, reason, problem, settings, model, state, space, reporter, path), search
 
 
@@ -151,7 +154,7 @@ def _collect(
     state: State,
     space: Workspace,
     reporter: Reporter,
-    path: SearchPath | None = None,
+    path: PathRecorder | None = None,
 ) -> OdrResult:
     point = state.point
     eps, xplusd = point.errors(problem), problem.x + point.delta
@@ -180,5 +183,5 @@ def _collect(
         work=space.work,
         iwork=space.integers(settings, state, model, reporter.stored(problem.job)),
         _stalled=bool(state.fault),
-        path=path,
+        path=path and path.path(),
     )

@@ -34,9 +34,8 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
     reporter.initial(search)
     try:
         if job.implicit:
-            info = (_until_held if settings.hold_constraint else _penalty_sequence)(
-                search, reporter
-            )
+            sequence = _until_held if settings.hold_constraint else _penalty_sequence
+            info = sequence(search, reporter)
         else:
             state.beta0 = state.point.beta
             info = _conclude(search, _run(search, reporter), job)

@@ -21,7 +21,7 @@ FOR_OTHER = 3
 
 _FJACB = 10
 _FJACD = 100
-_UNFILLED = 0x7FF8_0000_0000_F111  # the bits of a NaN that no arithmetic makes
+UNFILLED = 0x7FF8_0000_0000_F111  # the bits of a NaN that no arithmetic makes
 
 
 class Rejected(Exception):
@@ -93,7 +93,7 @@ class FcnModel(Model):
         super().__init__(context, problem, buffers)
         n, m, p, q = problem.n, problem.m, problem.p, problem.q
         self._f = buffers.f
-        self._f.view(np.int64).fill(_UNFILLED)
+        self._f.view(np.int64).fill(UNFILLED)
         ifixb: Any = np.array([-1] * p if problem.ifixb is None else problem.ifixb, kinds[0])
         ifixx: Any = [[-1] * m] if problem.ifixx is None else problem.ifixx.T
         ifixx = np.array(ifixx, kinds[1], order="F")
@@ -111,11 +111,6 @@ class FcnModel(Model):
         istop = self._fcn(np.array(beta), *self._for_values[purpose])
         if type(istop) is not int or istop:
             _examine(istop)
-        if not self.nfev and (unfilled := self._f.T.view(np.int64) == _UNFILLED).any():
-            raise ValueError(
-                f"fcn never filled f{np.argwhere(unfilled)[0].tolist()}, which is still nan: "
-                "write into the array, as with f[:, 0] = ...; f = ... only rebinds the name"
-            )
         self.nfev += 1
         return self._f
 

@@ -61,6 +61,7 @@ class Search:
         state: State,
         *,
         raw_first_step: bool = False,
+        path: PathRecorder | None = None,
     ) -> None:
         self.problem = problem
         self.settings = settings
@@ -72,12 +73,13 @@ class Search:
         self._elimination = choose_elimination(problem, settings, self.jacobians)
         self._scales = Scales.of(settings.free_scale)
         self._trials = 0
-        self.path = PathRecorder()
+        self._path = path
         self._record()
 
     def _record(self) -> None:
-        point = self.state.point
-        self.path.add(point.beta, point.wss_delta + point.wss_eps, self.model.nfev)
+        if self._path is not None:
+            point = self.state.point
+            self._path.add(point.beta, point.wss_delta + point.wss_eps, self.model.nfev)
 
     def linearise(self) -> Linearisation:
         """Factor the Jacobians as they stand."""

@@ -9,7 +9,7 @@ from vintagefit.odrpack import _info, _noise, _scaling, _validation
 from vintagefit.odrpack._arguments import require_finite
 from vintagefit.odrpack._checker import check_derivatives
 from vintagefit.odrpack._derivatives import check_room_for_steps
-from vintagefit.odrpack._model import FOR_SUM, Model, Rejected
+from vintagefit.odrpack._model import FOR_SUM, UNFILLED, Model, Rejected
 from vintagefit.odrpack._problem import Check, Point, Problem, Settings, State, weigh
 from vintagefit.odrpack._search import scaled_size
 from vintagefit.odrpack._types import EPSILON, HUGE
@@ -132,6 +132,11 @@ def _evaluate_start(problem: Problem, settings: Settings, model: Model, state: S
     fn = model.values(problem.beta, FOR_SUM).copy()
     state.point = weigh(problem, settings.we_root, problem.beta, delta, fn)
     if not math.isfinite(state.point.norm):
+        if len(unfilled := np.argwhere(fn.T.view(np.int64) == UNFILLED)):
+            raise ValueError(
+                f"fcn never filled f{unfilled[0].tolist()}, which is still nan: write into the "
+                "array, as with f[:, 0] = ...; f = ... only rebinds the name"
+            )
         require_finite("at the start values the model's f", fn.T, 2)
         raise ValueError("the weighted sum of squares overflows at the start values")
     state.pnorm = scaled_size(problem, settings, state.point)
