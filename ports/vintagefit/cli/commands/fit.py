@@ -166,7 +166,7 @@ def run(args: argparse.Namespace) -> int:
         options["region"] = DRAWN
     if not args.json and has_one_reader():  # who will find these warnings in the summary
         tell = warnings.showwarning
-        warnings.showwarning = lambda w, *rest: getattr(w, "in_summary", None) or tell(w, *rest)  # type: ignore[assignment]
+        warnings.showwarning = lambda w, *rest: getattr(w, "in_summary", None) or tell(w, *rest)
     with progress_line() as show:
         result = fit(args.data, model, **options, progress=show)
 

@@ -129,8 +129,8 @@ def _lowest_starts(together: Together, start: Array) -> tuple[Array, list[Outcom
         together.descend_once(np.flatnonzero(np.isfinite(held.rss)), held.beta, plan)
         for held in sorted(trials, key=together.score)[:scouts]
     ]
-    for each in trials:
-        together.count(each.count_as_trials())
+    for ends in trials:
+        together.count(ends.count_as_trials())
     best = min(trials, key=together.score, default=alone)
     lead = next((row for row in best.beta if np.isfinite(row[0])), pooled.start[0])
 

@@ -146,4 +146,4 @@ def is_rival(rise: Any, apart: Any, variance: Any, size: int) -> Any:
 def _rank(ends: Outcomes) -> Array:
     """The sum. An end that is no minimum must lie below the other's 95% region to be the better."""
     margin = float(chdtri(len(ends.problem.parameters.wanted), 0.05)) * ends.variance
-    return np.nan_to_num(ends.rss + margin * ~ends.converged, nan=np.inf, posinf=np.inf)
+    return np.where(np.isfinite(ends.rss), ends.rss + margin * ~ends.converged, np.inf)

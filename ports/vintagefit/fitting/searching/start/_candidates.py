@@ -20,7 +20,7 @@ from vintagefit.fitting.searching._stack import Stack, stacks
 from vintagefit.fitting.searching.descend._steps import points_at, solve_linear, take_steps
 from vintagefit.fitting.searching.start._draws import Draws
 
-BUDGET = 60_000_000  # of `Model.work`, for differential equations: a few seconds
+BUDGET = 35_000_000  # of `Model.work`, for differential equations: a few seconds
 _ROWS = 256
 _TOGETHER = 3000  # rows, of all the fits whose draws take their steps together
 _KEPT, _CANDIDATES = 6, 3

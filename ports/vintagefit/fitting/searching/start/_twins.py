@@ -21,7 +21,7 @@ from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import bare_problem
 from vintagefit.fitting.searching._form import form_of
 from vintagefit.fitting.searching._outcomes import CHECK, Outcomes
-from vintagefit.fitting.searching._stack import Stack, dot, solve, stacks
+from vintagefit.fitting.searching._stack import Stack, across, dot, solve, stacks
 from vintagefit.fitting.searching.descend._steps import (
     LEAST_DAMPING,
     points_at,
@@ -32,6 +32,7 @@ from vintagefit.fitting.searching.start._candidates import BUDGET
 from vintagefit.formulas._expression import Expression
 
 _SAME = 1e-6  # the squared distance between two curves, relative to the sum of squares
+_APART = 1e4  # times that distance, between the curves that the slopes predict
 _CLOSE = 2e-3  # relative, between two values
 _LONGEST_TERM, _MOST_RATIOS, _MOST_MOVES = 3, 4, 400
 
@@ -112,7 +113,7 @@ class _Family:
     def explore(self, stack: Stack, beta: Array, rss: Array) -> tuple[Array, Array, Mask]:
         """The plainest twin, the one that is worth a mention, and whether that has a new value."""
         curve = stack.expand(stack.x, beta, wanted=[])[0]
-        stack = replace(stack, y=curve, x_error=None, linear=self.form.linear, budget=BUDGET)
+        stack = replace(stack, y=curve, x_error=None, linear=self.form.linear, budget=BUDGET / 2)
         rise = stack.weigh(curve - curve[0])
         tolerance = _SAME * rss + _SAME**2 * dot(rise, rise) + stack.floor
         for _ in range(3 * len(self.form.nonlinear)):
@@ -181,7 +182,14 @@ class _Family:
         for part, piece in stack.pieces(members):
             piece = replace(piece, held=held[:, part])
             points[:, part] = _brought_back(piece, points[:, part], tolerance[members[part]])
-        return [each for each in np.split(points, len(moves), axis=1) if not np.isnan(each).all()]
+        twins = [each for each in np.split(points, len(moves), axis=1) if not np.isnan(each).all()]
+        slopes = stack.expand(stack.x, beta)[1] * stack.weights if twins else beta
+        for twin in twins:
+            # A point further along a flat valley is no twin. The slopes would have foretold it.
+            change = across((twin - beta)[known.varied], slopes)
+            is_along = ~(dot(change, change) > _APART * tolerance)
+            twin[:, is_along & self._changes(twin, beta)[1].any(axis=0)] = np.nan
+        return twins
 
     def _moves(self, stack: Stack, beta: Array) -> Iterator[tuple[Array, list[int]]]:
         """Points that may be near a twin, each with the parameters that are right already."""
