@@ -50,7 +50,7 @@ def test_same_or_different(arguments, status, words, capsys):
     [
         ("empty blank", "both listings are empty"),
         ("old new --ignore X|", "every line is ignored"),
-        ("old new --ignore BETA(", "no regular expression"),
+        ("old new --ignore BETA(", "not a regular expression"),
         ("old new --rtol -1", "rtol must be a finite number"),
         ("old new --rtol nan", "rtol must be a finite number"),
         ("old new --atol inf", "atol must be a finite number"),

@@ -8,14 +8,14 @@ from typing import Any
 from vintagefit_legacy.host.messages import quoted
 
 _OPTIONS = {
-    "header": ("LINE", "the line that names the columns, from 1, or none"),
-    "skip": ("N", "the number of lines to pass over at the top"),
-    "last": ("LINE", "the last line to read"),
-    "sheet": ("NAME", "a workbook's sheet, by name or by number from 1"),
-    "delimiter": ("SIGN", "comma, semicolon, tab, space or a character"),
-    "decimal": ("MARK", "point or comma"),
-    "encoding": ("NAME", "such as cp1252"),
-    "dates": ("ORDER", "of day, month and year: dmy, mdy or ymd"),
+    "header": ("LINE", "the number of the line that names the columns (the first is 1), or none"),
+    "skip": ("N", "the number of lines to ignore at the top"),
+    "last": ("LINE", "the number of the last line to read"),
+    "sheet": ("NAME", "the sheet of a workbook, by its name or its number (the first is 1)"),
+    "delimiter": ("SIGN", "what separates the columns: comma, semicolon, tab, space or a sign"),
+    "decimal": ("MARK", "the decimal mark: point or comma"),
+    "encoding": ("NAME", "the character encoding of a text file, such as cp1252"),
+    "dates": ("ORDER", "the order of day, month and year: dmy, mdy or ymd"),
     "origin": ("WHEN", "the date or clock time that counts as 0 (default: the earliest)"),
 }
 
@@ -43,7 +43,7 @@ def overridden(flag: str, values: Sequence[object]) -> None:
 def add_table_options(parser: argparse.ArgumentParser) -> None:
     note_repeats(parser)
     group = parser.add_argument_group(
-        "reading DATA: text, a workbook, or - for standard input (by default these are worked out)"
+        "how to read DATA, a text file, workbook or - for standard input (default: detected)"
     )
     for name, (metavar, meaning) in _OPTIONS.items():
         group.add_argument(f"--{name}", metavar=metavar, help=meaning)

@@ -1,4 +1,4 @@
-"""Compare two listings: the printed reports of any FORTRAN or ALGOL program, or of its port."""
+"""Compare two listings (a program's printed reports), allowing for their last digits."""
 
 from vintagefit.listings._compare import check_fn, compare
 from vintagefit.listings._report import Comparison

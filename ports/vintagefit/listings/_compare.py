@@ -34,28 +34,29 @@ def compare(
     layout: bool = False,
     last_digit: bool = True,
 ) -> Comparison:
-    """Compare two listings, line by line and field by field.
+    """Compare two listings (a program's printed reports), line by line.
 
-    Words and whole numbers must be equal. Two real numbers agree if they are within one unit of
-    the last digit of the shorter one, or within `rtol` or `atol`.
+    Words and whole numbers must be equal. Two real numbers agree if they differ by no more than
+    one unit of the last digit of the one with fewer digits, or by no more than `rtol` or `atol`.
 
     Parameters
     ----------
     old, new : str, pathlib.Path or an open file
-        A `str` is always the listing's text, never the name of a file.
+        The listing that is taken to be right, and the one to check. A `str` is always the
+        listing's text, never the name of a file.
     rtol, atol : float
-        The difference that is allowed: as a share of the old number, and as an amount.
+        The difference that is allowed: as a fraction of the old number, and as an absolute amount.
     ignore : str or list of str
         Regular expressions. A line in which one is found is left out.
     layout : bool
-        Whether each field must also end in the same column.
+        Whether each word and number must also end in the same column.
     last_digit : bool
         If false, only `rtol` and `atol` allow a difference.
 
     Raises
     ------
     ValueError
-        If neither listing has a line to compare, or a file is no text.
+        If neither listing has a line to compare, or a file is not text.
     """
     return _compare(old, new, _rule(rtol, atol, last_digit, layout), _patterns(ignore))
 
@@ -68,9 +69,10 @@ def check_fn(
     layout: bool = False,
     last_digit: bool = True,
 ) -> Callable[[Path, Path], None]:
-    """`compare` with these options, for pytest-regressions. The stored file is the old listing.
+    """Make a function by which pytest-regressions compares a listing with its stored copy.
 
-    Use it as `file_regression.check(text, check_fn=listings.check_fn(rtol=1e-6))`.
+    The options are those of `compare`, and the stored file is the old listing. In a test, write
+    ``file_regression.check(text, check_fn=listings.check_fn(rtol=1e-6))``.
     """
     rule, patterns = _rule(rtol, atol, last_digit, layout), _patterns(ignore)
 
@@ -98,7 +100,7 @@ def _patterns(ignore: Pattern | Iterable[Pattern] | None) -> list[re.Pattern[str
         return [re.compile(pattern) for pattern in given]
     except re.error as error:
         raise ValueError(
-            f"the pattern to ignore, {error.pattern!r}, is no regular expression: {error}; "
+            f"the pattern to ignore, {error.pattern!r}, is not a regular expression: {error}; "
             "put a backslash before a character such as ( or * to mean that character"
         ) from None
 

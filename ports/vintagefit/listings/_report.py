@@ -11,7 +11,7 @@ _WIDEST = 160  # characters of a line; a line printer had 132
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """What `compare` found. It prints as a report, and is true if it is `ok`.
+    """The result of `compare`. It prints as a report, and counts as true if `ok` is true.
 
     Attributes
     ----------
@@ -20,8 +20,8 @@ class Comparison:
     numbers : int
         How many pairs of numbers were compared.
     smallest_rtol : float or None
-        The least `rtol` that passes with the other options as they are, rounded up to three
-        digits. None if no `rtol` does, as when a word differs.
+        The smallest `rtol` under which the listings would agree, rounded up to three digits.
+        The other options stay as given. None if no `rtol` would do, as when a word differs.
     differences : list of (int or None, int or None)
         The line numbers, old and new, of each difference. A missing line has None as its new
         number, and an inserted one as its old.

@@ -32,7 +32,7 @@ class Rule:
             return None
         if not (old.is_number and new.is_number):
             is_mixed = old.is_number or new.is_number
-            return Fault("a number stands against none" if is_mixed else "words differ")
+            return Fault("only one listing has a number" if is_mixed else "words differ")
         a, b = value(old), value(new)
         if NONFINITE in (old.kind, new.kind):
             is_same = a == b or (a.is_nan() and b.is_nan())
@@ -42,7 +42,7 @@ class Rule:
             return None if is_same else Fault("whole numbers differ")
         # A number that stands free shows where its counterpart ends, if their decimals are alike.
         if (old.unsure and new.unsure) or ((old.unsure or new.unsure) and not a.same_quantum(b)):
-            return Fault("digits differ where it is unclear to which field they belong")
+            return Fault("digits differ in numbers that cannot be told apart")
         gap, size = _EXACT.subtract(a, b).copy_abs(), a.copy_abs()
         if gap <= max(self.atol, _EXACT.multiply(self.rtol, size)):
             return None

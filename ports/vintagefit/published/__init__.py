@@ -1,6 +1,7 @@
 """The publications' problems and figures, for testing a solver or a machine against them.
 
-A job is named as `vintagefit replay` lists it.
+A job is one worked example of a publication, named as ``vintagefit replay`` lists it.
+A figure is a number that the publication prints.
 """
 
 from vintagefit.published._comparison import Comparison, compare

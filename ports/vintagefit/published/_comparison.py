@@ -34,13 +34,14 @@ class Row:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """What `compare` found. It prints as a table, and is true if it is `ok`.
+    """The result of `compare`. It prints as a table, and counts as true if `ok` is true.
 
     Attributes
     ----------
     job : str
+        The name of the worked example.
     ok : bool
-        Something was compared, and every value matches its figure or lies in its `bounds`.
+        Whether something was compared, and every value matches its figure or lies in its `bounds`.
     failures : list of str
         The names of the figures that fail.
     """
@@ -86,10 +87,11 @@ class Comparison:
 
 
 def compare(job: str, computed: Mapping[str, SupportsFloat]) -> Comparison:
-    """Compare your values with the figures of the same names. Give as many as you have.
+    """Compare your values with the numbers that a publication prints for a job.
 
-    A value passes if it rounds or chops to the printed digits, or lies in the figure's
-    `bounds`. NaN and a masked value fail. An unknown name, or no name at all, raises ValueError.
+    `computed` maps any of the names in ``figures(job)`` to your values. A value passes if rounding
+    or truncating it gives the printed digits, or if it lies in the figure's `bounds`. NaN and
+    masked values fail. An unknown name, or no name at all, raises ValueError.
     """
     published = figures(job)
     if not hasattr(computed, "items"):

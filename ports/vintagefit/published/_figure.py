@@ -17,25 +17,26 @@ def decimal(text: str) -> Decimal:
 
 @dataclass(frozen=True, kw_only=True)
 class Figure:
-    """A number in a publication.
+    """A number that a publication prints.
 
     Attributes
     ----------
     printed : str
-        The text in our copy of the publication.
+        The text as it stands in our scanned copy of the publication.
     reading : str
-        The same, or its model-labelled correction where the scan is damaged.
+        The same text. Where the scan is damaged, a language model supplied this reading.
     value : float
         The number that `reading` stands for.
     place : str
         Where it is in the publication.
     standing : str
-        Of a figure that a port computes: "reproduced"; "consistent", if it matches but our own
-        result chose the reading or the arithmetic; "missed"; or "unchecked", for want of data.
-        Of any other: "input", for an echoed input, default or constant; "formula", for a value
-        of the job's own function; "scipy", if it takes SciPy to compute it.
-    bounds : (float, float) or None
-        For a figure that the replay does not match on every machine, where a result must lie.
+        How the figure relates to our run of the program. One that the program computes is
+        "reproduced"; "consistent" (it matches, but our own result chose the reading or the
+        arithmetic); "missed"; or "unchecked" (its data were never printed). Any other is "input"
+        (an input, default or constant that the program only repeats); "formula" (a value of the
+        job's own function); or "scipy" (SciPy computes it).
+    bounds : tuple of float, or None
+        For a figure that we do not match on every machine, the range in which a result must lie.
     note : str
         The evidence for a correction, or the reason for a miss.
     """
@@ -52,7 +53,7 @@ class Figure:
         return float(decimal(self.reading))
 
     def matches(self, computed: float) -> bool:
-        """Whether `computed` rounds or chops to the printed digits. Only zero matches zero."""
+        """Whether `computed`, rounded or truncated, has the printed digits. Only 0 matches 0."""
         exact = decimal(self.reading)
         if not exact or not math.isfinite(computed):
             return bool(computed == 0)

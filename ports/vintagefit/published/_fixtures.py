@@ -40,7 +40,7 @@ def entries(job: str) -> Iterator[tuple[str, Fields]]:
 
 
 def figures(job: str) -> dict[str, Figure]:
-    """The published figures of a job, by name."""
+    """The numbers that the publication prints for a job (a worked example), by name."""
     return {name: _figure(fields) for name, fields in entries(job)}
 
 

@@ -21,13 +21,13 @@ _ODRPACK_COLUMNS = {
 
 
 def data(job: str) -> dict[str, NDArray[Any]]:
-    """The observations of a job: new arrays of one length, by name."""
+    """The observations of a job (a worked example): a new array for each column, by name."""
     columns = {name: np.array(column) for name, column in _inputs(job)[0].items()}
     return {name: c if c.dtype.kind == "U" else c.astype(float) for name, c in columns.items()}
 
 
 def start(job: str) -> dict[str, float]:
-    """The values from which a job's search starts, in the order of its parameters."""
+    """The start values of a job's parameters, by name and in the job's order."""
     return {name: float(value) for name, value in _inputs(job)[1].items()}
 
 

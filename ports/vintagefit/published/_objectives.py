@@ -135,7 +135,7 @@ def is_sum_of_squares(job: str) -> bool:
 
 
 def function(job: str) -> Callable[[Array], Array | float]:
-    """The residuals of a job, or its objective if that is no sum of squares."""
+    """The residuals of a job, or its objective if that is not a sum of squares."""
     if job.startswith("peide"):
         return _equations(job)
     return partial(_OBJECTIVES.get(job) or _RESIDUALS[job], **data(job))

@@ -25,15 +25,18 @@ RELATIVE, ABSOLUTE = 1e-4, 1e-9
 
 @dataclass(frozen=True, repr=False)
 class Judgement:
-    """What `Problem.judge` found. It prints as a table, and is true if it is `ok`.
+    """The result of `Problem.judge`. It prints as a table, and counts as true if `ok` is true.
 
     Attributes
     ----------
     job : str
+        The name of the problem.
     ok : bool
-        The point lies within the bounds, and its objective is at most 1.0001 * lowest + 1e-9.
-    objective, lowest : float
-        The objective at the point, and at the minimum.
+        Whether the point is in bounds, and ``objective <= 1.0001 * lowest + 1e-9``.
+    objective : float
+        The value of the minimized function at the point.
+    lowest : float
+        Its value at the minimum.
     """
 
     job: str
@@ -77,13 +80,14 @@ class Judgement:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A published problem, with the same fields whichever program it was written for.
+    """A minimization problem from one of the publications, on which to test any solver.
 
-    A point `p` is an array in the order of `start`, or a mapping under the same names.
+    A point `p` gives each parameter a value: as an array in the order of `start`, or by name.
 
     Attributes
     ----------
     job : str
+        The name of the problem.
     start : dict
         The parameters' start values.
     bounds : dict
@@ -91,10 +95,10 @@ class Problem:
     published : dict
         The publication's estimates, or NaN where it prints none.
     minimum : dict
-        The minimum, as we computed it.
+        The parameters at the minimum, as we computed them.
     residuals : callable or None
-        `residuals(p)` is the array whose squares add up to the objective. None if the
-        objective is no sum of squares.
+        ``residuals(p)`` is the array whose squares add up to ``objective(p)``. None if the
+        objective is not a sum of squares.
     """
 
     job: str
@@ -110,7 +114,7 @@ class Problem:
         return self._evaluate if is_sum_of_squares(self.job) else None
 
     def objective(self, p: Point) -> float:
-        """The function to minimize. It is infinite where it cannot be computed."""
+        """The value at `p` of the function to minimize; infinite where it cannot be computed."""
         found = self._evaluate(p)
         with np.errstate(all="ignore"):
             total = float(found @ found if is_sum_of_squares(self.job) else found)
@@ -119,8 +123,8 @@ class Problem:
     def judge(self, p: Point) -> Judgement:
         """Whether `p` is the minimum.
 
-        It is if it lies within the bounds, and its objective is at most 1.0001 times the lowest,
-        plus 1e-9. NaN fails. A wrong length or a wrong name raises ValueError.
+        A point passes if it is in bounds, and its objective is at most 1.0001 times that at
+        `minimum`, plus 1e-9. NaN fails. A wrong length or a wrong name raises ValueError.
         """
         values, fault = self._array(p), ""
         for (name, (low, high)), value in zip(self.bounds.items(), values.tolist(), strict=True):
@@ -154,12 +158,12 @@ class Problem:
 
 
 def problems() -> list[str]:
-    """The jobs that have a well-defined minimum, for `problem`."""
+    """The names that `problem` accepts: the worked examples with a well-defined minimum."""
     return list(minima())
 
 
 def problem(job: str) -> Problem:
-    """A job's objective, start and minimum, with a judge of any solver's answer."""
+    """A worked example as a test problem: its objective, start values and known minimum."""
     jobs.require(job)
     if job not in (known := minima()):
         raise ValueError(f"{job} has no one well-defined minimum; problems() lists those that do")

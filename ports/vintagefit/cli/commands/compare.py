@@ -1,8 +1,9 @@
-"""Compare two listings, allowing for the last digits of their numbers.
+"""Compare two listings (a program's printed reports), allowing for their last digits.
 
-Words and whole numbers must be equal. Two real numbers agree if they are within one unit of the
-last digit of the shorter one, or within --rtol or --atol. The status is 0 if the listings are the
-same, 1 if they differ, and 2 after a mistake.
+Words and whole numbers must be equal. Two real numbers agree if they differ by no
+more than one unit of the last digit of the one with fewer digits, or by no more
+than --rtol or --atol. The exit status is 0 if the listings agree, 1 if they differ,
+and 2 after an error.
 """
 
 import argparse
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="leave out the lines in which this regular expression is found; may be repeated",
     )
     parser.add_argument(
-        "--layout", action="store_true", help="each field must also end in the same column"
+        "--layout", action="store_true", help="words and numbers must end in the same columns"
     )
     parser.add_argument(
         "--no-last-digit",
