@@ -183,5 +183,5 @@ def _collect(
         work=space.work,
         iwork=space.integers(settings, state, model, reporter.stored(problem.job)),
         _stalled=bool(state.fault),
-        path=path and path.path(),
+        path=None if path is None else path.path(),
     )
