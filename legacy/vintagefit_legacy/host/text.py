@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import IO, Any, TypeAlias
 
 from vintagefit_legacy.host.messages import naming
@@ -77,21 +78,52 @@ def read_bytes(
 
     A file that begins with one of the signatures in `binary` need not be text.
     """
-    if encoding is not None:
-        _check_encoding(encoding)
-    if not isinstance(file, str | os.PathLike):
-        with naming(name):
-            return _gather(_chunks(file), 0, name, encoding, longest_line, binary)
-    with naming(name), open(file, "rb") as stream:
-        size = os.fstat(stream.fileno()).st_size
-        return _gather(_chunks(stream), size, name, encoding, longest_line, binary)
+    _check_encoding(encoding)
+    pieces: list[bytes] = []
+    size = expected_size = lines = open_line = 0
+    is_text = True
+    with naming(name), ExitStack() as stack:
+        if isinstance(file, str | os.PathLike):
+            file = stack.enter_context(open(file, "rb"))
+            expected_size = os.fstat(file.fileno()).st_size
+        for chunk in _chunks(file):
+            if not pieces and (is_text := not chunk.startswith(binary)):
+                _refuse_binary(chunk[: 4 * _SAMPLE], encoding, name)
+            pieces.append(chunk)
+            size += len(chunk)
+            if max(size, expected_size) > MOST_BYTES:
+                raise _too_long(name, _mb(MOST_BYTES))
+            if not is_text:
+                continue
+            end = b"\n" if b"\n" in chunk else b"\r"
+            first = chunk.find(end)
+            open_line += len(chunk) if first < 0 else first
+            if open_line > longest_line:
+                raise ValueError(
+                    f"{name}, line {lines + 1}: the line is over the limit of {_mb(longest_line)}; "
+                    "check that this is the right file, and that its lines have ends"
+                )
+            if first >= 0:
+                open_line = len(chunk) - 1 - chunk.rfind(end)
+                lines += chunk.count(end)
+            if lines > MOST_LINES:
+                raise _too_long(name, f"{MOST_LINES:,} lines")
+    return b"".join(pieces)
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """What `read_bytes` gave, as `read_text` returns it."""
-    if encoding is not None:
-        _check_encoding(encoding)
-    text = unify_line_ends(_decode(data, encoding, name)).lstrip("\ufeff")
+    _check_encoding(encoding)
+    codec = _codec(data, encoding)
+    try:
+        text = data.decode(codec or "utf-8")
+    except UnicodeDecodeError as error:
+        if codec is not None:
+            line = unify_line_ends(data[: error.start].decode(codec, "replace")).count("\n") + 1
+            remedy = "save the file again as UTF-8" if _marked(data) else "name the file's encoding"
+            raise ValueError(f"{name}, line {line}: this is not {codec} text; {remedy}") from None
+        text = _windows_text(data)
+    text = unify_line_ends(text).lstrip("\ufeff")
     if _END_OF_FILE not in text:
         return text
     body = text.rstrip(_END_OF_FILE + "\n")
@@ -114,42 +146,8 @@ def _chunks(stream: IO[Any]) -> Iterator[bytes]:
         mark = b""
 
 
-def _gather(
-    chunks: Iterator[bytes],
-    expected_size: int,
-    name: str,
-    encoding: str | None,
-    longest_line: int,
-    binary: tuple[bytes, ...],
-) -> bytes:
-    pieces: list[bytes] = []
-    size = lines = open_line = 0
-    is_text = True
-    for chunk in chunks:
-        if not pieces and (is_text := not chunk.startswith(binary)):
-            _refuse_binary(chunk[: 4 * _SAMPLE], encoding, name)
-        pieces.append(chunk)
-        size += len(chunk)
-        if max(size, expected_size) > MOST_BYTES:
-            raise ValueError(f"{name}: the input is over the limit of {_mb(MOST_BYTES)}; split it")
-        if not is_text:
-            continue
-        end = b"\n" if b"\n" in chunk else b"\r"
-        first = chunk.find(end)
-        open_line += len(chunk) if first < 0 else first
-        if open_line > longest_line:
-            raise ValueError(
-                f"{name}, line {lines + 1}: the line is over the limit of {_mb(longest_line)}; "
-                "check that this is the right file, and that its lines have ends"
-            )
-        if first >= 0:
-            open_line = len(chunk) - 1 - chunk.rfind(end)
-            lines += chunk.count(end)
-        if lines > MOST_LINES:
-            raise ValueError(
-                f"{name}: the input is over the limit of {MOST_LINES:,} lines; split it"
-            )
-    return b"".join(pieces)
+def _too_long(name: str, limit: str) -> ValueError:
+    return ValueError(f"{name}: the input is over the limit of {limit}; split it")
 
 
 def _mb(size: int) -> str:
@@ -160,37 +158,29 @@ def _refuse_binary(head: bytes, encoding: str | None, name: str) -> None:
     for signature, description in _SIGNATURES:
         if head.startswith(signature):
             raise ValueError(f"{name}: this is {description}")
-    codec = _marked_encoding(head) or encoding or _wide_encoding(head[:_SAMPLE]) or "utf-8"
-    text = head.decode(codec, "replace")[:_SAMPLE]
+    text = head.decode(_codec(head, encoding) or "utf-8", "replace")[:_SAMPLE]
     if len(_CONTROL.findall(text)) > 2 + len(text) // 50:
         kind = "text" if encoding is None else f"{encoding} text"
         raise ValueError(f"{name}: this is a binary file, not {kind}; {_SAVE_AS_TEXT}")
 
 
-def _check_encoding(encoding: str) -> None:
+def _check_encoding(encoding: str | None) -> None:
     try:
-        "a".encode(encoding).decode(encoding, "replace")
+        if encoding is not None:
+            "a".encode(encoding).decode(encoding, "replace")
     except (LookupError, UnicodeError):
         raise ValueError(
             f"unknown encoding {encoding!r}; examples are utf-8, utf-16, cp1250 and shift_jis"
         ) from None
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def _marked(data: bytes) -> str | None:
     return next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
 
 
-def _decode(data: bytes, encoding: str | None, name: str) -> str:
-    marked = _marked_encoding(data)
-    codec = marked or encoding or _wide_encoding(data[:_SAMPLE])
-    try:
-        return data.decode(codec or "utf-8")
-    except UnicodeDecodeError as error:
-        if codec is None:
-            return _windows_text(data)
-        line = unify_line_ends(data[: error.start].decode(codec, "replace")).count("\n") + 1
-        remedy = "save the file again as UTF-8" if marked else "name the file's encoding"
-        raise ValueError(f"{name}, line {line}: this is not {codec} text; {remedy}") from None
+def _codec(data: bytes, encoding: str | None) -> str | None:
+    """The encoding, unless it may be either UTF-8 or Windows' code page."""
+    return _marked(data) or encoding or _wide_encoding(data[:_SAMPLE])
 
 
 def _windows_text(data: bytes) -> str:
