@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from vintagefit.modneu._records import ModneuResult
 from vintagefit.modneu._remeasure import is_misleading, remeasured
-from vintagefit.modneu._result import record
 from vintagefit.modneu._search import Search
-from vintagefit.modneu._statistics import normality
+from vintagefit.modneu._statistics import normality, record
 from vintagefit.modneu._sums import Sums
 from vintagefit.modneu.original._common import Fun
 from vintagefit.modneu.original._make_common import loaded

@@ -12,7 +12,7 @@ from vintagefit.modneu._accuracy import Accuracy
 from vintagefit.modneu._derivatives import Curvature, Derivatives
 from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, TITLE, gradient_line_search
 from vintagefit.modneu._records import SearchError, SingularMatrixError
-from vintagefit.modneu._result import record
+from vintagefit.modneu._statistics import record
 from vintagefit.modneu._sums import Point, Sums
 from vintagefit.modneu.original import Common, StopError
 from vintagefit.modneu.original._common import PivotError

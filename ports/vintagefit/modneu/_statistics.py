@@ -1,4 +1,4 @@
-"""The report's two tests of a finished fit."""
+"""The statistics of a finished fit: its matrices, and the report's two tests."""
 
 import math
 from typing import Literal
@@ -7,8 +7,10 @@ import numpy as np
 from scipy.special import chdtrc
 
 from vintagefit.modneu._derivatives import Curvature
-from vintagefit.modneu._records import ChiSquare, Normality
-from vintagefit.modneu._sums import Point, Sums
+from vintagefit.modneu._records import ChiSquare, ModneuResult, Normality
+from vintagefit.modneu._sums import Array, Point, Sums
+from vintagefit.modneu.original import Common
+from vintagefit.results._path import SearchPath
 
 # Condition 33 asks for a difference "much less than" the confidence.
 _MUCH_LESS = 0.1
@@ -20,6 +22,47 @@ _REPORT = """
 {:15.3f} - CONFIDENCE BY LIKELIHOOD FUNCTION
 {:15.3f} - CONFIDENCE BY NORMAL DESCRIPTION
      NORMAL DESCRIPTION IS {}"""
+
+
+def record(
+    c: Common, point: Point, curvature: Curvature | None, path: SearchPath | None
+) -> ModneuResult:
+    """The result at `point`, in the parameters' units. With no `curvature`, matrices are NaN."""
+    varied = np.array(c.mark) == 0
+    block = np.outer(varied, varied)
+
+    def spread(matrix: Array) -> Array:
+        full = np.zeros(block.shape)
+        full[block] = matrix.ravel()
+        return full
+
+    second = inverse = np.full((c.n1, c.n1), np.nan)
+    if curvature is not None:
+        bases = np.array(c.avd[: c.n1], float)
+        second = curvature.second / np.outer(bases, bases)
+        inverse = curvature.inverse * np.outer(bases, bases)
+    ss, freedom = float(point.ss), c.m - c.n1
+    variance = 2 * ss / freedom if freedom else math.nan
+    covariance = spread(inverse * variance)
+    widths = np.sqrt(np.abs(inverse.diagonal()))
+    return ModneuResult(
+        x=point.x,
+        standard_errors=np.sqrt(covariance.diagonal()),
+        covariance=covariance,
+        absolute_covariance=spread(inverse),
+        fisher=spread(second / variance),
+        correlation=spread(inverse / np.outer(widths, widths)),
+        varied=varied,
+        statistical_sum=ss,
+        curve=point.curve,
+        deviations=point.deviations,
+        chi_square=chi_square(ss, freedom),
+        normality=None,
+        converged=curvature is not None and curvature.is_minimum,
+        steps=point.steps,
+        calls=point.calls,
+        path=path,
+    )
 
 
 def chi_square(ss: float, freedom: int) -> ChiSquare:
