@@ -1,6 +1,7 @@
 """What a declaration such as INTEGER N or REAL X(N) guaranteed, checked at the call."""
 
 import datetime
+import math
 import operator
 from typing import Any
 
@@ -28,6 +29,20 @@ def whole_number(name: str, value: Any, least: int | None = None) -> int:
     if least is not None and number < least:
         raise ValueError(f"{name} must be at least {least}, not {number}")
     return number
+
+
+def within(name: str, value: int, least: int, most: int) -> int:
+    number = whole_number(name, value)
+    if not least <= number <= most:
+        raise ValueError(f"{name} must be from {least} to {most}, not {number}")
+    return number
+
+
+def positive(value: float, name: str) -> float:
+    real_array(name, value)  # for its refusal of dates
+    if not 0 < value < math.inf:
+        raise ValueError(f"{name} must be a positive number, not {value}")
+    return float(value)
 
 
 def real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:

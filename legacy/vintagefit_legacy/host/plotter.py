@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
     from matplotlib.text import Text
 
-_SUFFIXES = (".png", ".svg", ".pdf")
+IMAGES = (".png", ".svg", ".pdf")
 _SPARE_TICKS = 24
 # Their places for \, _, < and others hold different signs.
 _TEX_FONTS = ("cmb10", "cmex10", "cmmi10", "cmr10", "cmss10", "cmsy10", "cmtt10")
@@ -111,7 +111,7 @@ def _lettered(text: "Text", words: str) -> str:
 
 def check_target(path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Raise now what `save_figure` would raise after the work is done."""
-    if Path(path).suffix.lower() not in _SUFFIXES:
+    if Path(path).suffix.lower() not in IMAGES:
         raise ValueError(f"{os.fspath(path)}: a picture's name must end in .png, .svg or .pdf")
     check_writable(path, overwrite=overwrite)
     _figure_class()

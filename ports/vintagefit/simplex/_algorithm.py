@@ -1,20 +1,27 @@
 """The algorithm data of section 2.5, and their file."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from vintagefit.simplex._numbers import parse_integer, parse_real, positive, row_words, vector
-from vintagefit.simplex._stored import FileName, entries, header, read_stored
-from vintagefit_legacy.host.arguments import whole_number
-from vintagefit_legacy.host.files import write_file
+from vintagefit.simplex._numbers import parse_integer, parse_real, vector
+from vintagefit.simplex._stored import FileName, TextFile, row_words, store
+from vintagefit_legacy.host.arguments import positive, whole_number
 from vintagefit_legacy.host.messages import quoted
 
 _KIND = "ALGORITHM DATA"
-CODES = ("IP", "IS", "SL", "MF", "TF", "FF", "FN", "SR")
-COUNTS = {"MF": "max_calls", "TF": "terminal_frequency", "FF": "file_frequency"}
+# The codes that stand for one value: its field, and how its text is read.
+SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "MF": ("max_calls", parse_integer),
+    "TF": ("terminal_frequency", parse_integer),
+    "FF": ("file_frequency", parse_integer),
+    "FN": ("file_name", str),
+    "SR": ("reduction", parse_real),
+}
+CODES = ("IP", "IS", "SL", *SETTINGS)
 
 
 def default_step(value: float) -> float:
@@ -104,12 +111,9 @@ class AlgorithmData:
             "IP " + " ".join(map(repr, self.point)),
             "IS " + " ".join(map(repr, self.step)),
             f"SL {self.limit!r} {'REL' if self.relative else 'ABS'}",
-            *(f"{code} {getattr(self, field)}" for code, field in COUNTS.items()),
-            f"FN {self.file_name}",
-            f"SR {self.reduction!r}",
-            "END\n",
+            *(f"{code} {getattr(self, field)}" for code, (field, _) in SETTINGS.items()),
         ]
-        write_file(path, header(_KIND) + "\n".join(lines), overwrite=overwrite)
+        store(path, _KIND, [*lines, "END"], overwrite)
 
 
 def as_algorithm_data(start: AlgorithmData | ArrayLike) -> AlgorithmData:
@@ -119,25 +123,20 @@ def as_algorithm_data(start: AlgorithmData | ArrayLike) -> AlgorithmData:
 
 def load_algorithm_data(path: FileName) -> AlgorithmData:
     """Read a file written by `AlgorithmData.save` or by the menu's option 4."""
-    name = os.fspath(path)
-    found: dict[str, tuple[int, str]] = {}
-    for number, line in entries(path, read_stored(path, _KIND)):
-        code = line.split(maxsplit=1)[0].upper()
-        if code not in CODES:
-            known = ", ".join(CODES)
-            raise ValueError(f"{name}, line {number}: {quoted(code)} is none of {known}")
-        if code in found:
-            raise ValueError(f"{name}, line {number}: {code} stands twice")
-        found[code] = number, line[len(code) :].strip()
-    algorithm = AlgorithmData(1.0)
-    for code in CODES:
-        if code not in found:
-            raise ValueError(f"{name}: the {code} line is missing")
-        number, text = found[code]
-        try:
+    algorithm, found = AlgorithmData(1.0), {}
+    with TextFile(path) as file:
+        for line in file.entries(_KIND):
+            code = line.split(maxsplit=1)[0].upper()
+            if code not in CODES:
+                raise ValueError(f"{quoted(code)} is none of {', '.join(CODES)}")
+            if code in found:
+                raise ValueError(f"{code} stands twice")
+            found[code] = file.line, line[len(code) :].strip()
+        for code in CODES:
+            file.line, text = found.get(code, (0, ""))
+            if code not in found:
+                raise ValueError(f"the {code} line is missing")
             algorithm = algorithm.replace(**_fields(code, text))
-        except ValueError as error:
-            raise ValueError(f"{name}, line {number}: {error}") from None
     return algorithm
 
 
@@ -151,8 +150,5 @@ def _fields(code: str, text: str) -> dict[str, Any]:
         if len(words) != 2 or words[1].upper() not in ("REL", "ABS"):
             raise ValueError("SL takes a number and then REL or ABS")
         return {"limit": parse_real(words[0]), "relative": words[1].upper() == "REL"}
-    if code == "FN":
-        return {"file_name": text}
-    if code == "SR":
-        return {"reduction": parse_real(text)}
-    return {COUNTS[code]: parse_integer(text)}
+    field, parse = SETTINGS[code]
+    return {field: parse(text)}

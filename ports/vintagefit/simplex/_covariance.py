@@ -8,20 +8,12 @@ from numpy.typing import ArrayLike
 
 from vintagefit.results._html import preformatted
 from vintagefit.simplex._algorithm import AlgorithmData, as_algorithm_data
-from vintagefit.simplex._covariance_report import listing
+from vintagefit.simplex._covariance_report import function_values, statistics, trouble
 from vintagefit.simplex._hessian import CovarianceGrid, differences, grid_results
+from vintagefit.simplex._layout import g, number, numbered
 from vintagefit.simplex._models import Template
-from vintagefit.simplex._numbers import (
-    Array,
-    Function,
-    overflowed,
-    positive,
-    single,
-    value_at,
-    vector,
-    within,
-)
-from vintagefit_legacy.host.arguments import whole_number
+from vintagefit.simplex._numbers import Array, Function, overflowed, single, value_at, vector
+from vintagefit_legacy.host.arguments import positive, whole_number, within
 
 FACTORS = (0.1, 0.01, 0.001)
 
@@ -58,14 +50,15 @@ class Covariance:
 
     def listing(self) -> str:
         """Listing 1.3, with the original's determinants and its rounding."""
-        return listing(
-            as_printed(self).grids,
-            self.point,
-            self.step,
-            self.free,
-            self.user_constant,
-            self.constant,
-            with_sigma=self.choice > 2,
+        grids, sigma = as_printed(self).grids, " * 0.5 * SIGMA**-2" if self.choice > 2 else ""
+        return (
+            "\nOUTPUT FROM COVARIANCE MATRIX FROM SIMPLEX MINIMIZER\n"
+            f"\nPOINT\n{numbered(map(g, self.point), 4)}"
+            f"STEP FOR DIFFERENCING\n{numbered(map(g, self.step), 4)}"
+            f"COVARIANCE CONSTANT {number(self.user_constant, 10)}{sigma}\n"
+            + function_values(grids)
+            + statistics(grids, self.point, self.free, self.constant)
+            + "".join(trouble(k, grid) for k, grid in enumerate(grids, 1))
         )
 
     def _repr_html_(self) -> str:

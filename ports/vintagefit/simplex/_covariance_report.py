@@ -1,4 +1,4 @@
-"""The covariance calculator's listing (listing 1.3)."""
+"""The tables of the covariance calculator (listing 1.3), with a column for each grid."""
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations, combinations_with_replacement
@@ -6,7 +6,7 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 
 from vintagefit.simplex._hessian import CovarianceGrid
-from vintagefit.simplex._layout import g, number, numbered
+from vintagefit.simplex._layout import g
 from vintagefit.simplex._numbers import Array, overflowed
 
 
@@ -30,47 +30,20 @@ def _heading(label: str, title: str) -> str:
 
 
 @np.errstate(all="ignore")
-def listing(
-    grids: Sequence[CovarianceGrid],
-    point: Array,
-    step: Array,
-    free: Sequence[int],
-    user_constant: float,
-    constant: float,
-    *,
-    with_sigma: bool,
-) -> str:
+def function_values(grids: Sequence[CovarianceGrid]) -> str:
     means = np.array([grid.values.mean() for grid in grids])
     spreads = np.array([grid.values.std() for grid in grids])
-    sigma = " * 0.5 * SIGMA**-2" if with_sigma else ""
     factors = "".join(g(grid.factor, 3, 8).ljust(20) for grid in grids)
-    return "".join(
-        [
-            "\nOUTPUT FROM COVARIANCE MATRIX FROM SIMPLEX MINIMIZER\n",
-            "\nPOINT\n" + numbered(map(g, point), 4),
-            "STEP FOR DIFFERENCING\n" + numbered(map(g, step), 4),
-            f"COVARIANCE CONSTANT {number(user_constant, 10)}{sigma}\n",
-            f"\nGRID #{1:12d}{2:20d}{3:20d}\nSCALE FACTOR:   {factors.rstrip()}\n",
-            _heading("", "FUNCTION VALUES"),
-            _row("AVERAGE F:", means),
-            _row("STD DEV F:", spreads),
-            _row("COF VAR F:", spreads / means, 8),
-            _statistics(np.array([grid.covariance for grid in grids]), point, free, constant),
-            *(trouble(k, grid) for k, grid in enumerate(grids, 1)),
-        ]
-    )
+    text = f"\nGRID #{1:12d}{2:20d}{3:20d}\nSCALE FACTOR:   {factors.rstrip()}\n"
+    text += _heading("", "FUNCTION VALUES") + _row("AVERAGE F:", means)
+    return text + _row("STD DEV F:", spreads) + _row("COF VAR F:", spreads / means, 8)
 
 
 @np.errstate(all="ignore")
-def corrected(grids: Sequence[CovarianceGrid], point: Array, free: Sequence[int]) -> str:
-    """The listing's statistics without the original's mistakes."""
-    return (
-        "\nTHE ORIGINAL TAKES BOTH DETERMINANTS BEFORE IT APPLIES THE CONSTANT, AND ITS\n"
-        "SINGLE PRECISION SPOILS THE LAST DIGITS OF THE REST. THE RIGHT FIGURES ARE:\n"
-    ) + _statistics(np.array([grid.covariance for grid in grids]), point, free, 1.0)
-
-
-def _statistics(matrices: Array, point: Array, free: Sequence[int], constant: float) -> str:
+def statistics(
+    grids: Sequence[CovarianceGrid], point: Array, free: Sequence[int], constant: float
+) -> str:
+    matrices = np.array([grid.covariance for grid in grids])
     indices = range(len(free))
     variances = np.diagonal(matrices, axis1=1, axis2=2)
     sd = np.sign(variances) * np.sqrt(np.abs(variances))  # negative, as section 8.2 describes

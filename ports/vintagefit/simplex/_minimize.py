@@ -10,7 +10,7 @@ from vintagefit.simplex._iteration import APPENDIX_B, Variant
 from vintagefit.simplex._models import Template, UserFunction
 from vintagefit.simplex._numbers import Function
 from vintagefit.simplex._search import Search, SearchResult
-from vintagefit.simplex._search_report import SearchReport
+from vintagefit.simplex._search_report import reporter
 from vintagefit.simplex._stored import FileName
 from vintagefit_legacy.units import Unit
 
@@ -49,10 +49,9 @@ def minimize(
     ----------
     Mittertreiner and Schnute (1985), Can. Tech. Rep. Fish. Aquat. Sci. 1384.
     """
-    algorithm = as_algorithm_data(algorithm)
-    search = Search(function, algorithm, variant, resume)
+    search = Search(function, as_algorithm_data(algorithm), variant, resume)
     try:
-        return search.run(SearchReport(algorithm, report), interrupt)
+        return search.run(reporter(search, report), interrupt)
     except BaseException as error:
         error.add_note(f"The lowest point so far is {search.best.tolist()}: {search.lowest}")
         raise

@@ -1,7 +1,7 @@
 """The user's routines: TEMPLATE for MINSUM and UFUN for MINFUN (section 3)."""
 
 import os
-from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.simplex._data import Data, read_data
-from vintagefit.simplex._numbers import GUARD, Array, returned_number, vector, within
+from vintagefit.simplex._numbers import GUARD, Array, returned_number, vector
 from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
-from vintagefit_legacy.host.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array, whole_number, within
 
 _ORIGINAL_LENGTH = 50  # of AUX and PARS
 
@@ -126,8 +126,8 @@ class Template:
 
     def _with_data(self, data: Data) -> "Template":
         """The same model and auxiliary parameters on other data; INITM is not called."""
-        other = object.__new__(Template)
-        other.__dict__.update(self.__dict__, aux=self.aux.copy())
+        other = copy(self)
+        other.aux = self.aux.copy()
         other._use(data)
         return other
 
@@ -154,10 +154,8 @@ class Template:
         return float(total)
 
     def _array_sum(self, pars: Array) -> float:
-        x, cases = self.data.x, self._cases
-        ypred = self._each("pred", self._model.pred, (), x, pars, cases)
-        term = self._model.term or self._square
-        return float(self._each("term", term, (self.data.yobs, ypred), x, pars, cases).sum())
+        ypred = self._each("pred", self.data.x, pars)
+        return float(self._each("term", self.data.x, pars, self.data.yobs, ypred).sum())
 
     def _res(self, yo: Any, yp: Any, *rest: Any) -> Any:
         res = self._model.res
@@ -169,20 +167,13 @@ class Template:
     def _square(self, *arguments: Any) -> Any:
         return self._res(*arguments) ** 2
 
-    def _each(
-        self,
-        name: str,
-        routine: Callable[..., Any],
-        responses: tuple[Array, ...],
-        x: Array,
-        pars: Array,
-        cases: Any,
-    ) -> Array:
-        """A routine's value at every column of x."""
-        nvar, ndat = x.shape
-        source = f"the model's {name}"
+    def _each(self, name: str, x: Array, pars: Array, *responses: Array) -> Array:
+        """The value of `pred`, `term` or `res` at every column of x."""
+        routine = self._res if name == "res" else getattr(self._model, name) or self._square
+        (nvar, ndat), source = x.shape, f"the model's {name}"
         common = (nvar, pars, len(pars), self.aux, self.naux)
         if self._model.vectorized:
+            cases = self._cases if x is self.data.x else np.arange(1, ndat + 1)
             values = _returned_array(routine(*responses, x, *common, cases, ndat), source)
             if values.shape == (ndat,):
                 return values
@@ -205,18 +196,16 @@ class Template:
         at = self.data.x if x is None else np.array(real_array("x", x), ndmin=2)
         if at.ndim != 2 or len(at) != self.data.nvar:
             raise ValueError(f"x must have {self.data.nvar} row(s), one for each variable")
-        point, cases = vector(pars, "the point", self.n or None), np.arange(1, at.shape[1] + 1)
         with np.errstate(all="ignore"):
-            return self._each("pred", self._model.pred, (), at, point, cases).copy()
+            return self._each("pred", at, vector(pars, "the point", self.n or None)).copy()
 
     def evaluate(self, pars: ArrayLike) -> Evaluation:
         """The predictions, terms and residuals at a point."""
         point = vector(pars, "the point", self.n or None)
-        ypred = self.predict(point)
-        rest = ((self.data.yobs, ypred), self.data.x, point, self._cases)
+        data, ypred = self.data, self.predict(point)
         with np.errstate(all="ignore"):
-            term = self._each("term", self._model.term or self._square, *rest).copy()
-            resid = self._each("res", self._res, *rest).copy()
+            term = self._each("term", data.x, point, data.yobs, ypred).copy()
+            resid = self._each("res", data.x, point, data.yobs, ypred).copy()
             total = float(term.sum())
         return Evaluation(point, total if total < GUARD else GUARD, ypred, term, resid)
 

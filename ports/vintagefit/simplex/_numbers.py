@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vintagefit_legacy.host.arguments import real_array, whole_number
+from vintagefit_legacy.host.arguments import real_array
 from vintagefit_legacy.host.messages import quoted
 
 Array: TypeAlias = NDArray[np.float64]
@@ -16,8 +16,6 @@ Function: TypeAlias = Callable[[Array], float]
 
 # MINSUM stops summing here, and this is then the function's value.
 GUARD = 1e30
-
-_LONGEST_ROW = 200_000  # a simplex of so many parameters would fill 320 GB
 
 # Possessive, or a long run of digits that ends in a letter is tried at every split.
 _REAL = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[EDed][-+]?[0-9]+)?")
@@ -41,14 +39,6 @@ def parse_integer(text: str) -> int:
     return int(text.strip().rstrip("."))
 
 
-def row_words(line: str) -> list[str]:
-    """The words of a stored row, refused before any is parsed if they are too many."""
-    words = line.split(maxsplit=_LONGEST_ROW)
-    if len(words) > _LONGEST_ROW:
-        raise ValueError(f"a line may hold at most {_LONGEST_ROW:,} numbers")
-    return words
-
-
 def single(value: float) -> float:
     """The value in single precision, or unchanged if it lies outside that range."""
     return float(np.float32(value)) if 1e-37 < abs(value) < 1e38 else value
@@ -64,20 +54,6 @@ def vector(values: ArrayLike, name: str, size: int | None = None) -> Array:
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must hold finite numbers only, none of them masked")
     return array
-
-
-def within(name: str, value: int, least: int, most: int) -> int:
-    number = whole_number(name, value)
-    if not least <= number <= most:
-        raise ValueError(f"{name} must be from {least} to {most}, not {number}")
-    return number
-
-
-def positive(value: float, name: str) -> float:
-    real_array(name, value)  # for its refusal of dates
-    if not 0 < value < math.inf:
-        raise ValueError(f"{name} must be a positive number, not {value}")
-    return float(value)
 
 
 def returned_number(value: Any, routine: str) -> float:

@@ -1,6 +1,5 @@
 """Profiles and sections (section 7)."""
 
-import os
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,21 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from vintagefit.simplex._algorithm import AlgorithmData, as_algorithm_data
 from vintagefit.simplex._iteration import APPENDIX_B, Variant
 from vintagefit.simplex._minimize import minimize
-from vintagefit.simplex._numbers import (
-    Array,
-    Function,
-    parse_integer,
-    parse_real,
-    row_words,
-    value_at,
-    vector,
-    within,
-)
+from vintagefit.simplex._numbers import Array, Function, parse_integer, parse_real, value_at, vector
 from vintagefit.simplex._search import SearchResult
 from vintagefit.simplex._search_report import check_unit
-from vintagefit.simplex._stored import FileName, entries, filled_lines, header, read_stored
-from vintagefit_legacy.host.arguments import whole_number
-from vintagefit_legacy.host.files import write_file
+from vintagefit.simplex._stored import FileName, TextFile, row_words, store
+from vintagefit_legacy.host.arguments import whole_number, within
 from vintagefit_legacy.units import Unit, emit
 
 _KIND = "PROFILE"
@@ -61,31 +50,24 @@ class Profile:
         lines = [f"{_PARAMETER}{self.parameter}", "# " + " ".join([*names, "F", "CONVERGED"])]
         for point, value, converged in zip(self.points, self.values, self.converged, strict=True):
             lines.append(" ".join(map(repr, [*point.tolist(), float(value), int(converged)])))
-        write_file(path, header(_KIND) + "\n".join([*lines, "# END\n"]), overwrite=overwrite)
+        store(path, _KIND, [*lines, "# END"], overwrite)
 
 
 def load_profile(path: FileName) -> Profile:
     """Read a file written by `Profile.save` or by the profiler's option 6."""
-    name, table, width = os.fspath(path), array("d"), 0
-    text = read_stored(path, _KIND)
-    for number, line in entries(path, text):
-        try:
-            words = row_words(line)
+    table, width = array("d"), 0
+    with TextFile(path) as file:
+        for words in map(row_words, file.entries(_KIND)):
             width = width or max(3, len(words))
             table.extend(float(w) if w in ("inf", "-inf") else parse_real(w) for w in words)
             if len(words) != width:
                 raise ValueError(f"{width} numbers belong here")
-        except ValueError as error:
-            raise ValueError(f"{name}, line {number}: {error}") from None
-    if not table:
-        raise ValueError(f"{name}: the profile has no points")
-    values = np.array(table).reshape(-1, width)
-    _, (number, line) = islice(filled_lines(text), 2)
-    try:
+        if not table:
+            raise ValueError("the profile has no points")
+        _, line = islice(file.lines(), 2)
         written = parse_integer(" ".join(line.upper().split()).removeprefix(_PARAMETER))
-        parameter = within("the profile parameter", written, 1, values.shape[1] - 2)
-    except ValueError as error:
-        raise ValueError(f"{name}, line {number}: {error}") from None
+        parameter = within("the profile parameter", written, 1, width - 2)
+    values = np.array(table).reshape(-1, width)
     return Profile(parameter, values[:, :-2], values[:, -2], values[:, -1] != 0)
 
 
@@ -167,12 +149,15 @@ class Profiler:
         edit: Callable[[AlgorithmData], AlgorithmData],
     ) -> Iterator[SearchResult]:
         """The searches, outwards from the current point or from the range's nearer end."""
+
+        def edited(data: AlgorithmData, value: float) -> AlgorithmData:
+            return self._holding(edit(self._holding(data, value)), value)
+
         axis, data, origin = self._axis, self._algorithm, self._start
         ends = [(self._low, self._counts[0]), (self._high, self._counts[1])]
         if not self._inside:
             nearer = self._low if origin[axis] < self._low else self._high
-            data = self._edited(data, nearer, edit)
-            first = search(1, data)
+            first = search(1, edited(data, nearer))
             yield first
             data, origin = first.algorithm, first.point
         mirrored = None
@@ -181,7 +166,7 @@ class Profiler:
                 continue
             values = np.linspace(origin[axis], end, count + 1)[1:]
             if mirrored is None:
-                trial = data = self._edited(data, values[0], edit)
+                trial = data = edited(data, values[0])
             else:
                 trial = self._at(data, origin, mirrored, values[0])
             previous = origin
@@ -193,11 +178,6 @@ class Profiler:
                 mirrored = -step if mirrored is None else mirrored
                 if number <= count:
                     trial = self._at(data, previous + step, step, values[number - 1])
-
-    def _edited(
-        self, data: AlgorithmData, value: float, edit: Callable[[AlgorithmData], AlgorithmData]
-    ) -> AlgorithmData:
-        return self._holding(edit(self._holding(data, value)), value)
 
     def _holding(self, data: AlgorithmData, value: float) -> AlgorithmData:
         point, step = list(data.point), list(data.step)

@@ -7,6 +7,7 @@ field's place lets the data reader name the line instead.
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, islice
 
@@ -18,6 +19,7 @@ _TOKEN = re.compile(
 )
 _NUMERIC = re.compile(r"(\d*)([A-Z]+)(\d+)(?:\.(\d+))?(?:E\d+)?")
 _WRITTEN = re.compile(r"([-+]?[0-9]*+\.?[0-9]*+)(?:[ED]([-+]?[0-9]{1,4})|([-+][0-9]{1,4}))?")
+_PART_OF_NUMBER = frozenset("0123456789.+-")
 _MOST_DESCRIPTORS = 1_000_000
 _MOST_COLUMNS = 1_000_000
 _MOST_DIGITS = 18
@@ -49,16 +51,16 @@ class Field:
         exponent = int(written) if written else -self.scale
         return parse_real(f"{match[1]}E{exponent - (0 if '.' in match[1] else self.decimals)}")
 
+    def in_columns(self, card: str) -> float:
+        try:
+            return self.value(card[self.start : self.stop])
+        except ValueError as error:
+            place = f"columns {self.start + 1} to {self.stop} of the format"
+            raise ValueError(f"in {place}, {error}") from None
+
 
 class Record:
-    """The fields of one line.
-
-    Attributes
-    ----------
-    edges
-        Each field's ends that adjoin a column which no field reads: the field, the position of
-        its end, and that column.
-    """
+    """The fields of one line."""
 
     def __init__(self, fields: Sequence[Field]) -> None:
         starts, stops = sorted(f.start for f in fields), sorted(f.stop for f in fields)
@@ -69,22 +71,40 @@ class Record:
         # Tabbing back could otherwise make each short line a long row.
         if readings(busiest := max(starts, key=readings)) > _MOST_READINGS:
             raise ValueError(f"the format reads column {busiest + 1} over {_MOST_READINGS} times")
-        self.fields = fields
-        self.edges = [
+        self._fields = fields
+        # Each end of a field that adjoins a column which no field reads, and that column.
+        self._edges = [
             (field, edge, outside)
             for field in fields
             for edge, outside in ((field.start, field.start - 1), (field.stop, field.stop))
             if edge and not readings(outside)
         ]
 
+    def read(self, line: str) -> tuple[list[float], str]:
+        """The numbers of the line, and a warning if the format cuts one of them."""
+        fields, words, card = self._fields, line.split(), line.expandtabs()
+        # A tab has no certain width, and the VAX let a comma end a field early.
+        if "," in line and not any(" " in part.strip() for part in line.split(",")):
+            words = line.strip().rstrip(",").split(",")
+        cut = self._cut_number(card)
+        if ("\t" not in line and "," not in line) or len(words) != len(fields):
+            return [field.in_columns(card) for field in fields], cut
+        if not cut:
+            with suppress(ValueError):
+                return [field.in_columns(card) for field in fields], ""
+        return [field.value(word) for field, word in zip(fields, words, strict=True)], ""
+
+    def _cut_number(self, card: str) -> str:
+        """A warning if a number runs on into a column that no field reads."""
+        for field, edge, outside in self._edges:
+            if edge < len(card) and _PART_OF_NUMBER.issuperset(card[edge - 1 : edge + 1]):
+                text = quoted(card[field.start : field.stop])
+                return f"the format reads {text} and skips the adjoining column {outside + 1}"
+        return ""
+
 
 def locate_records(format_: str, count: int) -> dict[int, Record]:
     """The first `count` fields of a format, by their line within the data point."""
-    lines = groupby(_locate_fields(format_, count), key=lambda field: field.line)
-    return {line: Record(list(fields)) for line, fields in lines}
-
-
-def _locate_fields(format_: str, count: int) -> list[Field]:
     fields: list[Field] = []
     line = column = scale = 0
     zeros = False
@@ -110,7 +130,7 @@ def _locate_fields(format_: str, count: int) -> list[Field]:
         if column > _MOST_COLUMNS:
             raise ValueError(f"the format reaches past column {_MOST_COLUMNS}")
         if len(fields) == count:
-            return fields
+            return {k: Record(list(group)) for k, group in groupby(fields, lambda f: f.line)}
     raise ValueError(f"the format has no room for {count} numbers")
 
 

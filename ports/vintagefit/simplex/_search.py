@@ -4,7 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from vintagefit.simplex._numbers import Array, Function, overflowed, value_at
 from vintagefit.simplex._trail import Trail
 
 Stop: TypeAlias = Literal["minimum", "call limit", "interrupt", "overflow", "unbounded"]
+Event: TypeAlias = Stop | Literal["start", "iteration", "restart", "tuning problem"]
+Report: TypeAlias = Callable[[Event], None]
 
 _MESSAGES = {
     "minimum": "the simplex limit test and the axial search were both passed",
@@ -98,17 +100,11 @@ class SearchResult:
         return table("SIMPLEX", ("parameter", "estimate"), enumerate(self.point, 1), notes)
 
 
-class Observer(Protocol):
-    def started(self, search: "Search") -> None: ...
-    def iterated(self, search: "Search", improved: int, action: str) -> None: ...
-    def restarted(self, search: "Search", troubled: bool) -> None: ...
-    def stopped(self, search: "Search", stop: Stop) -> None: ...
-
-
 class Search:
     """One search. `best` and `lowest` always hold the lowest point so far and its value."""
 
     simplex: Simplex
+    move: tuple[int, str]  # of the latest iteration: how many values it improved, and its action
 
     def __init__(
         self,
@@ -132,7 +128,7 @@ class Search:
         if self.counts.nf >= algorithm.max_calls:
             self.counts.nf = 1
 
-    def run(self, observer: Observer, interrupt: Callable[[], bool] | None) -> SearchResult:
+    def run(self, report: Report, interrupt: Callable[[], bool] | None) -> SearchResult:
         if isinstance(self.function, UserFunction):
             self.function._nf = self.counts.nf
         if self._resume is None:
@@ -141,18 +137,18 @@ class Search:
             self._trail.rows = [
                 (corners[0].copy(), self.simplex.values[0], 1, 0, corners.tobytes())
             ]
-            observer.started(self)
+            report("start")
         else:
             points, values = self._resume.simplex.copy(), self._resume.values.tolist()
             self.simplex = Simplex(points, values, self._call, self._variant)
-        stop = "overflow" if overflowed(self.lowest) else self._descend(observer, interrupt)
-        observer.stopped(self, stop)
+        stop = "overflow" if overflowed(self.lowest) else self._descend(report, interrupt)
+        report(stop)
         return self._result(stop)
 
-    def _descend(self, observer: Observer, interrupt: Callable[[], bool] | None) -> Stop:
+    def _descend(self, report: Report, interrupt: Callable[[], bool] | None) -> Stop:
         counts, trail = self.counts, self._trail
         while True:
-            improved, action = self.simplex.iterate(counts.nf)
+            self.move = self.simplex.iterate(counts.nf)
             counts.iterations += 1
             if counts.iterations % trail.stride == 0:
                 corners = self.simplex.points.tobytes()
@@ -161,7 +157,7 @@ class Search:
                 )
                 if len(trail.rows) >= trail.most:
                     trail.thin()
-            observer.iterated(self, improved, action)
+            report("iteration")
             if self.lowest < _BOTTOMLESS:
                 return "unbounded"
             if self._converged():
@@ -169,7 +165,7 @@ class Search:
                     return "unbounded"
                 if not self._axial_search():
                     return "minimum"
-                self._restart(observer)
+                self._restart(report)
             if counts.nf >= self.algorithm.max_calls:
                 return "call limit"
             if interrupt is not None and interrupt():
@@ -213,15 +209,16 @@ class Search:
                     return True
         return False
 
-    def _restart(self, observer: Observer) -> None:
+    def _restart(self, report: Report) -> None:
         counts = self.counts
         counts.restarts += 1
         # Consecutive: the new simplex converged before all its points could be replaced.
         soon = counts.iterations - counts.last_restart <= len(self.simplex.values)
-        troubled = (counts.restarts > 1 and soon) or counts.restarts >= _MANY_RESTARTS
         counts.last_restart = counts.iterations
-        counts.tuning_problem |= troubled
-        observer.restarted(self, troubled)
+        report("restart")
+        if (counts.restarts > 1 and soon) or counts.restarts >= _MANY_RESTARTS:
+            counts.tuning_problem = True
+            report("tuning problem")
         self._build()
 
     def _result(self, stop: Stop) -> SearchResult:

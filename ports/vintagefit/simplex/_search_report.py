@@ -1,15 +1,12 @@
 """What a search prints, at the terminal and in its output file (sections 2.5 and 4.3)."""
 
-from collections.abc import Callable
-from pathlib import Path
-
-from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._layout import number, point_rows
 from vintagefit.simplex._numbers import Function
-from vintagefit.simplex._search import Search, Stop
-from vintagefit.simplex._stored import check_log, head
+from vintagefit.simplex._search import Event, Report, Search
+from vintagefit.simplex._stored import check_log
 from vintagefit_legacy.units import Stream, Unit, emit, resolve
 
+_PAUSES = {"interrupt": "INTERRUPTED", "call limit": "STOPPED AT THE CALL LIMIT"}
 _ENDINGS = {
     "minimum": "MINIMUM OF {} FOUND AT:",
     "overflow": "THE FUNCTION OVERFLOWS OR IS UNDEFINED ON THE WHOLE INITIAL SIMPLEX.\n"
@@ -18,69 +15,24 @@ _ENDINGS = {
 }
 
 
-class SearchReport:
+def reporter(search: Search, terminal: Unit | None, log: Stream | None = None) -> Report:
     """Sends each event of a search to the outputs whose frequency asks for it.
 
     A `log` stands in for the algorithm data's output file.
     """
+    data = search.algorithm
+    outputs = [] if terminal is None else [(terminal, data.terminal_frequency)]
+    if data.file_frequency:
+        outputs.append((log or data.file_name, data.file_frequency))
+    for unit, _ in outputs:
+        check_unit(unit, search.function)
 
-    def __init__(
-        self, algorithm: AlgorithmData, terminal: Unit | None, log: Stream | None = None
-    ) -> None:
-        self._outputs: list[tuple[Unit, int]] = []
-        if terminal is not None:
-            self._outputs.append((terminal, algorithm.terminal_frequency))
-        if algorithm.file_frequency:
-            self._outputs.append((log or algorithm.file_name, algorithm.file_frequency))
-        self._checked = False
+    def report(event: Event) -> None:
+        for unit, frequency in outputs:
+            if text := _news(search, event) or (frequency and _progress(search, event, frequency)):
+                emit(unit, text)
 
-    def _units(self, search: Search) -> list[tuple[Unit, int]]:
-        if not self._checked:
-            for unit, _ in self._outputs:
-                check_unit(unit, search.function)
-            self._checked = True
-        return self._outputs
-
-    def _send(self, search: Search, text: Callable[[], str], *, always: bool = False) -> None:
-        for unit, frequency in self._units(search):
-            if always or frequency:
-                emit(unit, text())
-
-    def started(self, search: Search) -> None:
-        values = search.simplex.values
-        self._send(
-            search,
-            lambda: (
-                f"\nINITIAL POINT:\n{point_rows(search.algorithm.point)}"
-                f"INITIAL FUNCTION VAL: {number(values[0])}\n"
-                f"INITIAL HIGH:         {number(max(values))}\n"
-                f"INITIAL LOW:          {number(min(values))}\n"
-            ),
-        )
-
-    def iterated(self, search: Search, improved: int, action: str) -> None:
-        if not self._outputs:
-            return  # the usual case, in which an iteration takes only microseconds
-        for unit, frequency in self._units(search):
-            if frequency and search.counts.iterations % frequency == 0:
-                taken = f"{improved:5d} VALUES IMPROVED. ACTION ACCEPTED: {action}\n"
-                emit(unit, _counts(search) + (taken if frequency == 1 else "") + _status(search))
-
-    def restarted(self, search: Search, troubled: bool) -> None:
-        self._send(
-            search,
-            lambda: (
-                f"\nAXIAL SEARCH FOUND {number(search.lowest)}. RESTARTING FROM:\n"
-                + point_rows(search.best)
-            ),
-        )
-        if troubled:
-            self._send(
-                search, lambda: "\nCONSECUTIVE RESTARTS INDICATE TUNING PROBLEMS\n", always=True
-            )
-
-    def stopped(self, search: Search, stop: Stop) -> None:
-        self._send(search, lambda: _ending(search, stop), always=True)
+    return report
 
 
 def check_unit(unit: Unit, function: Function) -> None:
@@ -89,9 +41,38 @@ def check_unit(unit: Unit, function: Function) -> None:
         check_log(path, getattr(function, "_inputs", ()))
 
 
-def is_log(path: Path) -> bool:
-    """Whether a search has written this file."""
-    return head(path).lstrip().startswith("INITIAL POINT:")
+def _news(search: Search, event: Event) -> str:
+    """What is printed at any frequency: the warning, and the end."""
+    if event == "tuning problem":
+        return "\nCONSECUTIVE RESTARTS INDICATE TUNING PROBLEMS\n"
+    if event in _PAUSES:
+        return f"\nSEARCH {_PAUSES[event]}:{_counts(search)}{_status(search)}"
+    if event not in _ENDINGS:
+        return ""
+    text = _counts(search) + _ENDINGS[event].format(number(search.lowest)) + "\n"
+    text += point_rows(search.best)
+    if event == "minimum" and search.counts.overflows:
+        text += f"{search.counts.overflows:5d} CALLS OVERFLOWED OR WERE UNDEFINED.\n"
+    return text
+
+
+def _progress(search: Search, event: Event, frequency: int) -> str:
+    """The start, a restart, or every so many iterations."""
+    if event == "start":
+        values = search.simplex.values
+        return (
+            f"\nINITIAL POINT:\n{point_rows(search.algorithm.point)}"
+            f"INITIAL FUNCTION VAL: {number(values[0])}\n"
+            f"INITIAL HIGH:         {number(max(values))}\n"
+            f"INITIAL LOW:          {number(min(values))}\n"
+        )
+    if event == "restart":
+        found = number(search.lowest)
+        return f"\nAXIAL SEARCH FOUND {found}. RESTARTING FROM:\n{point_rows(search.best)}"
+    if search.counts.iterations % frequency:
+        return ""
+    taken = "{:5d} VALUES IMPROVED. ACTION ACCEPTED: {}\n".format(*search.move)
+    return _counts(search) + (taken if frequency == 1 else "") + _status(search)
 
 
 def _counts(search: Search) -> str:
@@ -105,14 +86,3 @@ def _status(search: Search) -> str:
         f"CURRENT MINIMUM FOUND AT:\n{point_rows(search.best)}"
         f"CURRENT MINIMUM: {number(search.lowest)}   CURRENT MAXIMUM: {high}\n"
     )
-
-
-def _ending(search: Search, stop: Stop) -> str:
-    if stop not in _ENDINGS:
-        reason = "INTERRUPTED" if stop == "interrupt" else "STOPPED AT THE CALL LIMIT"
-        return f"\nSEARCH {reason}:{_counts(search)}{_status(search)}"
-    text = _counts(search) + _ENDINGS[stop].format(number(search.lowest)) + "\n"
-    text += point_rows(search.best)
-    if stop == "minimum" and search.counts.overflows:
-        text += f"{search.counts.overflows:5d} CALLS OVERFLOWED OR WERE UNDEFINED.\n"
-    return text

@@ -1,25 +1,31 @@
-"""The first line of each file that users save: its kind and the version of its format."""
+"""Reading and writing SIMPLEX's files. A saved one begins with its kind and its version."""
 
 import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
-from vintagefit_legacy.host.files import Input, check_not_input
+from vintagefit_legacy.host.files import Input, check_not_input, write_file
 from vintagefit_legacy.host.text import LONGEST_LINE, read_text
 
 FileName: TypeAlias = str | os.PathLike[str]
 
 VERSION = 1
 
+_LONGEST_ROW = 200_000  # a simplex of so many parameters would fill 320 GB
+
 _FILLED = re.compile(r"(\S.*)")
 _ENTRY = re.compile(r"^[^\S\n]*+(?!#|END[^\S\n]*+$)(.+)", re.IGNORECASE | re.MULTILINE)
 _END = re.compile(r"^[^\S\n]*+[# ]*+END[^\S\n]*+$", re.IGNORECASE | re.MULTILINE)
 
 
-def header(kind: str) -> str:
-    return f"# SIMPLEX {kind}, VERSION {VERSION}\n"
+def _header(kind: str) -> str:
+    return f"# SIMPLEX {kind}, VERSION {VERSION}"
+
+
+def store(path: FileName, kind: str, lines: Iterable[str], overwrite: bool) -> None:
+    write_file(path, "\n".join([_header(kind), *lines, ""]), overwrite=overwrite)
 
 
 def check_log(path: FileName, inputs: Iterable[Input]) -> None:
@@ -40,36 +46,58 @@ def head(path: FileName) -> str:
     return ""
 
 
-def read_stored(path: FileName, kind: str, longest_line: int = LONGEST_LINE) -> str:
-    """The text of a file that begins with this kind's header."""
-    text = read_text(path, longest_line=longest_line)
-    _, line = next(filled_lines(text), (1, ""))
-    first = " ".join(line.upper().split(maxsplit=len(header(kind))))
-    match = re.fullmatch(rf"# SIMPLEX {kind}, VERSION ([0-9]{{1,9}})", first)
-    if match is None:
-        raise ValueError(
-            f"{os.fspath(path)}: this is not a SIMPLEX {kind.lower()} file, "
-            f"which begins with {header(kind).strip()!r}"
-        )
-    if int(match[1]) != VERSION:
-        raise ValueError(
-            f"{os.fspath(path)}: the file has format version {match[1]}, and this release "
-            f"reads version {VERSION}; upgrade vintagefit"
-        )
-    return text
+def row_words(line: str) -> list[str]:
+    """The words of a stored row, refused before any is parsed if they are too many."""
+    words = line.split(maxsplit=_LONGEST_ROW)
+    if len(words) > _LONGEST_ROW:
+        raise ValueError(f"a line may hold at most {_LONGEST_ROW:,} numbers")
+    return words
 
 
-def filled_lines(text: str, pattern: re.Pattern[str] = _FILLED) -> Iterator[tuple[int, str]]:
-    """The lines with their numbers; one at a time, so that the first bad one ends the work."""
-    number, position = 1, 0
-    for line in pattern.finditer(text):
-        number += text.count("\n", position, line.start())
-        position = line.end()
-        yield number, line[1].rstrip()
+class TextFile:
+    """A file that is being read, and the number of the `line` in hand, or 0 if there is none.
 
+    A ValueError that is raised in its `with` block is given that place.
+    """
 
-def entries(path: FileName, text: str) -> Iterator[tuple[int, str]]:
-    """Those lines without comments, for a file whose closing line shows that it is whole."""
-    if not _END.search(text):
-        raise ValueError(f"{os.fspath(path)}: the file is cut short; its END line is missing")
-    return filled_lines(text, _ENTRY)
+    def __init__(self, path: FileName, longest_line: int = LONGEST_LINE) -> None:
+        self.name, self.line = os.fspath(path), 0
+        self.text = read_text(path, longest_line=longest_line)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        if isinstance(error, ValueError):
+            place = f"{self.name}, line {self.line}" if self.line else self.name
+            raise ValueError(f"{place}: {error}") from None
+
+    def lines(self, pattern: re.Pattern[str] = _FILLED) -> Iterator[str]:
+        """The lines that are not blank; one at a time, so that the first bad one ends the work."""
+        self.line, position = 1, 0
+        for line in pattern.finditer(self.text):
+            self.line += self.text.count("\n", position, line.start())
+            position = line.end()
+            yield line[1].rstrip()
+        self.line = 0
+
+    def check_header(self, kind: str) -> None:
+        first = " ".join(next(self.lines(), "").upper().split(maxsplit=len(_header(kind))))
+        self.line = 0
+        match = re.fullmatch(rf"# SIMPLEX {kind}, VERSION ([0-9]{{1,9}})", first)
+        if match is None:
+            raise ValueError(
+                f"this is not a SIMPLEX {kind.lower()} file, which begins with {_header(kind)!r}"
+            )
+        if int(match[1]) != VERSION:
+            raise ValueError(
+                f"the file has format version {match[1]}, and this release "
+                f"reads version {VERSION}; upgrade vintagefit"
+            )
+
+    def entries(self, kind: str) -> Iterator[str]:
+        """The lines without comments, of a saved file whose END line shows that it is whole."""
+        self.check_header(kind)
+        if not _END.search(self.text):
+            raise ValueError("the file is cut short; its END line is missing")
+        return self.lines(_ENTRY)

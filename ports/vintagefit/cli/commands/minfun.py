@@ -7,8 +7,7 @@ The answers are typed, or piped in one to a line. Ctrl-C pauses a search.
 
 import argparse
 
-from vintagefit.cli._model_file import blame_model, load_model
-from vintagefit.cli.commands.minsum import add_shared_arguments, print_original, shared_options
+from vintagefit.cli.commands.minsum import add_shared_arguments, run_menus
 
 EXAMPLE = "vintagefit minfun valley.py"
 
@@ -20,10 +19,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from vintagefit.simplex import run_minfun
 
-    if args.template:
-        return print_original("_ufun.py")
-    options = shared_options(args)
-    model = load_model(args.model)
-    with blame_model(args.model):
-        run_minfun(model, **options)
-    return 0
+    return run_menus(args, run_minfun, "_ufun.py")

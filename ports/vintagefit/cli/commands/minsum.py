@@ -8,7 +8,7 @@ to a line. Ctrl-C pauses a search.
 import argparse
 import io
 import sys
-from typing import Any
+from collections.abc import Callable
 
 from vintagefit.cli._model_file import blame_model, load_model
 
@@ -35,9 +35,23 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     add("--multipoint", action="store_true", help="reflect all high points (Evans and Craig)")
 
 
-def shared_options(args: argparse.Namespace) -> dict[str, Any]:
-    from vintagefit.simplex import Variant
+def run(args: argparse.Namespace) -> int:
+    from vintagefit.simplex import run_minsum
 
+    return run_menus(args, run_minsum, "template.py", data=args.data)
+
+
+def run_menus(
+    args: argparse.Namespace, program: Callable[..., object], template: str, **options: object
+) -> int:
+    """Run the program, or print its `template`, which is the very file that the replays run."""
+    from importlib.resources import files
+
+    from vintagefit.simplex import Variant, original
+
+    if args.template:
+        print(files(original).joinpath(template).read_text(encoding="utf-8"), end="")
+        return 0
     if args.seed is not None and args.seed < 0:
         raise ValueError("--seed must not be negative")
     if isinstance(sys.stdin, io.TextIOWrapper):
@@ -45,24 +59,7 @@ def shared_options(args: argparse.Namespace) -> dict[str, Any]:
         sys.stdin.reconfigure(errors="surrogateescape")
     names = ("alpha", "beta", "gamma", "repeat_extension", "multipoint")
     variant = Variant(**{name: getattr(args, name) for name in names})
-    return {"algorithm": args.algorithm, "seed": args.seed, "variant": variant}
-
-
-def print_original(name: str) -> int:
-    """Print the very file that the replays run."""
-    from importlib.resources import files
-
-    print(files("vintagefit.simplex.original").joinpath(name).read_text(encoding="utf-8"), end="")
-    return 0
-
-
-def run(args: argparse.Namespace) -> int:
-    from vintagefit.simplex import run_minsum
-
-    if args.template:
-        return print_original("template.py")
-    options = shared_options(args)
     model = load_model(args.model)
     with blame_model(args.model):
-        run_minsum(model, data=args.data, **options)
+        program(model, algorithm=args.algorithm, seed=args.seed, variant=variant, **options)
     return 0

@@ -4,12 +4,15 @@ import math
 import string
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from vintagefit.simplex._numbers import Array, within
-from vintagefit_legacy.host.arguments import real_array
+from vintagefit.simplex._numbers import Array
+from vintagefit_legacy.host.arguments import real_array, within
+
+Span: TypeAlias = tuple[float, float]  # of an axis
 
 # In the order of the high-resolution codes of Table 5.1; low resolution has no code for "line".
 KINDS = ("scatter", "line", "step", "open", "solid", "bar", "sequence")
@@ -140,7 +143,11 @@ def finite_points(layer: Layer) -> tuple[Array, Array]:
     return x, y
 
 
-def bin_edges(x: Array, span: tuple[float, float]) -> tuple[Array, Array]:
+def inside(x: Array, y: Array, xrange: Span, yrange: Span) -> NDArray[np.bool_]:
+    return (xrange[0] <= x) & (x <= xrange[1]) & (yrange[0] <= y) & (y <= yrange[1])
+
+
+def bin_edges(x: Array, span: Span) -> tuple[Array, Array]:
     """The left and right edges of histogram bars: half-way to the neighbours."""
     centres, index = np.unique(x, return_inverse=True)
     gaps = np.diff(centres) if len(centres) > 1 else np.array([(span[1] - span[0]) / 10])
@@ -148,21 +155,19 @@ def bin_edges(x: Array, span: tuple[float, float]) -> tuple[Array, Array]:
     return x - half[index], x + half[index + 1]
 
 
-def extent(values: Array) -> tuple[float, float]:
+def extent(values: Array) -> Span:
     """The smallest and largest finite value."""
     finite = values[np.abs(values) < 1e307]
     return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
 
 
-def widened(low: float, high: float) -> tuple[float, float]:
+def widened(low: float, high: float) -> Span:
     """A range that can be an axis, even if all values are equal."""
     margin = 0.0 if low < high else 0.1 * abs(low) or 1.0
     return low - margin, high + margin
 
 
-def axis_ranges(
-    layers: Sequence[Layer], frame: Frame
-) -> tuple[tuple[float, float], tuple[float, float]]:
+def axis_ranges(layers: Sequence[Layer], frame: Frame) -> tuple[Span, Span]:
     """The frame's ranges, or else ranges that hold all points and bars."""
     across, up = [np.empty(0)], [np.empty(0)]
     for layer in layers:

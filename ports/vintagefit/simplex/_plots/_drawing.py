@@ -17,6 +17,7 @@ from vintagefit.simplex._plots._description import (
     axis_ranges,
     bin_edges,
     finite_points,
+    inside,
 )
 from vintagefit_legacy.host.plotter import as_typed, new_figure
 
@@ -111,8 +112,7 @@ def _draw_layer(axes: "Axes", layer: Layer) -> None:
 
 def _points(axes: "Axes", x: Array, y: Array, style: Style) -> None:
     """Points at the edge are drawn whole, so those beyond it are left out, not clipped."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    shown = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
+    shown = inside(x, y, axes.get_xlim(), axes.get_ylim())
     if style.kind == "sequence":
         for k in np.flatnonzero(shown[: len(COUNTING)]):
             axes.text(x[k], y[k], COUNTING[k], ha="center", va="center", fontsize=9)

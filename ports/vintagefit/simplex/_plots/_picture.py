@@ -14,17 +14,15 @@ from vintagefit.simplex._numbers import Array
 from vintagefit.simplex._plots._characters import draw_characters
 from vintagefit.simplex._plots._description import Frame, Layer, Style
 from vintagefit.simplex._plots._drawing import draw_figure
-from vintagefit.simplex._stored import FileName, header, read_stored
-from vintagefit_legacy.host.files import write_file
+from vintagefit.simplex._stored import FileName, TextFile, store
 from vintagefit_legacy.host.messages import complaint
-from vintagefit_legacy.host.plotter import save_figure
+from vintagefit_legacy.host.plotter import IMAGES, save_figure
 from vintagefit_legacy.host.text import MOST_BYTES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KIND = "PICTURE"
-_IMAGES = (".png", ".svg", ".pdf")
 _OTHER_IMAGES = (".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".eps", ".ps", ".webp")
 
 
@@ -68,7 +66,7 @@ class Picture:
         `load_picture` recalls exactly.
         """
         suffix = Path(path).suffix.lower()
-        if suffix in _IMAGES:
+        if suffix in IMAGES:
             save_figure(self.figure(), path, overwrite=overwrite)
             return
         if suffix in _OTHER_IMAGES:
@@ -78,7 +76,7 @@ class Picture:
             for layer in self.layers
         ]
         content = json.dumps({"frame": asdict(self.frame), "layers": layers}, default=int)
-        write_file(path, f"{header(_KIND)}{self.text()}\n{content}\n", overwrite=overwrite)
+        store(path, _KIND, [self.text(), content], overwrite)
 
 
 def _plain(values: Array) -> list[float | None]:
@@ -91,17 +89,17 @@ def _number(digits: str) -> float:
 
 def load_picture(path: FileName) -> Picture:
     """Recall a picture that was saved as text, in the resolution it was made for."""
-    name = os.fspath(path)
-    if Path(path).suffix.lower() in _IMAGES:
-        raise ValueError(f"{name}: an image cannot be recalled; save under a name like fit.plt")
-    # All points stand in the last line, so it may be as long as the file.
-    text = read_stored(path, _KIND, longest_line=MOST_BYTES)
-    try:
-        content = json.loads(text.rstrip().rpartition("\n")[2].lstrip(), parse_int=_number)
-        layers = [Layer(e["x"], e["y"], Style(**e["style"])) for e in content["layers"]]
-        return Picture(layers, Frame(**content["frame"]))
-    except (ValueError, TypeError, LookupError, RecursionError, OverflowError) as error:
-        cause = textwrap.shorten(complaint(error), 160, placeholder=" ...")
+    if Path(path).suffix.lower() in IMAGES:
         raise ValueError(
-            f"{name}: the picture's last line is missing or damaged ({cause})"
-        ) from None
+            f"{os.fspath(path)}: an image cannot be recalled; save under a name like fit.plt"
+        )
+    # All points stand in the last line, so it may be as long as the file.
+    with TextFile(path, longest_line=MOST_BYTES) as file:
+        file.check_header(_KIND)
+        try:
+            content = json.loads(file.text.rstrip().rpartition("\n")[2].lstrip(), parse_int=_number)
+            layers = [Layer(e["x"], e["y"], Style(**e["style"])) for e in content["layers"]]
+            return Picture(layers, Frame(**content["frame"]))
+        except (ValueError, TypeError, LookupError, RecursionError, OverflowError) as error:
+            cause = textwrap.shorten(complaint(error), 160, placeholder=" ...")
+            raise ValueError(f"the picture's last line is missing or damaged ({cause})") from None

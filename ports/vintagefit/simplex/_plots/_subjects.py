@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.simplex._models import Template
-from vintagefit.simplex._numbers import Array, overflowed, vector, within
+from vintagefit.simplex._numbers import Array, overflowed, vector
 from vintagefit.simplex._plots._description import Frame, Layer, Style, extent
 from vintagefit.simplex._plots._picture import Picture
 from vintagefit.simplex._profile import Profile
-from vintagefit_legacy.host.arguments import whole_number
+from vintagefit_legacy.host.arguments import whole_number, within
 
 _RESIDUALS = ("residual", "normalized")
 

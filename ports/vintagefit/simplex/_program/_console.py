@@ -8,14 +8,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO, TypeVar
 
-from vintagefit.simplex._numbers import parse_integer, parse_real, within
+from vintagefit.simplex._numbers import parse_integer, parse_real
 from vintagefit.simplex._stored import check_log
+from vintagefit_legacy.host.arguments import within
 from vintagefit_legacy.host.files import Input, check_not_input, check_writable
 from vintagefit_legacy.host.messages import complaint, naming, quoted
 from vintagefit_legacy.host.terminal import Terminal, escape_controls
 from vintagefit_legacy.host.text import name_of
 
 T = TypeVar("T")
+
+FILE_OR_RETURN = "ENTER FILE NAME, OR <CR> TO RETURN TO THE MENU."
 
 _LONGEST_ANSWER = 100_000
 _MOST_UNSEEN = 1000  # answers that are taken once the output has failed; a pipe may be endless
@@ -168,9 +171,10 @@ class Console:
         self.inputs.append(os.path.abspath(path))
         return content
 
-    def may_write(self, path: Path) -> None:
+    def may_write(self, path: Path) -> Path:
         """Raise unless the file is new or the user gives it up; VMS kept the old version."""
         self._consent(path, "OVERWRITE IT", check_not_input)
+        return path
 
     def may_append(self, path: Path) -> None:
         """Raise unless the file is new or the user lets searches add to it."""
@@ -187,17 +191,15 @@ class Console:
             raise ValueError(f"{path.name} is left as it is")
         check(path, self.inputs)
 
-    def save(self, write: Callable[..., None], refusal: str = "") -> None:
-        """Ask for a file name and call `write(path, overwrite=True)`, or give up at <CR>.
+    def file(self, prompt: str, use: Callable[[Path], T], refusal: str = "") -> T | None:
+        """Ask for a file name until `use` accepts the file, or give up at <CR>.
 
         A `refusal` says why an earlier name has failed.
         """
+        return self.ask(
+            prompt, lambda name: use(self.path(name)) if name else None, vital=True, refusal=refusal
+        )
 
-        def attempt(name: str) -> bool:
-            path = self.path(name)
-            self.may_write(path)
-            write(path, overwrite=True)
-            return True
-
-        prompt = "ENTER FILE NAME, OR <CR> TO RETURN TO THE MENU."
-        self.ask(prompt, attempt, False, vital=True, refusal=refusal)
+    def save(self, write: Callable[..., None], refusal: str = "") -> None:
+        """Ask for a file that may be written, and call `write(path, overwrite=True)`."""
+        self.file(FILE_OR_RETURN, lambda path: write(self.may_write(path), overwrite=True), refusal)

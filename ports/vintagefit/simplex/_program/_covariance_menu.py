@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 
 from vintagefit.simplex._covariance import FACTORS, Covariance, as_printed, covariance
-from vintagefit.simplex._covariance_report import corrected, trouble
+from vintagefit.simplex._covariance_report import statistics, trouble
 from vintagefit.simplex._layout import chopped, number, numbered, uncut
 from vintagefit.simplex._models import Template
-from vintagefit.simplex._numbers import parse_real, positive, single
+from vintagefit.simplex._numbers import parse_real, single
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import POINT_AND_STEP
 from vintagefit.simplex._program._session import Session
+from vintagefit_legacy.host.arguments import positive
 from vintagefit_legacy.host.files import write_file
 
 _INTRODUCTION = """\
@@ -41,6 +42,10 @@ Choice:"""
 _SIGMA = """
 THE ORIGINAL'S "ESTIMATED STAN. DEV." ABOVE IS {} TIMES THE VARIANCE.
 THE RIGHT STANDARD DEVIATION IS {}"""
+_CORRECTED = """
+THE ORIGINAL TAKES BOTH DETERMINANTS BEFORE IT APPLIES THE CONSTANT, AND ITS
+SINGLE PRECISION SPOILS THE LAST DIGITS OF THE REST. THE RIGHT FIGURES ARE:
+"""
 _SAVED = "A FILE GETS THE ORIGINAL'S WRONG DETERMINANTS. D SHOWS THE RIGHT ONES."
 
 
@@ -68,15 +73,14 @@ def covariance_menu(session: Session) -> None:
     while (code := console.choose(_RESULTS_MENU, "DFRQ")) != "Q":
         if code == "D":
             console.say(result.listing())
-            console.remark(corrected(result.grids, result.point, result.free))
+            console.remark(_CORRECTED + statistics(result.grids, result.point, result.free, 1.0))
         elif code == "F":
-            session.attempt(lambda: console.save(partial(write_file, data=result.listing())))
+            session.attempt(console.save, partial(write_file, data=result.listing()))
             console.remark(_SAVED)
         else:
             session.attempt(session.summarize)
 
 
-@np.errstate(all="ignore")
 def _progress(result: Covariance) -> str:
     """What the program printed while it worked."""
     text = f"\nCOVARIANCE CONSTANT = {number(result.constant, 9)}\n"

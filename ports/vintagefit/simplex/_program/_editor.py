@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from vintagefit.simplex._algorithm import CODES, COUNTS, AlgorithmData, default_step
+from vintagefit.simplex._algorithm import CODES, SETTINGS, AlgorithmData, default_step
 from vintagefit.simplex._layout import chopped, number, numbered, uncut
-from vintagefit.simplex._numbers import parse_integer, parse_real, single
+from vintagefit.simplex._numbers import parse_real, single
 from vintagefit.simplex._program._console import Console
 from vintagefit_legacy.host.messages import quoted
 
@@ -37,21 +37,6 @@ _HELP = """\
 EDITING A POINT FIELD RESETS ITS STEP. A STEP OF 0 HOLDS A PARAMETER FIXED."""
 
 
-def review(data: AlgorithmData, codes: Sequence[str] = CODES) -> str:
-    lines = {
-        "IP": "INITIAL POINT:\n" + numbered(map(chopped, data.point)),
-        "IS": "INITIAL STEP:\n" + numbered(map(chopped, data.step)),
-        "SL": f"REQUIRED SIMPLEX LIMIT = {number(data.limit)} {'REL' if data.relative else 'ABS'}.",
-        "MF": f"MAX. OF {data.max_calls} FUNCTION CALLS",
-        "TF": f"TERMINAL DISPLAY FREQUENCY: {data.terminal_frequency}",
-        "FF": f"FILE WRITE FREQUENCY: {data.file_frequency}",
-        "FN": f"OUTPUT FILE: {data.file_name}",
-        "SR": f"STEP REDUCTION FRACTION: {number(data.reduction)}",
-    }
-    shown = [code for code in codes if code != "FN" or data.file_frequency]
-    return f"\n{data.n} VARIABLE(S)\n" + "".join(f"{c}) {lines[c].rstrip()}\n" for c in shown)
-
-
 class Editor:
     """`data` holds each change as soon as it is made, so a Ctrl-C loses none."""
 
@@ -72,10 +57,24 @@ class Editor:
         return self.data
 
     def _review(self) -> None:
-        self._console.say(review(self.data, self._codes))
-        self._console.remark(uncut("POINT", self.data.point))
+        data, kind = self.data, "REL" if self.data.relative else "ABS"
+        lines = {
+            "IP": "INITIAL POINT:\n" + numbered(map(chopped, data.point)),
+            "IS": "INITIAL STEP:\n" + numbered(map(chopped, data.step)),
+            "SL": f"REQUIRED SIMPLEX LIMIT = {number(data.limit)} {kind}.",
+            "MF": f"MAX. OF {data.max_calls} FUNCTION CALLS",
+            "TF": f"TERMINAL DISPLAY FREQUENCY: {data.terminal_frequency}",
+            "FF": f"FILE WRITE FREQUENCY: {data.file_frequency}",
+            "FN": f"OUTPUT FILE: {data.file_name}",
+            "SR": f"STEP REDUCTION FRACTION: {number(data.reduction)}",
+        }
+        self._console.say(f"\n{data.n} VARIABLE(S)")
+        for code in self._codes:
+            if code != "FN" or data.file_frequency:
+                self._console.say(f"{code}) {lines[code]}")
+        self._console.remark(uncut("POINT", data.point))
         if "IS" in self._codes:
-            self._console.remark(uncut("STEP", self.data.step))
+            self._console.remark(uncut("STEP", data.step))
 
     def _edit(self, code: str) -> None:
         fields: Sequence[int] = range(self.data.n)
@@ -94,8 +93,10 @@ class Editor:
                     (self._point if each == "IP" else self._step)(i)
             elif each == "SL":
                 self._limit(alone=code == "SL")
+            elif each == "FN":
+                self._value("FN", "file_name", self._output_file)
             else:
-                self._setting(each)
+                self._value(each, *SETTINGS[each])
 
     def _point(self, i: int) -> None:
         point, step = list(self.data.point), list(self.data.step)
@@ -123,14 +124,6 @@ class Editor:
                 self._console.remark("THE TYPE IS NOW ABSOLUTE. TO KEEP IT RELATIVE, ANSWER REL.")
             self.data = self.data.replace(relative=answer.startswith("R"))
         self._value("SL", "limit", parse_real)
-
-    def _setting(self, code: str) -> None:
-        if code == "SR":
-            self._value(code, "reduction", parse_real)
-        elif code == "FN":
-            self._value(code, "file_name", self._output_file)
-        else:
-            self._value(code, COUNTS[code], parse_integer)
 
     def _value(self, code: str, field: str, parse: Callable[[str], Any]) -> None:
         value = getattr(self.data, field)

@@ -2,14 +2,12 @@
 
 import math
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from vintagefit.simplex._global import search_points, value_line
 from vintagefit.simplex._layout import g, number, point_rows
 from vintagefit.simplex._numbers import Array, value_at
-from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import POINT_AND_STEP
 from vintagefit.simplex._program._session import Session
 from vintagefit_legacy.host.files import write_file
@@ -32,7 +30,8 @@ def global_menu(session: Session) -> None:
     low, high = _bounds(session)
     prompt = "Enter Q, the number of points to search:\nDefault of Q = 10 * N."
     count = console.integer(prompt, 1, _MOST_POINTS, 10 * len(low))
-    target = _output_file(console)
+    prompt = "Enter file name to write to.\nEnter <CR> if no output file is desired."
+    target = console.file(prompt, console.may_write)
     replaces = target is not None and target.exists()
     random = console.choose("Select Random or Grid search:\nEnter R or G", "RG") == "R"
     lines: list[str] = []
@@ -93,17 +92,6 @@ def _bounds(session: Session) -> tuple[Array, Array]:
 def _around(session: Session) -> tuple[Array, Array]:
     point, step = np.array(session.algorithm.point), np.abs(session.algorithm.step)
     return point - step, point + step
-
-
-def _output_file(console: Console) -> Path | None:
-    def parse(name: str) -> Path | None:
-        if not name:
-            return None
-        console.may_write(path := console.path(name))
-        return path
-
-    prompt = "Enter file name to write to.\nEnter <CR> if no output file is desired."
-    return console.ask(prompt, parse, vital=True)
 
 
 def _offer(session: Session, best: Array, lowest: float) -> None:

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._program._console import Console
-from vintagefit.simplex._search_report import is_log
-from vintagefit.simplex._stored import check_log
+from vintagefit.simplex._stored import check_log, head
 from vintagefit_legacy.host.messages import complaint
 from vintagefit_legacy.units import emit
 
@@ -24,7 +23,8 @@ class Log:
         console, self._name, self._path = self._console, data.file_name, None
         try:
             check_log(path := console.path(self._name), console.inputs)
-            foreign = (path.is_file() and not is_log(path)) or path.is_fifo()
+            ours = head(path).lstrip().startswith("INITIAL POINT:")
+            foreign = (path.is_file() and not ours) or path.is_fifo()
             if foreign and path not in console.appendable:
                 console.may_append(path)
             self._path = path

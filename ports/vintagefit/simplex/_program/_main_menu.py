@@ -1,10 +1,9 @@
 """MINSUM and MINFUN as programs: the start and the main menu (sections 4.1 and 4.2)."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO, cast
+from typing import TextIO
 
 import numpy as np
 
@@ -21,7 +20,6 @@ from vintagefit.simplex._program._minimizer import minimize_menu
 from vintagefit.simplex._program._plotter_menu import plotter_menu
 from vintagefit.simplex._program._profiler_menu import last_profile_menu, profiler_menu
 from vintagefit.simplex._program._session import Session
-from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
 from vintagefit_legacy.host.files import same_file
 
@@ -77,8 +75,8 @@ def run_minsum(
     folder
         Where typed file names start from, and where high-resolution pictures go.
     """
-    console = Console(answers, out, Path(folder))
-    return _Program(console, model, "pred").run(data, algorithm, variant, seed)
+    session = Session(Console(answers, out, Path(folder)), model, "pred", variant, seed)
+    return _run(session, data, algorithm)
 
 
 def run_minfun(
@@ -92,177 +90,146 @@ def run_minfun(
     folder: FileName = "",
 ) -> AlgorithmData | None:
     """Run MINFUN's menus. The model is as for `UserFunction`; the rest as for `run_minsum`."""
-    console = Console(answers, out, Path(folder))
-    return _Program(console, model, "ufun").run(None, algorithm, variant, seed)
+    session = Session(Console(answers, out, Path(folder)), model, "ufun", variant, seed)
+    return _run(session, None, algorithm)
 
 
-class _Program:
-    def __init__(self, console: Console, model: object, required: str) -> None:
-        self._console, self._minsum = console, required == "pred"
-        out = cast(TextIO, console.out)
-        self._model = routines(model, required, console.read, out, console.folder)
-        console.inputs.extend(map(os.path.abspath, self._model.sources))
-        self._data: Data | None = None  # as read: each INITM gets them untouched
+def _run(
+    session: Session, data: Data | FileName | None, algorithm: AlgorithmData | FileName | None
+) -> AlgorithmData | None:
+    console, started = session.console, False
+    if not isinstance(algorithm, AlgorithmData | None):
+        session.algorithm_file = Path(algorithm)
+        algorithm = console.load(load_algorithm_data, session.algorithm_file)
+    data = data if isinstance(data, Data | None) else read_data(data)
+    if data is not None:
+        console.inputs.append(data._file)
+    console.heading("FUNCTION MINIMIZER")
+    with suppress(EOFError):
+        _initialize(session, data, algorithm)
+        started = True
+        _menu(session)
+    # A script must learn that its run failed. At a terminal, Ctrl-D is just a way out.
+    if console.failure and not console.at_terminal:
+        raise ValueError(console.failure)
+    if started:
+        console.say("FORTRAN STOP")
+    console.out.check()
+    return session.algorithm if started else None
 
-    def run(
-        self,
-        data: Data | FileName | None,
-        algorithm: AlgorithmData | FileName | None,
-        variant: Variant,
-        seed: int | None,
-    ) -> AlgorithmData | None:
-        generator = np.random.default_rng(seed)
-        file = None if isinstance(algorithm, AlgorithmData | None) else Path(algorithm)
-        given = self._console.load(load_algorithm_data, file) if file else algorithm
-        self._data = data if isinstance(data, Data | None) else read_data(data)
-        if self._data is not None:
-            self._console.inputs.append(self._data._file)
-        self._console.heading("FUNCTION MINIMIZER")
+
+def _menu(session: Session) -> None:
+    console = session.console
+    parts, plots = (_NEW_PART, "Prediction") if session.minsum else ("", "Saved")
+    actions: dict[str, Callable[[Session], None]] = {
+        "1": _initialize,
+        "1A": _new_data,
+        "1B": lambda session: _initialize(session, session.data),
+        "2": Session.edit,
+        "3": lambda session: _load(session, session.algorithm.n),
+        "4": _save,
+        "5": minimize_menu,
+        "6": _summary,
+        "7": _function_call,
+        "8": plotter_menu,
+        "9": profiler_menu,
+        "9A": last_profile_menu,
+        "10": covariance_menu,
+        "11": global_menu,
+    }
+    if not session.minsum:
+        del actions["1A"], actions["1B"]
+    while True:
         try:
-            if self._minsum and self._data is None:
-                self._data = self._ask_data()
-            if isinstance(given, AlgorithmData):
-                function = self._function(self._data, given.n)
-            else:
-                function = self._function(self._data)
-                given, file = self._ask_algorithm(function.n)
-        except EOFError:
-            self._check_ending()
-            self._console.out.check()
-            return None
-        sources = self._model.sources
-        self._session = Session(self._console, function, given, file, variant, sources, generator)
-        with suppress(EOFError):
-            self._menu()
-        self._check_ending()
-        self._console.say("FORTRAN STOP")
-        self._console.out.check()
-        return self._session.algorithm
-
-    def _check_ending(self) -> None:
-        """A script must learn that its run failed. At a terminal, Ctrl-D is just a way out."""
-        if self._console.failure and not self._console.at_terminal:
-            raise ValueError(self._console.failure)
-
-    def _menu(self) -> None:
-        console, session, actions = self._console, self._session, self._actions()
-        parts, plots = (_NEW_PART, "Prediction") if self._minsum else ("", "Saved")
-        while True:
-            try:
-                console.heading("SIMPLEX MENU")
-                console.say(_MENU.format(parts=parts, plots=plots))
-                code = console.choose("ENTER CODE:", [*actions, "12"])
-                if code == "12":
-                    return
-                session.attempt(actions[code])
-            except KeyboardInterrupt:
-                # One Ctrl-C too many must not cost the current point.
-                console.say("\nENTER 12 TO QUIT.")
-
-    def _actions(self) -> dict[str, Callable[[], None]]:
-        session = self._session
-        parts = {"1A": self._new_data, "1B": lambda: self._initialize(self._data)}
-        return {
-            "1": lambda: self._initialize(self._ask_data() if self._minsum else None),
-            **(parts if self._minsum else {}),
-            "2": session.edit,
-            "3": self._load,
-            "4": self._save,
-            "5": lambda: minimize_menu(session),
-            "6": self._summary,
-            "7": self._function_call,
-            "8": lambda: plotter_menu(session),
-            "9": lambda: profiler_menu(session),
-            "9A": lambda: last_profile_menu(session),
-            "10": lambda: covariance_menu(session),
-            "11": lambda: global_menu(session),
-        }
-
-    def _ask_data(self) -> Data:
-        console = self._console
-        return console.ask(
-            "NAME OF DATA FILE?",
-            lambda name: console.load(read_data, console.path(name)),
-            vital=True,
-        )
-
-    def _function(self, data: Data | None, n: int | None = None) -> Template | UserFunction:
-        model = self._model
-        function = UserFunction(model, n=n) if data is None else Template(model, data, n=n)
-        if not function.n:
-            function.n = self._console.integer("NUMBER OF PARAMETERS?", 1, _MOST_PARAMETERS)
-        return function
-
-    def _ask_algorithm(self, n: int) -> tuple[AlgorithmData, Path | None]:
-        console = self._console
-
-        def load(name: str) -> tuple[AlgorithmData, Path | None]:
-            if not name:
-                console.say("ALGORITHM DATA SET TO DEFAULT VALUES.")
-                return AlgorithmData(np.ones(n)), None
-            loaded = console.load(load_algorithm_data, path := console.path(name))
-            if loaded.n != n:
-                raise ValueError(f"{name} is for {loaded.n} parameter(s), but the model has {n}")
-            return loaded, path
-
-        prompt = "ALGORITHM DATA FILE?\nENTER FILE NAME OR <CR> TO ACCEPT DEFAULTS."
-        return console.ask(prompt, load, vital=True)
-
-    def _initialize(self, data: Data | None) -> None:
-        """Nothing changes until all is known, so a failure leaves the session as it was."""
-        session, function = self._session, self._function(data)
-        session.algorithm, session.algorithm_file = self._ask_algorithm(function.n)
-        session.function, session.last, self._data = function, None, data
-
-    def _new_data(self) -> None:
-        session = self._session
-        if isinstance(session.function, Template):
-            self._data = self._ask_data()
-            session.function, session.last = session.function._with_data(self._data), None
-
-    def _load(self) -> None:
-        session = self._session
-        session.algorithm, session.algorithm_file = self._ask_algorithm(session.algorithm.n)
-
-    def _save(self) -> None:
-        console, session = self._console, self._session
-        current = session.algorithm_file or console.path("DATA.ALG")
-
-        def save(name: str) -> Path | None:
-            if name == "1":
-                return session.algorithm_file
-            path = console.path(name) if name else current
-            # The one input that is replaced, as this screen offers.
-            if path != session.algorithm_file and not same_file(path, session.algorithm_file):
-                console.may_write(path)
-            session.algorithm.save(path, overwrite=True)
-            return path
-
-        shown = current.name if current.parent == console.folder else current
-        session.algorithm_file = console.ask(_SAVE.format(shown), save, vital=True)
-
-    def _function_call(self) -> None:
-        session = self._session
-        self._console.say(f"\nCURRENT POINT:\n{point_rows(session.algorithm.point)}")
-        value = session.value()
-        remark = " (OVERFLOW OR UNDEFINED)" if overflowed(value) else ""
-        self._console.say(f"FUNCTION VALUE: {number(value)}{remark}")
-
-    def _summary(self) -> None:
-        session = self._session
-        session.summarize()
-        prompt = "DISPLAY OBSERVED, PREDICTED AND RESIDUAL VALUES?\nY,<N>?"
-        if isinstance(session.function, Template) and self._console.yes(prompt, False):
-            self._console.say(_residual_table(session.function, session.algorithm))
+            console.heading("SIMPLEX MENU")
+            console.say(_MENU.format(parts=parts, plots=plots))
+            code = console.choose("ENTER CODE:", [*actions, "12"])
+            if code == "12":
+                return
+            session.attempt(actions[code], session)
+        except KeyboardInterrupt:
+            # One Ctrl-C too many must not cost the current point.
+            console.say("\nENTER 12 TO QUIT.")
 
 
-def _residual_table(template: Template, algorithm: AlgorithmData) -> str:
-    at = template.evaluate(algorithm.point)
-    lines = ["\n CASE   OBSERVED        PREDICTED       RESIDUAL        NORMALIZED"]
-    columns = (template.data.yobs, at.ypred, at.resid, at.normalized)
-    for case, values in enumerate(zip(*columns, strict=True), 1):
-        lines.append(f"{case:5d}  {' '.join(map(g, values))}".rstrip())
-    with np.errstate(all="ignore"):
-        lines.append(f"MEAN OF RESIDUALS:      {number(at.resid.mean())}")
-        lines.append(f"STAN. DEV. OF RESIDUALS: {number(at.resid.std())}")
-    return "\n".join(lines)
+def _initialize(
+    session: Session, data: Data | None = None, algorithm: AlgorithmData | None = None
+) -> None:
+    """Ask for what is not given. A failure leaves the session as it was."""
+    model, n = session.model, algorithm.n if algorithm else None
+    if session.minsum and data is None:
+        data = _ask_data(session.console)
+    function = UserFunction(model, n=n) if data is None else Template(model, data, n=n)
+    if not function.n:
+        function.n = session.console.integer("NUMBER OF PARAMETERS?", 1, _MOST_PARAMETERS)
+    if algorithm is None:
+        _load(session, function.n)
+    else:
+        session.algorithm = algorithm
+    session.function, session.last, session.data = function, None, data
+
+
+def _ask_data(console: Console) -> Data:
+    prompt = "NAME OF DATA FILE?"
+    return console.ask(prompt, lambda name: console.load(read_data, console.path(name)), vital=True)
+
+
+def _new_data(session: Session) -> None:
+    if isinstance(session.function, Template):
+        session.data = _ask_data(session.console)
+        session.function, session.last = session.function._with_data(session.data), None
+
+
+def _load(session: Session, n: int) -> None:
+    console = session.console
+
+    def load(name: str) -> tuple[AlgorithmData, Path | None]:
+        if not name:
+            console.say("ALGORITHM DATA SET TO DEFAULT VALUES.")
+            return AlgorithmData(np.ones(n)), None
+        loaded = console.load(load_algorithm_data, path := console.path(name))
+        if loaded.n != n:
+            raise ValueError(f"{name} is for {loaded.n} parameter(s), but the model has {n}")
+        return loaded, path
+
+    prompt = "ALGORITHM DATA FILE?\nENTER FILE NAME OR <CR> TO ACCEPT DEFAULTS."
+    session.algorithm, session.algorithm_file = console.ask(prompt, load, vital=True)
+
+
+def _save(session: Session) -> None:
+    console = session.console
+    current = session.algorithm_file or console.path("DATA.ALG")
+
+    def save(name: str) -> Path | None:
+        if name == "1":
+            return session.algorithm_file
+        path = console.path(name) if name else current
+        # The one input that is replaced, as this screen offers.
+        if path != session.algorithm_file and not same_file(path, session.algorithm_file):
+            console.may_write(path)
+        session.algorithm.save(path, overwrite=True)
+        return path
+
+    shown = current.name if current.parent == console.folder else current
+    session.algorithm_file = console.ask(_SAVE.format(shown), save, vital=True)
+
+
+def _function_call(session: Session) -> None:
+    session.console.say(f"\nCURRENT POINT:\n{point_rows(session.algorithm.point)}")
+    value = session.value()
+    remark = " (OVERFLOW OR UNDEFINED)" if overflowed(value) else ""
+    session.console.say(f"FUNCTION VALUE: {number(value)}{remark}")
+
+
+def _summary(session: Session) -> None:
+    console, template = session.console, session.function
+    session.summarize()
+    prompt = "DISPLAY OBSERVED, PREDICTED AND RESIDUAL VALUES?\nY,<N>?"
+    if isinstance(template, Template) and console.yes(prompt, False):
+        at = template.evaluate(session.algorithm.point)
+        console.say("\n CASE   OBSERVED        PREDICTED       RESIDUAL        NORMALIZED")
+        columns = (template.data.yobs, at.ypred, at.resid, at.normalized)
+        for case, values in enumerate(zip(*columns, strict=True), 1):
+            console.say(f"{case:5d}  {' '.join(map(g, values))}".rstrip())
+        console.say(f"MEAN OF RESIDUALS:      {number(at.resid.mean())}")
+        console.say(f"STAN. DEV. OF RESIDUALS: {number(at.resid.std())}")

@@ -2,23 +2,23 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 from vintagefit.simplex._layout import point_rows
 from vintagefit.simplex._models import UserFunction
 from vintagefit.simplex._program._log import Log
 from vintagefit.simplex._program._session import Session
 from vintagefit.simplex._search import Search, SearchResult
-from vintagefit.simplex._search_report import SearchReport
+from vintagefit.simplex._search_report import reporter
 
 AT_LIMIT = "MAXIMUM FUNCTIONS REACHED, CONTINUE? (<Y>,N)"
 _INTERRUPTED = "CONTINUE THE SEARCH? (<Y>, OR N FOR THE MAIN MENU)"
 
 
-@contextmanager
-def _control_c() -> Iterator[Callable[[], bool]]:
-    """Note a Ctrl-C for the end of the iteration. A second one breaks into a model that hangs."""
+def run_search(session: Session, search: Search, log: Log) -> tuple[SearchResult, bool]:
+    """The result, and whether Ctrl-C was pressed, if only in the last iteration.
+
+    A Ctrl-C waits for the end of the iteration. A second one breaks into a model that hangs.
+    """
     pressed = False
 
     def handle(*_: object) -> None:
@@ -27,25 +27,18 @@ def _control_c() -> Iterator[Callable[[], bool]]:
             raise KeyboardInterrupt
         pressed = True
 
+    log.open(search.algorithm)
     previous = signal.getsignal(signal.SIGINT)
     ours = callable(previous) and threading.current_thread() is threading.main_thread()
     if ours:
         signal.signal(signal.SIGINT, handle)
     try:
-        yield lambda: pressed
+        result = search.run(reporter(search, session.console.out, log), lambda: pressed)
     finally:
         if ours:
             signal.signal(signal.SIGINT, previous)
-
-
-def run_search(session: Session, search: Search, log: Log) -> tuple[SearchResult, bool]:
-    """The result, and whether Ctrl-C was pressed, if only in the last iteration."""
-    console, data = session.console, search.algorithm
-    log.open(data)
-    with _control_c() as pressed:
-        result = search.run(SearchReport(data, console.out, log), pressed), pressed()
     log.report()
-    return result
+    return result, pressed
 
 
 def _resumable(session: Session) -> SearchResult | None:

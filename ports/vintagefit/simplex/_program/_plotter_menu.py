@@ -1,24 +1,18 @@
 """Option 8: the MINSUM plotter (section 6 and appendix C)."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from vintagefit.simplex._models import Template
-from vintagefit.simplex._plots._description import Frame
+from vintagefit.simplex._plots._description import Style
 from vintagefit.simplex._plots._picture import Picture, load_picture
 from vintagefit.simplex._plots._subjects import plot_curve, plot_fit, quantity
+from vintagefit.simplex._program._console import FILE_OR_RETURN
 from vintagefit.simplex._program._editor import Editor
-from vintagefit.simplex._program._plot_questions import (
-    Screen,
-    ask_lettering,
-    ask_range,
-    ask_scatter_style,
-    ask_size,
-    ask_style,
-    resolution,
-    size,
-)
+from vintagefit.simplex._program._plot_questions import PlotQuestions
+from vintagefit.simplex._program._screen import Screen
 from vintagefit.simplex._program._session import Session
 
 _MENU = """\
@@ -46,55 +40,31 @@ _MOST_POINTS = 100_000
 
 
 def plotter_menu(session: Session) -> None:
-    console, screen = session.console, Screen(session.console)
-    frame, display = Frame(), True
-    while True:
-        console.heading("PLOTTER MENU")
-        state = {"resolution": resolution(frame), "display": "ON" if display else "OFF"}
-        console.say(_MENU.format(size=size(frame), **state))
-        code = console.integer("ENTER CODE:", 1, 8, 8)
-        if code == 1:
-            frame = replace(frame, high_resolution=not frame.high_resolution)
-        elif code == 2:
-            display = not display
-        elif code == 3:
-            frame = ask_size(console, frame)
-        elif code == 4 and isinstance(session.function, Template):
-            maker = _PlotMaker(session, session.function, frame, screen if display else None)
-            session.attempt(maker.run)
-        elif code == 4:
-            console.complain("MINFUN has no observations to plot; it can recall saved plots")
-        elif code == 5:
-            session.attempt(lambda: screen.save(session.picture))
-        elif code == 6:
-            screen.show(session.picture)
-        elif code == 7:
-            _recall(session, screen)
+    console, screen = session.console, Screen(session)
+
+    def create() -> None:
+        if isinstance(session.function, Template):
+            session.attempt(_PlotMaker(session, session.function, screen).run)
         else:
-            return
+            console.complain("MINFUN has no observations to plot; it can recall saved plots")
 
+    def recall() -> None:
+        if picture := console.file(FILE_OR_RETURN, partial(console.load, load_picture)):
+            session.picture = picture
+            screen.show()
 
-def _recall(session: Session, screen: Screen) -> None:
-    console = session.console
-    prompt = "ENTER FILE NAME, OR <CR> TO RETURN TO THE MENU."
-    picture = console.ask(
-        prompt,
-        lambda name: console.load(load_picture, console.path(name)) if name else None,
-        vital=True,
-    )
-    if picture is not None:
-        session.picture = picture
-        screen.show(picture)
+    settings = [screen.switch_resolution, screen.switch_display, screen.resize]
+    actions = [*settings, create, screen.save, screen.show, recall]
+    while screen.menu("PLOTTER MENU", _MENU, actions, default=8):
+        pass
 
 
 class _PlotMaker:
     """The questions that lead to one picture."""
 
-    def __init__(
-        self, session: Session, template: Template, frame: Frame, screen: Screen | None
-    ) -> None:
-        self._session, self._console, self._template = session, session.console, template
-        self._frame, self._screen = frame, screen
+    def __init__(self, session: Session, template: Template, screen: Screen) -> None:
+        self._console, self._template, self._screen = session.console, template, screen
+        self._ask = PlotQuestions(session.console, screen.frame)
         # A copy, so that trying other predictions does not lose the minimum.
         self._algorithm = session.algorithm
 
@@ -116,11 +86,7 @@ class _PlotMaker:
 
     def _range(self, axis: str, subject: str, *names: str) -> None:
         values = [quantity(self._template, self._algorithm.point, name) for name in names]
-        span = ask_range(self._console, subject, np.concatenate(values))
-        if axis == "xrange":
-            self._frame = replace(self._frame, xrange=span)
-        else:
-            self._frame = replace(self._frame, yrange=span)
+        self._ask.range(axis, subject, np.concatenate(values))
 
     def _x_axis(self, direction: str, axis: str) -> str:
         nvar = self._template.data.nvar
@@ -135,60 +101,54 @@ class _PlotMaker:
         self._range("xrange", "Y DATA", name)
         return name
 
-    def _present(self, picture: Picture) -> None:
-        self._session.picture = picture
-        if self._screen is not None:
-            self._screen.show(picture)
-
     def _scatter(self, vertical: str, horizontal: str, *, stems: bool = False) -> None:
-        frame = ask_lettering(self._console, self._frame, _LABEL)
-        style = ask_scatter_style(self._console, frame)
+        self._ask.lettering(_LABEL)
+        style = self._ask.scatter_style()
         if stems and self._console.yes("CONNECT THE RESIDUALS TO THE ZERO LINE?\nY,<N>?", False):
             style = replace(style, stems=True)
-        point = self._algorithm.point
-        self._present(
-            plot_fit(self._template, point, vertical, horizontal, style=style, frame=frame)
-        )
+        self._screen.present(self._plot(vertical, horizontal, style))
+
+    def _plot(self, vertical: str, horizontal: str, style: Style) -> Picture:
+        point, frame = self._algorithm.point, self._ask.frame
+        return plot_fit(self._template, point, vertical, horizontal, style=style, frame=frame)
 
     def _y_vs_y(self) -> None:
         self._console.say("FOR THE HORIZONTAL AXIS:")
         across = self._y_axis()
         up = "observed" if across == "predicted" else "predicted"
         self._range("yrange", f"Y {up.upper()}", up)
-        if self._frame.high_resolution:
+        if self._ask.frame.high_resolution:
             diagonal = self._console.yes("DO YOU WANT A 45 DEGREE LINE?\nY,<N>?", False)
-            self._frame = replace(self._frame, diagonal=diagonal)
+            self._ask.set(diagonal=diagonal)
         self._scatter(up, across)
 
     def _residuals(self, horizontal: str) -> None:
         normalize = self._console.yes("DO YOU WISH TO NORMALIZE THE RESIDUALS?\nY,<N>?", False)
         name = "normalized" if normalize else "residual"
         self._range("yrange", "RESIDUALS ", name)
-        self._scatter(name, horizontal, stems=self._frame.high_resolution)
+        self._scatter(name, horizontal, stems=self._ask.frame.high_resolution)
 
     def _y_vs_x(self) -> None:
         console = self._console
         across = self._x_axis("HORIZONTAL", "xrange")
         self._range("yrange", "Y DATA", "observed", "predicted")
-        self._frame = ask_lettering(console, self._frame, _LABEL)
-        picture = Picture((), self._frame)
+        self._ask.lettering(_LABEL)
+        picture = Picture((), self._ask.frame)
         prompt = "CHOOSE Y PREDICTED, Y OBSERVED,\nOR EXIT TO MAIN MENU\nP,O,<E>?"
         while (code := console.choose(prompt, "POE", "E")) != "E":
             while True:
-                added = self._prediction(across) if code == "P" else self._set("observed", across)
-                self._present(picture := picture.overlay(added))
+                picture = picture.overlay(self._layer(code, across))
+                self._screen.present(picture)
                 if code == "O" or not console.yes("DO YOU WANT A NEW PREDICTION?\nY,<N>?", False):
                     break
                 self._algorithm = Editor(console, self._algorithm, ["IP"]).run()
 
-    def _set(self, vertical: str, horizontal: str) -> Picture:
-        style = ask_style(self._console, self._frame)
-        return plot_fit(self._template, self._algorithm.point, vertical, horizontal, style=style)
-
-    def _prediction(self, across: str) -> Picture:
+    def _layer(self, code: str, across: str) -> Picture:
         console, variable = self._console, int(across[1:])
+        if code == "O":
+            return self._plot("observed", across, self._ask.style())
         if console.choose("USE <OBSERVED> OR GENERATED X VALUES?\n<O>,G?", "OG", "O") == "O":
-            return self._set("predicted", across)
+            return self._plot("predicted", across, self._ask.style())
         points = console.integer("HOW MANY POINTS? <100>", 2, _MOST_POINTS, 100)
         others = [
             console.real(f"ENTER VALUE FOR X({i}), OR <CR> FOR ITS MEAN", float(x.mean()))
@@ -201,6 +161,6 @@ class _PlotMaker:
             variable=variable,
             points=points,
             others=others,
-            style=ask_style(console, self._frame),
-            frame=self._frame,
+            style=self._ask.style(),
+            frame=self._ask.frame,
         )

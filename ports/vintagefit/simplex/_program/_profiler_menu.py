@@ -1,25 +1,16 @@
 """Option 9: the profiler and its plots (section 7.2)."""
 
-from dataclasses import replace
 from functools import partial
 
 from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._layout import number
-from vintagefit.simplex._plots._description import Frame
 from vintagefit.simplex._plots._subjects import plot_profile, profile_column
 from vintagefit.simplex._profile import Profile, Profiler, point_heading
 from vintagefit.simplex._program._editor import Editor
 from vintagefit.simplex._program._log import Log
 from vintagefit.simplex._program._minimizer import AT_LIMIT, run_search
-from vintagefit.simplex._program._plot_questions import (
-    Screen,
-    ask_lettering,
-    ask_range,
-    ask_size,
-    ask_style,
-    resolution,
-    size,
-)
+from vintagefit.simplex._program._plot_questions import PlotQuestions
+from vintagefit.simplex._program._screen import Screen
 from vintagefit.simplex._program._session import Session
 from vintagefit.simplex._search import Search, SearchResult
 
@@ -57,15 +48,9 @@ def profiler_menu(session: Session) -> None:
     if unfinished := int((~profile.converged).sum()):
         console.complain(f"the search did not converge at {unfinished} of the points")
     if console.yes("\nCREATE PLOT FROM RESULTS? (<Y>,N)", True):
-        _plot_menu(session, profile)
+        last_profile_menu(session)
     else:
         console.say(_KEPT)
-
-
-def last_profile_menu(session: Session) -> None:
-    if session.profile is None:
-        raise ValueError("there is no profile yet; 9 calculates one")
-    _plot_menu(session, session.profile)
 
 
 def _ask_plan(session: Session, current: float) -> tuple[float, float, tuple[int, int]]:
@@ -118,44 +103,31 @@ def _calculate(session: Session, profiler: Profiler, parameter: int) -> list[Sea
     return searches
 
 
-def _plot_menu(session: Session, profile: Profile) -> None:
-    console, screen, frame = session.console, Screen(session.console), Frame()
+def last_profile_menu(session: Session) -> None:
+    profile, screen = session.profile, Screen(session)
+    if profile is None:
+        raise ValueError("there is no profile yet; 9 calculates one")
+    create = partial(session.attempt, _create, session, profile, screen)
+    save = partial(session.console.save, profile.save)
+    actions = (screen.switch_resolution, screen.resize, create, screen.show, screen.save, save)
     while True:
-        console.heading("PLOT MENU")
-        console.say(_MENU.format(resolution=resolution(frame), size=size(frame)))
         try:
-            code = console.integer("ENTER CODE:", 1, 7, 3)
-            if code == 1:
-                frame = replace(frame, high_resolution=not frame.high_resolution)
-            elif code == 2:
-                frame = ask_size(console, frame)
-            elif code == 3:
-                session.attempt(partial(_create, session, profile, frame, screen))
-            elif code == 4:
-                screen.show(session.picture)
-            elif code == 5:
-                session.attempt(lambda: screen.save(session.picture))
-            elif code == 6:
-                console.save(profile.save)
-            else:
+            if not screen.menu("PLOT MENU", _MENU, actions, default=3):
                 return
         except KeyboardInterrupt:
-            console.say("\nENTER 7 TO EXIT.")
+            session.console.say("\nENTER 7 TO EXIT.")
 
 
-def _create(session: Session, profile: Profile, frame: Frame, screen: Screen) -> None:
+def _create(session: Session, profile: Profile, screen: Screen) -> None:
     console, n, parameter = session.console, profile.points.shape[1], profile.parameter
     console.say(f"PROFILE PARAMETER IS NUMBER {parameter}.")
     prompt = f"ENTER PARAMETER NO. FOR HORIZONTAL AXIS.\n<{parameter:2d}>"
     across = console.integer(prompt, 1, n, parameter)
     prompt = f"ENTER PARAMETER OR RESPONSE NO. FOR\nVERTICAL AXIS, RESPONSE IS <{n + 1:2d}>"
     up = console.integer(prompt, 1, n + 1, n + 1)
-    frame = replace(
-        frame,
-        xrange=ask_range(console, "PARAMETER DATA", profile_column(profile, across)),
-        yrange=ask_range(console, "FUNCTION VALUES", profile_column(profile, up)),
-    )
-    frame = ask_lettering(console, frame, "PLEASE ENTER {} AXIS LABEL")
-    style = ask_style(console, frame, asterisk=True)
-    session.picture = plot_profile(profile, up, across, style=style, frame=frame)
-    screen.show(session.picture)
+    ask = PlotQuestions(console, screen.frame)
+    ask.range("xrange", "PARAMETER DATA", profile_column(profile, across))
+    ask.range("yrange", "FUNCTION VALUES", profile_column(profile, up))
+    ask.lettering("PLEASE ENTER {} AXIS LABEL")
+    style = ask.style(asterisk=True)
+    screen.present(plot_profile(profile, up, across, style=style, frame=ask.frame))

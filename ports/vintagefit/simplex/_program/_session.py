@@ -1,14 +1,16 @@
 """What the menus share."""
 
+import os
 import traceback
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import TextIO, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.simplex._algorithm import CODES, AlgorithmData
+from vintagefit.simplex._data import Data
 from vintagefit.simplex._iteration import Variant
 from vintagefit.simplex._models import Template, UserFunction
 from vintagefit.simplex._numbers import value_at
@@ -16,28 +18,34 @@ from vintagefit.simplex._plots._picture import Picture
 from vintagefit.simplex._profile import Profile
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import Editor
+from vintagefit.simplex._routines import routines
 from vintagefit.simplex._search import SearchResult
 from vintagefit_legacy.host.messages import complaint
 
 
-@dataclass
 class Session:
-    console: Console
     function: Template | UserFunction
     algorithm: AlgorithmData
-    algorithm_file: Path | None  # the file that the algorithm data came from or went to
-    variant: Variant
-    sources: frozenset[str]  # the files that the model's routines stand in
-    generator: np.random.Generator
+    algorithm_file: Path | None = None  # the file that the algorithm data came from or went to
+    data: Data | None = None  # as read: each INITM gets them untouched
     last: SearchResult | None = None  # the latest minimization of this function
     picture: Picture | None = None
     profile: Profile | None = None
 
-    def attempt(self, action: Callable[[], None]) -> None:
+    def __init__(
+        self, console: Console, model: object, required: str, variant: Variant, seed: int | None
+    ) -> None:
+        self.console, self.variant, self.minsum = console, variant, required == "pred"
+        out = cast(TextIO, console.out)
+        self.model = routines(model, required, console.read, out, console.folder)
+        console.inputs.extend(map(os.path.abspath, self.model.sources))
+        self.generator = np.random.default_rng(seed)
+
+    def attempt(self, action: Callable[..., None], *arguments: object) -> None:
         """Run an action; whatever goes wrong in it, the session goes on."""
         try:
             with np.errstate(all="ignore"):  # what is not finite is refused or shown as such
-                action()
+                action(*arguments)
         except (KeyboardInterrupt, SystemExit, Exception) as error:
             self.mishap(error)
 
@@ -49,7 +57,7 @@ class Session:
             self.console.say("\nINTERRUPTED.")
             return
         frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if frame.filename in self.sources]
+        own = [frame for frame in frames if frame.filename in self.model.sources]
         text = complaint(error)
         if own or not isinstance(error, ValueError | OSError | ImportError):
             text = f"{type(error).__name__}: {text}"
