@@ -8,7 +8,7 @@ from iminuit import Minuit
 
 from vintagefit.crunch import confidence_region, crunch
 from vintagefit.jobs import crunch_demo, crunch_ratkowsky
-from vintagefit.jobs._crunch_growth import ratkowsky_ssr
+from vintagefit.jobs.crunch_ratkowsky import ratkowsky_ssr
 
 
 def demo():

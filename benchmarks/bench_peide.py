@@ -13,7 +13,7 @@ from _timing import best_times
 from scipy.integrate import solve_ivp
 from scipy.optimize import least_squares
 
-from vintagefit.jobs import _peide_escep as escep
+from vintagefit.jobs import peide_escep as escep
 from vintagefit.jobs.peide_escep_sets import cases
 
 LADDER = (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8)

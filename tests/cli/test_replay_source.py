@@ -14,12 +14,8 @@ from vintagefit.cli import main
 
 PUBLIC = set((Path(__file__).parents[2] / "fixtures" / "public-names.txt").read_text().split())
 ALONE = [
-    *(f"odrpack-{name}" for name in ("implicit", "multiresponse", "bounds")),
+    *(f"odrpack-{name}" for name in ("explicit", "implicit", "multiresponse", "bounds")),
     *("peide-escep", "modneu-line", "crunch-demo", "simplex-mussels"),
-    pytest.param(
-        "odrpack-explicit",
-        marks=pytest.mark.xfail(reason="OriginalFirstStep is not public", strict=True),
-    ),
 ]
 
 

@@ -8,7 +8,7 @@ from tests.listings import check_listing, replay
 from vintagefit.cli import main
 from vintagefit.crunch import crunch
 from vintagefit.jobs import crunch_demo, crunch_ratkowsky
-from vintagefit.jobs._crunch_growth import KELVIN, RATE, cardinal_ssr
+from vintagefit.jobs.crunch_demo import KELVIN, RATE, cardinal_ssr
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares, lsq_linear, minimize
 from tests.crunch.profiles import profile_limit, worst_error
 from vintagefit.crunch import ConfidenceRegion, confidence_region
 from vintagefit.crunch._region import region_of_rise
-from vintagefit.jobs._crunch_growth import cardinal_ssr
+from vintagefit.jobs.crunch_demo import cardinal_ssr
 
 pytestmark = pytest.mark.filterwarnings("error")
 

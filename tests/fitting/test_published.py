@@ -10,7 +10,7 @@ from tests.fitting.support import EXACT_X, GROWTH, MUSSELS, values
 from vintagefit import fit
 from vintagefit.cli import main
 from vintagefit.formulas._parser import parse
-from vintagefit.jobs import _crunch_growth, _simplex_mussels, odrpack_explicit
+from vintagefit.jobs import crunch_demo, odrpack_explicit, simplex_mussels
 from vintagefit.published import compare, figures
 
 
@@ -38,7 +38,7 @@ def test_mussels(capsys, method):
 
 def test_the_example_holds_the_manuals_data():
     result = fit(MUSSELS, GROWTH)
-    assert tuple(result.y) == _simplex_mussels.LENGTHS
+    assert tuple(result.y) == simplex_mussels.LENGTHS
 
 
 def test_sandstone(capsys, tmp_path):
@@ -58,7 +58,7 @@ def test_sandstone(capsys, tmp_path):
 
 
 def test_growth_rate_and_its_region(capsys, tmp_path):
-    path = saved(tmp_path, T=_crunch_growth.KELVIN, rate=_crunch_growth.RATE.round(2))
+    path = saved(tmp_path, T=crunch_demo.KELVIN, rate=crunch_demo.RATE.round(2))
     model = "rate = muopt*(1 - (T-Topt)^2/((T-Topt)^2 + T*(Tmin+Tmax-T) - Tmin*Tmax))"
     start = "muopt=1.4,Tmin=285,Topt=312,Tmax=321"
     found = command(capsys, path, "--model", model, "--start", start, "--region")

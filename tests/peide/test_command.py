@@ -4,15 +4,15 @@ import pytest
 
 from tests.listings import layout, numbers, replay
 from tests.peide.support import DATA, DERIV, MODEL, ROWS, csv, estimates
-from vintagefit.jobs import _peide_escep as escep
+from vintagefit.jobs import peide_escep as escep
 
 
 @pytest.mark.filterwarnings("always")
 @pytest.mark.parametrize(
     "model",
     [
-        "from vintagefit.jobs._peide_escep import *\nN, PAR = 2, START",
-        "from vintagefit.jobs._peide_escep import deriv, START as PAR\nY0 = 1, 0",
+        "from vintagefit.jobs.peide_escep import *\nN, PAR = 2, START",
+        "from vintagefit.jobs.peide_escep import deriv, START as PAR\nY0 = 1, 0",
     ],
 )
 def test_the_defaults_give_the_published_listing(run, model):

@@ -9,7 +9,7 @@ import pytest
 
 from tests.published.page import PAGE
 from vintagefit import jobs
-from vintagefit.jobs._crunch_growth import cardinal_ssr
+from vintagefit.jobs.crunch_demo import cardinal_ssr
 from vintagefit.published import Figure, compare, data, figures, start
 
 MUSSELS = "simplex-mussels"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from vintagefit import simplex
-from vintagefit.jobs._simplex_mussels import LENGTHS, START
+from vintagefit.jobs.simplex_mussels import LENGTHS, START
 from vintagefit.simplex import original
 
 

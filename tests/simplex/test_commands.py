@@ -10,7 +10,7 @@ import pytest
 
 from vintagefit import simplex
 from vintagefit.cli import main
-from vintagefit.jobs._simplex_mussels import DATA_FILE
+from vintagefit.jobs.simplex_mussels import DATA_FILE
 
 VONB = """\
 from math import exp

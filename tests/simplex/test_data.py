@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vintagefit.jobs._simplex_mussels import DATA_FILE, LENGTHS
+from vintagefit.jobs.simplex_mussels import DATA_FILE, LENGTHS
 from vintagefit.simplex import Data, read_data
 
 ROWS = [[age, length] for age, length in enumerate(LENGTHS, 1)]

@@ -13,7 +13,7 @@ import pytest
 
 from vintagefit import simplex
 from vintagefit.cli import main
-from vintagefit.jobs._simplex_mussels import DATA_FILE
+from vintagefit.jobs.simplex_mussels import DATA_FILE
 from vintagefit.simplex import original
 from vintagefit.simplex._program import _global_menu
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from vintagefit import simplex
-from vintagefit.jobs import _simplex_mussels, simplex_mussels
+from vintagefit.jobs import simplex_mussels
 from vintagefit.simplex import AlgorithmData, original
 
 START = AlgorithmData([48, 0.28, 0.4], terminal_frequency=0)
@@ -82,7 +82,7 @@ def test_mistyped_answers_are_asked_again(menus, minimum):
 
 def test_the_answers_may_end_anywhere(menus, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    (tmp_path / "MUSSELS.DAT").write_text(_simplex_mussels.DATA_FILE)
+    (tmp_path / "MUSSELS.DAT").write_text(simplex_mussels.DATA_FILE)
     for count in (1, 5, 17, 26, 38, 56, 86, 97, 110):
         (tmp_path / "MUSSELS.ALG").unlink(missing_ok=True)
         run = menus("|".join(simplex_mussels.ANSWERS[:count]), data=None, algorithm=None)

@@ -11,7 +11,7 @@ import pytest
 from scipy import optimize, stats
 
 from vintagefit import simplex
-from vintagefit.jobs._simplex_mussels import LENGTHS
+from vintagefit.jobs.simplex_mussels import LENGTHS
 from vintagefit.published import figures
 from vintagefit.simplex.original import iteration, template, ufun
 

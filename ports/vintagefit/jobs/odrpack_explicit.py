@@ -8,8 +8,7 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagefit.odrpack import OdrResult, odr, open_unit
-from vintagefit.odrpack._model import OriginalFirstStep
+from vintagefit.odrpack import OdrResult, OriginalFirstStep, odr, open_unit
 
 Reals = NDArray[np.float64]
 Flags = NDArray[np.int64]
