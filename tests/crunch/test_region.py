@@ -2,7 +2,6 @@
 
 import math
 import pickle
-import warnings
 
 import numpy as np
 import pytest
@@ -119,12 +118,10 @@ def test_a_model_that_runs_out_of_digits_does_not_spoil_the_other_limits(shared)
     residuals, certified = nist(
         shared, "Rat43", lambda b, x: b[0] / (1 + np.exp(b[1] - b[2] * x)) ** (1 / b[3])
     )
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    # Far below zero, exp(b[1]) is lost beside 1.
+    with pytest.warns(RuntimeWarning, match="could not be followed.*no lower limit for p2"):
         region = fitted_region(residuals, certified)
-    # Far below zero, exp(b[1]) is lost beside 1. Rounding decides whether a limit appears there.
-    assert region.lower[1] < -15
-    lost = any("could not be followed" in str(warning.message) for warning in caught)
-    assert lost == np.isinf(region.lower[1])
+    assert region.lower[1] == -np.inf
     # The upper limit lies where b[3] nears 0, and the model as written has few digits left. So the
     # reference is a form that keeps them; by the other it would itself be 2e-5 off.
     safe, _ = nist(
@@ -135,6 +132,19 @@ def test_a_model_that_runs_out_of_digits_does_not_spoil_the_other_limits(shared)
     true = [profile_limit(safe, region.optimum, region.threshold, 0, step) for step in steps]
     # With exp off by up to two units in its last place, the upper one spreads over 7e-5.
     assert (np.abs(ours - true) / np.ptp(true) < [1e-7, 3e-4]).all()
+
+
+@pytest.mark.parametrize("seed", [3, 14])
+def test_rounding_errors_on_a_level_profile_are_not_taken_for_a_limit(shared, seed):
+    """The data are moved by a few units in their last place."""
+    lines = (shared / "reference" / "nist" / "Rat43.dat").read_text().splitlines()
+    moves = np.random.default_rng(seed).integers(-3, 4, (2, 15))
+    y, x = np.loadtxt(lines[60:]).T * (1 + 2.2e-16 * moves)
+    _, certified = nist(shared, "Rat43", None)
+    ssr = squares(lambda b: y - b[0] / (1 + np.exp(b[1] - b[2] * x)) ** (1 / b[3]))
+    with pytest.warns(RuntimeWarning, match="no lower limit for p2"):
+        region = confidence_region(ssr, certified, 15, n_points=0)
+    assert region.open_sides == (("p2", "lower"),)
 
 
 def test_an_open_side_is_reported():

@@ -1,4 +1,4 @@
-"""CRUNCH (Lobry, Rosso and Flandrois, 1991): Beale's confidence region."""
+"""CRUNCH (Lobry, Rosso and Flandrois, 1991): confidence regions of non-linear models."""
 
 from vintagefit.crunch import original
 from vintagefit.crunch._crunch import crunch

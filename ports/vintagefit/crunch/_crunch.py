@@ -2,22 +2,19 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from vintagefit.crunch import _report
-from vintagefit.crunch._checks import check_file, check_optimum, check_problem, with_pn
 from vintagefit.crunch._objective import Objective
+from vintagefit.crunch._problem import Problem, with_pn
 from vintagefit.crunch._records import CrunchResult
-from vintagefit.crunch._singly import search_singly
+from vintagefit.crunch._search import Singly, Together
 from vintagefit.crunch._stream import Random
-from vintagefit.crunch._tally import Tally
-from vintagefit.crunch._together import search_together
 from vintagefit.crunch.original._declarations import real8
-from vintagefit_legacy.host.arguments import whole_number
-from vintagefit_legacy.host.files import write_file
+from vintagefit_legacy.host.files import check_writable, write_file
 from vintagefit_legacy.units import STANDARD_OUTPUT, Stream, Unit
 
 
@@ -38,27 +35,31 @@ def crunch(
     vectorized: bool = False,
     messages: Unit | None = STANDARD_OUTPUT,
 ) -> CrunchResult:
-    """CRUNCH: points at which the sum of squared residuals equals a threshold.
+    """CRUNCH: find points on the edge of a confidence region.
+
+    On that edge the sum of squared residuals (SSR) equals a threshold. CRUNCH draws a random
+    start outside the region, and searches along the *ray* from there to the optimum.
 
     Parameters
     ----------
     ssr : callable
-        ``ssr(t, pn)``, or just ``ssr(t)``: the sum of squares at the parameters `t`.
+        ``ssr(t, pn)``, or just ``ssr(t)``: the SSR at the parameters `t`.
     pn : int
         The number of parameters, 1 to 8. Further elements of the arrays are ignored.
     popt : array_like
         The parameters at the minimum.
     pinf, psup : array_like
-        A box about the region. Rays start on an ellipsoid through its corners.
+        Lower and upper limits of a box about the region. Rays start on an ellipsoid through
+        its corners.
     thres : float
-        The threshold.
+        The threshold: the SSR on the region's edge.
     maxpt : int
-        The number of points.
+        The number of points to find.
     seed : float
-        RANDOM's seed, between 0 and 1.
+        The seed of the original's random numbers, between 0 and 1, such as 0.1071966.
     filn : path, text stream or None
-        Receives the points in format F12.6. A file must not exist yet.
-        Blanks at the end of a string are dropped.
+        Receives the points, in 12 columns with 6 decimals (format F12.6). A file must not
+        exist yet. Blanks at the end of a string are dropped.
     eps : float
         A point is accepted when ``abs(thres - ssr) / thres < eps``.
     maxssr : float
@@ -68,7 +69,7 @@ def crunch(
     vectorized : bool
         If true, `t` has shape ``(pn, m)`` and `ssr` returns m sums. The points are the same.
     messages : unit number, path, text stream or None
-        Receives the original's printed warnings and error.
+        Receives the original's printed warnings and error. Unit 6 is standard output.
 
     Raises
     ------
@@ -82,40 +83,33 @@ def crunch(
     Warns
     -----
     RuntimeWarning
-        If starts were rejected, RANDOM cycled, or F12.6 cannot hold a parameter.
+        If starts were rejected, the random numbers repeated, or F12.6 cannot hold a parameter.
 
     References
     ----------
     Lobry, Rosso and Flandrois (1991), A FORTRAN subroutine for the determination of
     parameter confidence limits in non-linear models. Binary 3.
     """
-    problem = check_problem(pn, popt, pinf, psup, thres, eps, maxssr, maxit)
-    tally = Tally(whole_number("MAXPT", maxpt, 1), pn, messages)
+    problem = Problem(pn, popt, pinf, psup, thres, maxpt, eps, maxssr, maxit)
     generator = Random(real8("SEED", seed))
     objective = Objective(with_pn(ssr, pn), vectorized)
-    ssropt = objective.one(problem.popt)
-    check_optimum(ssropt, problem.thres, messages)
+    search = (Together if vectorized else Singly)(objective, problem, generator, messages)
     filn = filn.rstrip(" ") if isinstance(filn, str) else filn  # FORTRAN pads a CHARACTER*30
-    check_file(filn)
-
-    search = search_together if vectorized else search_singly
-    search(objective, problem, generator, ssropt, tally)
-
     if isinstance(filn, str | os.PathLike):
-        write_file(filn, _report.rows(tally.points))
+        check_writable(filn)
+    elif filn is not None and not hasattr(filn, "write"):
+        raise TypeError(f"FILN must be a path, a text stream or None, not {filn!r}")
+
+    search.run()
+
+    points, rejected = search.points, search.rejected
+    if isinstance(filn, str | os.PathLike):
+        write_file(filn, _report.rows(points))
     elif filn is not None:
-        filn.write(_report.rows(tally.points))
-    for complaint in _complaints(tally, generator, written=filn is not None):
+        filn.write(_report.rows(points))
+    for complaint in _report.complaints(points, rejected, generator, written=filn is not None):
         warnings.warn(complaint, RuntimeWarning, stacklevel=2)
-    first, second, third = (tally.warned(number) for number in (1, 2, 3))
+    first, second, third = map([fate.warning for fate in rejected.elements()].count, (1, 2, 3))
     return CrunchResult(
-        tally.points, generator.seed, (first, second, third), generator.drawn, objective.evaluations
+        points, generator.seed, (first, second, third), generator.drawn, objective.evaluations
     )
-
-
-def _complaints(tally: Tally, generator: Random, *, written: bool) -> Iterator[str]:
-    if tally.rejected:
-        yield f"of CRUNCH's starting points, {_report.rejections(tally.rejected)}"
-    yield from _report.repetition(tally.points, generator)
-    if written:
-        yield from _report.misfits(tally.points)

@@ -1,4 +1,4 @@
-"""What CRUNCH works on, and what it returns."""
+"""How a ray ends, and what `crunch` returns."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -10,7 +10,7 @@ from vintagefit.results._html import table
 
 
 class Fate(IntEnum):
-    """How a ray ends."""
+    """How a ray ends. The values 1 to 3 are the numbers of the original's warnings."""
 
     CONVERGED = 0
     INSIDE = 1
@@ -24,19 +24,6 @@ class Fate(IntEnum):
         return min(self.value, Fate.NOT_CONVERGED.value)
 
 
-@dataclass(frozen=True)
-class Problem:
-    """CRUNCH's checked arguments."""
-
-    popt: Array
-    pinf: Array
-    psup: Array
-    thres: float
-    eps: float
-    maxssr: float
-    maxit: int
-
-
 @dataclass(frozen=True, eq=False)
 class CrunchResult:
     """The outcome of `crunch`.
@@ -44,15 +31,16 @@ class CrunchResult:
     Attributes
     ----------
     points : ndarray, shape (maxpt, pn)
-        The points on the threshold, in the file's order but at full precision.
+        The points on the region's edge, in the file's order but at full precision.
     seed : float
-        SEED as the original left it. Pass it to another call to continue the stream.
+        The seed after the last random number. Pass it to another call to get new points.
     n_rejected : tuple of three int
-        The starting points dropped with warnings 1, 2 and 3.
+        How many rays were dropped with the original's warnings 1 (the start lay inside the
+        region), 2 (its sum of squares was too large) and 3 (no convergence).
     n_random : int
-        The random numbers drawn.
+        How many random numbers were drawn.
     n_evaluations : int
-        The parameter vectors at which the SSR was evaluated.
+        How many sums of squares were computed.
     """
 
     points: Array

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,15 +20,6 @@ _NARROWEST = 1e-4
 
 def rows(points: Array) -> str:
     return format1000(list(points.T))
-
-
-def error(thres: float, ssropt: float) -> str:
-    return (
-        " ERROR FROM ROUTINE CRUNCH : SSR IS GREATER\n"
-        " THAN THRESHOLD WITH OPTIMAL PARAMETER VALUES\n"
-        f" THRESHOLD = {thres!r}\n"
-        f" SSR = {ssropt!r}\n"
-    )
 
 
 def warning(fate: Fate, start: Array, coor: Array, maxit: int) -> str:
@@ -59,30 +51,24 @@ def rejections(counts: Counter[Fate]) -> str:
     return "; ".join(f"{count} {advice[fate]}" for fate, count in counts.most_common())
 
 
-def repetition(points: Array, generator: Random) -> list[str]:
-    if generator.drawn <= generator.cycle(points.shape[1]) - generator.lead:
-        return []
-    distinct = len(np.unique(points, axis=0))
-    if distinct == len(points):
-        return []
-    return [
-        f"with SEED = {generator.first}, RANDOM cycles after {generator.period} numbers, "
-        f"so only {distinct} of the {len(points)} points are distinct: {SEED_REMEDY}"
-    ]
-
-
-def misfits(points: Array) -> list[str]:
-    """A complaint for each parameter that the file does not record properly."""
-    complaints = []
-    for k, (low, high) in enumerate(zip(points.min(axis=0), points.max(axis=0), strict=True)):
-        if low <= _SMALLEST or high >= _LARGEST:
-            harm = "the file has asterisks"
-        elif 0.0 < high - low < _NARROWEST:
-            harm = "six decimals blur its range"
-        else:
-            continue
-        complaints.append(
-            f"F12.6 cannot hold parameter {k + 1} ({low:.10g} to {high:.10g}), and {harm}: "
-            "rescale the parameter, or use the result's points"
+def complaints(
+    points: Array, rejected: Counter[Fate], generator: Random, *, written: bool
+) -> Iterator[str]:
+    """Of rejected rays, of repeated points, and of parameters that the file records badly."""
+    if rejected:
+        yield f"of CRUNCH's starting points, {rejections(rejected)}"
+    cycled = generator.drawn > generator.cycle(points.shape[1]) - generator.lead
+    if cycled and (distinct := len(np.unique(points, axis=0))) < len(points):
+        yield (
+            f"with SEED = {generator.first}, RANDOM cycles after {generator.period} numbers, "
+            f"so only {distinct} of the {len(points)} points are distinct: {SEED_REMEDY}"
         )
-    return complaints
+    for k, values in enumerate(points.T if written else (), 1):
+        low, high = values.min(), values.max()
+        too_large = low <= _SMALLEST or high >= _LARGEST
+        if too_large or 0.0 < high - low < _NARROWEST:
+            harm = "the file has asterisks" if too_large else "six decimals blur its range"
+            yield (
+                f"the file's format F12.6 cannot hold parameter {k} ({low:.10g} to {high:.10g}), "
+                f"and {harm}: rescale the parameter, or use the result's points"
+            )

@@ -51,21 +51,9 @@ class Random:
         tail = powers * np.uint64(math.ldexp(x, _EXACT_BITS)) & np.uint64(2**_EXACT_BITS - 1)
         return np.concatenate([head, tail * 2.0**-_EXACT_BITS])
 
-    def skip(self, numbers: Array) -> None:
-        """Draw the first numbers of a preview."""
-        self.seed = float(numbers[-1])
-        self.drawn += len(numbers)
-
     def cycle(self, n: int) -> int:
         """A count of numbers after which SPHERE can only repeat its trials."""
         return self.lead + math.lcm(self.period, n)
-
-    def check_fruitless(self, n: int, since: int) -> None:
-        if self.drawn - since > self.cycle(n):
-            raise ValueError(
-                f"with SEED = {self.first}, RANDOM cycles after {self.period} numbers, "
-                f"and none of its points lies inside the sphere: {SEED_REMEDY}"
-            )
 
 
 def spheres(n: int, generator: Random, count: int) -> Array:
@@ -84,8 +72,13 @@ def spheres(n: int, generator: Random, count: int) -> Array:
         inside = np.flatnonzero(length <= 1.0)[:count]
         blocks.append(coor[inside] / length[inside, np.newaxis])
         count -= len(inside)
-        generator.skip(numbers if count else numbers[: n * (inside[-1] + 1)])
+        used = numbers if count else numbers[: n * (inside[-1] + 1)]
+        generator.seed, generator.drawn = float(used[-1]), generator.drawn + len(used)
         if len(inside):
             since = generator.drawn
-        generator.check_fruitless(n, since)
+        elif generator.drawn - since > generator.cycle(n):
+            raise ValueError(
+                f"with SEED = {generator.first}, RANDOM cycles after {generator.period} numbers, "
+                f"and none of its points lies inside the sphere: {SEED_REMEDY}"
+            )
     return np.concatenate(blocks)

@@ -33,10 +33,11 @@ def confidence_region(
     vectorized: bool = False,
     progress: Callable[[float], object] | None = None,
 ) -> ConfidenceRegion:
-    """The parameters whose sum of squares is below Beale's threshold, and their limits.
+    """Find Beale's confidence region, and each parameter's limits in it.
 
-    The threshold is ``minimum * (1 + p / (n - p) * F)``, where F is the `level` quantile of
-    the F distribution with p and n - p degrees of freedom.
+    The region holds the parameters whose sum of squared residuals (SSR) is below the threshold
+    ``minimum * (1 + p / (n - p) * F)``. There are p parameters and n observations, and F is
+    the `level` quantile of the F distribution with p and n - p degrees of freedom.
 
     Parameters
     ----------
@@ -53,9 +54,10 @@ def confidence_region(
     names : sequence of str, optional
         The parameters' names; by default p1, p2, ...
     n_points : int
-        The number of rays that outline the region. With 0, only the limits are sought.
+        How many random lines are followed to the region's edge, to outline it in a picture.
+        With 0, only the limits are sought.
     seed : int, numpy.random.Generator or None
-        For `numpy.random.default_rng`.
+        The seed of those random lines.
     vectorized : bool
         If true, `ssr` gets shape ``(p, m)`` and returns m sums.
     progress : callable, optional
@@ -71,49 +73,37 @@ def confidence_region(
     ----------
     Beale (1960), Confidence regions in non-linear estimation. J. R. Stat. Soc. B 22, 41-88.
     """
-    given = _check_optimum(optimum)
-    labels = _check_names(names, len(given))
     level = real8("level", level)
-    excess = _excess(len(given), n_observations, level)
-    objective = Objective(ssr, vectorized)
-    return _find(
-        objective, given, lambda low: low * excess, level, labels, n_points, seed, progress
-    )
+    excess = _excess(len(_check_optimum(optimum)), n_observations, level)
+    options = names, n_points, seed, vectorized, progress
+    return _find(ssr, optimum, lambda minimum: minimum * excess, level, *options)
 
 
 def region_of_rise(
-    ssr: Callable[[Array], Any],
-    optimum: ArrayLike,
-    rise: float,
-    level: float,
-    *,
-    names: Sequence[str] | None = None,
-    n_points: int = 4000,
-    vectorized: bool = False,
-    progress: Callable[[float], object] | None = None,
+    ssr: Callable[[Array], Any], optimum: ArrayLike, rise: float, level: float, **options: Any
 ) -> ConfidenceRegion:
-    """`confidence_region` with the threshold at `rise` above the refined minimum.
+    """`confidence_region`, with its options, for a threshold `rise` above the refined minimum.
 
     For known errors `rise` is a quantile of chi-squared. `level` only labels the result.
     """
-    given = _check_optimum(optimum)
-    labels = _check_names(names, len(given))
     if not 0.0 < rise < np.inf:
         raise ValueError(f"the threshold's rise must be positive and finite, not {rise}")
-    objective = Objective(ssr, vectorized)
-    return _find(objective, given, lambda _: float(rise), level, labels, n_points, 0, progress)
+    return _find(ssr, optimum, lambda _: float(rise), level, **options)
 
 
 def _find(
-    objective: Objective,
-    given: Array,
+    ssr: Callable[[Array], Any],
+    optimum: ArrayLike,
     gap: Gap,
     level: float,
-    labels: tuple[str, ...],
-    n_points: int,
-    seed: int | np.random.Generator | None,
-    progress: Callable[[float], object] | None,
+    names: Sequence[str] | None = None,
+    n_points: int = 4000,
+    seed: int | np.random.Generator | None = 0,
+    vectorized: bool = False,
+    progress: Callable[[float], object] | None = None,
 ) -> ConfidenceRegion:
+    objective, given = Objective(ssr, vectorized), _check_optimum(optimum)
+    labels = _check_names(names, len(given))
     n_points = whole_number("n_points", n_points, 0)
     generator = np.random.default_rng(seed)
     report = progress or (lambda _: None)
@@ -127,7 +117,7 @@ def _find(
         profiles, points = explore(surface, best, n_points, generator, report)
 
     def sides(*ends: End) -> tuple[tuple[str, str], ...]:
-        return tuple((labels[p.k], _side(p)) for p in profiles if p.end in ends)
+        return tuple((labels[p.k], p.side) for p in profiles if p.end in ends)
 
     region = ConfidenceRegion(
         names=labels,
@@ -146,10 +136,6 @@ def _find(
     for complaint in _complaints(surface, best, given_value, profiles, labels):
         warnings.warn(complaint, RuntimeWarning, stacklevel=3)
     return region
-
-
-def _side(profile: Profile) -> str:
-    return "upper" if profile.sign > 0 else "lower"
 
 
 def _complaints(
@@ -181,7 +167,7 @@ def _complaints(
         (End.OPEN, "the region does not close: the data set no {}"),
         (End.LOST, "the region could not be followed to its end, and is taken to have no {}"),
     ):
-        missing = [f"{_side(p)} limit for {names[p.k]}" for p in profiles if p.end is end]
+        missing = [f"{p.side} limit for {names[p.k]}" for p in profiles if p.end is end]
         if missing:
             yield text.format(", no ".join(missing))
 

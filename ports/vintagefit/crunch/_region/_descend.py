@@ -4,8 +4,7 @@ Most edges are bounds on single parameters. A parameter that touches one is pinn
 while Newton's method moves the rest, and is released when the SSR falls inwards.
 """
 
-from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.optimize import minimize
@@ -25,8 +24,8 @@ def descend(surface: Surface, site: Site) -> Site:
     pins = _touching(surface, site)
     for _ in range(4 * len(site.frame)):
         pinned, free = _split(site.frame, pins)
-        site = newton(surface, replace(site, frame=free))
-        site = replace(site, frame=np.vstack([*pinned, site.frame]))
+        site = newton(surface, site._replace(frame=free))
+        site = site._replace(frame=np.vstack([*pinned, site.frame]))
         before, pins = pins, _touching(surface, site)
         if pins.keys() <= before.keys():
             released = _release(surface, site, pins)
@@ -82,17 +81,9 @@ def _crawl(surface: Surface, site: Site) -> Site:
         return surface.at(origin.point + z @ origin.frame)
 
     for restart in range(_RESTARTS):
-        found = minimize(
-            height,
-            np.zeros(size),
-            args=(site,),
-            method="Nelder-Mead",
-            options={
-                "initial_simplex": (-1) ** restart * 0.1 * np.eye(size + 1, size, -1),
-                "xatol": 1e-4,
-                "fatol": surface.tolerance,
-            },
-        )
+        corners = (-1) ** restart * 0.1 * np.eye(size + 1, size, -1)
+        options: Any = {"initial_simplex": corners, "xatol": 1e-4, "fatol": surface.tolerance}
+        found = minimize(height, np.zeros(size), (site,), "Nelder-Mead", options=options)
         progress = site.value - found.fun
         site = Site(site.point + found.x @ site.frame, float(found.fun), site.frame)
         if restart and progress < 1e-4 * surface.gap:

@@ -8,7 +8,7 @@ import numpy as np
 from vintagefit.crunch._objective import Array
 from vintagefit.crunch._region._descend import descend
 from vintagefit.crunch._region._newton import Site
-from vintagefit.crunch._region._profile import Profile, trace
+from vintagefit.crunch._region._profile import Profile
 from vintagefit.crunch._region._rays import Rays
 from vintagefit.crunch._region._surface import Surface
 
@@ -44,10 +44,10 @@ def explore(
     profiles = []
     for k in range(size):
         for sign in (-1, 1):
-            profiles.append(trace(surface, best, k, sign))
+            profiles.append(Profile(surface, best, k, sign))
             progress(_PROFILES_SHARE * len(profiles) / (2 * size))
     points = np.empty((0, size))
-    profiles = _extend(surface, best, profiles, points)
+    _extend(surface, best, profiles, points)
 
     if size > 1 and n_points:
         rays = Rays(surface, best, profiles, _window(surface, best, profiles))
@@ -56,7 +56,7 @@ def explore(
             progress(_PROFILES_SHARE + (1 - _PROFILES_SHARE) * done / n_points)
             batches.append(rays.cast(min(_BATCH, n_points - done), generator))
         points = np.vstack(batches)
-        profiles = _extend(surface, best, profiles, points)
+        _extend(surface, best, profiles, points)
 
     points = np.vstack([points, *(p.path[-1].point for p in profiles if math.isfinite(p.limit))])
     low, high = _window(surface, best, profiles)
@@ -64,9 +64,8 @@ def explore(
     return profiles, points[((points >= low - slack) & (points <= high + slack)).all(axis=1)]
 
 
-def _extend(surface: Surface, best: Site, profiles: list[Profile], points: Array) -> list[Profile]:
+def _extend(surface: Surface, best: Site, profiles: list[Profile], points: Array) -> None:
     """A profile follows one valley; start it again from any known point beyond its end."""
-    profiles = list(profiles)
     for _ in range(_RETRACES):
         known = np.vstack([points, *(site.point for p in profiles for site in p.path)])
         for index, old in enumerate(profiles):
@@ -74,8 +73,7 @@ def _extend(surface: Surface, best: Site, profiles: list[Profile], points: Array
             point = known[np.argmax(sign * known[:, k])]
             if sign * (point[k] - old.limit) > _BEYOND * abs(old.limit - best.point[k]):
                 start = Site(point, surface.at(point), best.frame)
-                profiles[index] = trace(surface, start, k, sign)
-    return profiles
+                profiles[index] = Profile(surface, start, k, sign)
 
 
 def _window(surface: Surface, best: Site, profiles: list[Profile]) -> Array:

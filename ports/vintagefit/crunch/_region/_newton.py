@@ -5,7 +5,7 @@ lifts it from the minimum to the threshold: they map the unit sphere onto the re
 Differences are taken along the previous frame, so neither scale nor correlation spoils them.
 """
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,22 +20,12 @@ _BACKTRACKS = 16
 _BISECTIONS = 36
 
 
-@dataclass(frozen=True)
-class Site:
+class Site(NamedTuple):
     """A point, its SSR, and a frame for the parameters that are free to move there."""
 
     point: Array
     value: float
     frame: Array
-
-
-@dataclass(frozen=True)
-class _Differences:
-    """Central differences, one for each row of `steps`."""
-
-    steps: Array
-    slopes: Array
-    bends: Array
 
 
 def hold(frame: Array, k: int) -> tuple[Array, Array]:
@@ -53,13 +43,13 @@ def newton(surface: Surface, site: Site) -> Site:
         axial = _differences(surface, site)
         if axial is None:
             break
+        steps, slopes, bends = axial
         # Far from the threshold a rough minimum tells inside from outside.
         enough = max(0.1 * surface.tolerance, 1e-6 * abs(site.value - surface.threshold))
-        if trusted and np.sum(axial.slopes**2 / np.abs(2 * axial.bends)) < 0.1 * enough:
+        if trusted and np.sum(slopes**2 / np.abs(2 * bends)) < 0.1 * enough:
             break
-        frame, step, gain, trusted = _model(surface, site, axial)
-        site = replace(site, frame=frame)
-        lower, on_edge = _line_search(surface, site, step, gain)
+        frame, step, gain, trusted = _model(surface, site, steps, slopes, bends)
+        lower, on_edge = _line_search(surface, site._replace(frame=frame), step, gain)
         progress, site = site.value - lower.value, lower
         if on_edge:
             break
@@ -70,7 +60,8 @@ def newton(surface: Surface, site: Site) -> Site:
     return site
 
 
-def _differences(surface: Surface, site: Site) -> _Differences | None:
+def _differences(surface: Surface, site: Site) -> tuple[Array, Array, Array] | None:
+    """A step along each vector of the frame, and the first and second differences over it."""
     count = len(site.frame)
     slopes, bends = np.zeros(count), np.zeros(count)
 
@@ -83,9 +74,7 @@ def _differences(surface: Surface, site: Site) -> _Differences | None:
 
     cap = 1 / np.abs(site.frame / np.maximum(surface.far, np.abs(site.point))).max(axis=1)
     lengths = find_lengths(rise, surface.probe, np.full(count, surface.stride), cap)
-    if not lengths.all():
-        return None
-    return _Differences(site.frame * lengths[:, np.newaxis], slopes, bends)
+    return (site.frame * lengths[:, np.newaxis], slopes, bends) if lengths.all() else None
 
 
 def _both_ways(surface: Surface, site: Site, steps: Array) -> Array:
@@ -93,19 +82,21 @@ def _both_ways(surface: Surface, site: Site, steps: Array) -> Array:
     return surface(points).reshape(2, -1) - site.value
 
 
-def _model(surface: Surface, site: Site, axial: _Differences) -> tuple[Array, Array, float, bool]:
+def _model(
+    surface: Surface, site: Site, steps: Array, slopes: Array, bends: Array
+) -> tuple[Array, Array, float, bool]:
     """The new frame, Newton's step, its predicted gain, and whether the old frame was close."""
-    i, j = np.triu_indices(len(axial.steps), 1)
-    plus, minus = _both_ways(surface, site, (axial.steps[i] + axial.steps[j]) / 2)
-    mixed = 2 * (plus + minus) - (axial.bends[i] + axial.bends[j]) / 2
-    hessian = np.diag(axial.bends)
+    i, j = np.triu_indices(len(steps), 1)
+    plus, minus = _both_ways(surface, site, (steps[i] + steps[j]) / 2)
+    mixed = 2 * (plus + minus) - (bends[i] + bends[j]) / 2
+    hessian = np.diag(bends)
     hessian[i, j] = hessian[j, i] = np.where(np.isfinite(mixed), mixed, 0.0)
 
     curvatures, rotation = np.linalg.eigh(hessian)
     floor = max(_RESOLUTION * surface.probe, min(10 * surface.noise, 1e-2 * surface.probe))
     trusted = bool(curvatures[0] > 1e-2 * max(curvatures[-1], surface.probe))
     curvatures = np.maximum(np.abs(curvatures), floor)
-    axes, slopes = rotation.T @ axial.steps, rotation.T @ axial.slopes
+    axes, slopes = rotation.T @ steps, rotation.T @ slopes
     gains = slopes**2 / curvatures / 2
     # Along a flat valley noise alone would carry the point far away.
     useful = gains > 1e-3 * surface.tolerance

@@ -51,9 +51,10 @@ def draw(region: Outline, figure: "Figure | SubFigure | None") -> "Figure":
         _interval(figure.add_subplot(grid[0, 0]), region)
     for x, y in combinations(range(count), 2):
         axes = figure.add_subplot(grid[y - 1, x])
-        _shadow(axes, region, x, y)
-        _label(axes, region, "x", x, outer=y == count - 1)
-        _label(axes, region, "y", y, outer=x == 0)
+        axes.plot(*region.points.T[[x, y]], ".", color=_POINTS, ms=2, mew=0, rasterized=True)
+        axes.plot(region.optimum[x], region.optimum[y], "+", color=_OPTIMUM, ms=9, mew=1.5)
+        _axis(axes, region, "x", x, outer=y == count - 1)
+        _axis(axes, region, "y", y, outer=x == 0)
     figure.align_labels()
     figure.suptitle(f"{100 * region.level:g}% confidence region")
     return as_typed(figure).figure
@@ -69,29 +70,20 @@ def _blank(count: int) -> "Figure":
     return figure
 
 
-def _shadow(axes: "Axes", region: Outline, x: int, y: int) -> None:
-    points = region.points
-    axes.plot(points[:, x], points[:, y], ".", color=_POINTS, ms=2, mew=0, rasterized=True)
-    axes.plot(region.optimum[x], region.optimum[y], "+", color=_OPTIMUM, ms=9, mew=1.5)
-    for k, line in ((x, axes.axvline), (y, axes.axhline)):
-        for limit in _finite_limits(region, k):
-            line(limit, color=_LIMITS, linestyle="--", linewidth=0.8)
-    axes.set(xlim=_view(region, x), ylim=_view(region, y))
-
-
 def _interval(axes: "Axes", region: Outline) -> None:
-    view = _view(region, 0)
-    ends = np.clip([region.lower[0], region.upper[0]], *view)
+    ends = np.clip([region.lower[0], region.upper[0]], *_view(region, 0))
     axes.plot(ends, [0, 0], color=_POINTS, linewidth=4, solid_capstyle="butt")
     axes.plot(region.optimum, [0], "+", color=_OPTIMUM, ms=14, mew=1.5)
-    for limit in _finite_limits(region, 0):
-        axes.axvline(limit, color=_LIMITS, linestyle="--", linewidth=0.8)
-    axes.set(xlim=view, yticks=[])
-    _label(axes, region, "x", 0, outer=True)
+    axes.set_yticks([])
+    _axis(axes, region, "x", 0, outer=True)
 
 
-def _label(axes: "Axes", region: Outline, which: Literal["x", "y"], k: int, *, outer: bool) -> None:
-    axis = axes.xaxis if which == "x" else axes.yaxis
+def _axis(axes: "Axes", region: Outline, which: Literal["x", "y"], k: int, *, outer: bool) -> None:
+    """Parameter k's limits and range; on the outer panels also its name and numbers."""
+    axis, line = (axes.xaxis, axes.axvline) if which == "x" else (axes.yaxis, axes.axhline)
+    for limit in filter(math.isfinite, (region.lower[k], region.upper[k])):
+        line(limit, color=_LIMITS, linestyle="--", linewidth=0.8)
+    axes.set(**{f"{which}lim": _view(region, k)})
     if not outer:
         axis.set_ticks([])
         return
@@ -105,19 +97,13 @@ def _label(axes: "Axes", region: Outline, which: Literal["x", "y"], k: int, *, o
     axis.get_offset_text().set_fontsize("x-small")
 
 
-def _finite_limits(region: Outline, k: int) -> list[float]:
-    return [limit for limit in (region.lower[k], region.upper[k]) if np.isfinite(limit)]
-
-
 def _view(region: Outline, k: int) -> tuple[float, float]:
     """A margin beyond each limit, and none on an open side, where the points run off the panel."""
-    values = [*region.points[:, k], region.optimum[k], *_finite_limits(region, k)]
+    limits = region.lower[k], region.upper[k]
+    values = [*region.points[:, k], region.optimum[k], *filter(math.isfinite, limits)]
     low, high = min(values), max(values)
     if low == high:
         spread = abs(low) or 1.0
         return low - spread, high + spread
-    margin = 0.08 * (high - low)
-    return (
-        low - margin * np.isfinite(region.lower[k]),
-        high + margin * np.isfinite(region.upper[k]),
-    )
+    below, above = 0.08 * (high - low) * np.isfinite(limits)
+    return low - below, high + above

@@ -1,7 +1,6 @@
 """One limit of one parameter: follow the valley floor outwards until it meets the threshold."""
 
 import math
-from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -25,76 +24,99 @@ class End(Enum):
     LOST = auto()  # the steps or the SSR's digits ran out
 
 
-@dataclass(frozen=True)
 class Profile:
-    """The lowest sites for successive values of parameter `k`; their frames hold it."""
+    """Raises (sign 1) or lowers (sign -1) parameter `k`, from a site inside the region.
 
-    k: int
-    sign: int
-    path: list[Site]
-    end: End
-
-    @property
-    def limit(self) -> float:
-        if self.end in (End.OPEN, End.LOST):
-            return self.sign * math.inf
-        return float(self.path[-1].point[self.k])
-
-
-def trace(surface: Surface, start: Site, k: int, sign: int) -> Profile:
-    """Raise (sign 1) or lower (sign -1) parameter k from a site inside the region.
-
-    No bracket is kept: a trial may seem to lie outside only because it was too bold.
+    `path` has the lowest site for each value that the parameter took; their frames hold it.
     """
-    tangent, frame = hold(start.frame, k)
-    path = [replace(start, frame=frame)]
-    step = min(_FIRST_STEP * tangent[k], 1e3 * surface.sizes[k])
-    tangent, growth = tangent / tangent[k], 2.0
-    for _ in range(_STEPS):
-        last = path[-1]
-        trial = settle(surface, _guesses(path, tangent, k, sign * step), last.frame)
-        inside = trial.value <= surface.threshold + surface.tolerance
-        if inside and _is_level(surface, path, k) and surface.has_lost_digits(trial.point):
-            return _cut_short(surface, Profile(k, sign, path, End.LOST))
-        if inside and trial.value >= surface.threshold - surface.tolerance:
-            return Profile(k, sign, [*path, trial], End.CLOSED)
-        needed = _steps_to_threshold(surface, last.value, trial.value)
-        travelled = abs(trial.point[k] - start.point[k])
-        if inside:
-            path.append(trial)
-            if _is_endless(surface, travelled / surface.far[k], trial.value - last.value):
-                return Profile(k, sign, path, End.OPEN)
-            step, growth = step * min(needed - 1, growth), 2.0
-        else:
-            # After a second miss in a row, interpolation has failed: at least halve.
-            step *= min(max(needed, 0.2), 1.0 if growth > 1 else 0.5)
-            growth = 0.5
-        if step <= _resolution(surface, path[-1].point[k], travelled, k):
-            return _halted(surface, Profile(k, sign, path, End.EDGE))
-    return Profile(k, sign, path, End.LOST)
 
+    def __init__(self, surface: Surface, start: Site, k: int, sign: int) -> None:
+        self.surface, self.k, self.sign = surface, k, sign
+        self.side = "upper" if sign > 0 else "lower"
+        tangent, frame = hold(start.frame, k)
+        self.path = [start._replace(frame=frame)]
+        self.end = self._trace(tangent)
+        closed = self.end in (End.CLOSED, End.EDGE)
+        self.limit = float(self.path[-1].point[k]) if closed else sign * math.inf
 
-def _halted(surface: Surface, profile: Profile) -> Profile:
-    """Name the end of a profile that can go no further."""
-    last, k = profile.path[-1], profile.k
-    if surface.threshold - last.value < _NEAR * surface.gap + surface.tolerance:
-        return replace(profile, end=End.CLOSED)
-    # The commonest edge is zero, which halving never quite reaches.
-    span = max(abs(profile.path[0].point[k]), surface.widths[k])
-    if 0 < -profile.sign * last.point[k] < 1e-10 * span:
-        point = last.point.copy()
-        point[k] = 0.0
-        value = surface.at(point)
-        if value < surface.threshold:
-            return replace(profile, path=[*profile.path, Site(point, value, last.frame)])
-    return profile
+    def _trace(self, tangent: Array) -> End:
+        """No bracket is kept: a trial may seem to lie outside only because it was too bold."""
+        surface, k, path = self.surface, self.k, self.path
+        step = min(_FIRST_STEP * tangent[k], 1e3 * surface.sizes[k])
+        tangent, growth, levelled = tangent / tangent[k], 2.0, False
+        for _ in range(_STEPS):
+            last = path[-1]
+            trial = settle(surface, self._guesses(tangent, self.sign * step), last.frame)
+            inside = trial.value <= surface.threshold + surface.tolerance
+            # Once is enough: further out, rounding errors make a level profile look jagged.
+            levelled = levelled or self._is_level()
+            if inside and levelled and surface.has_lost_digits(trial.point):
+                return End.EDGE if self._nears_zero(1e-3) else End.LOST
+            if inside and trial.value >= surface.threshold - surface.tolerance:
+                path.append(trial)
+                return End.CLOSED
+            needed = self._steps_to_threshold(last, trial)
+            travelled = abs(trial.point[k] - path[0].point[k])
+            if inside:
+                path.append(trial)
+                distance, rise = travelled / surface.far[k], trial.value - last.value
+                if distance > 1e9 or (distance > 1 and rise <= surface.tolerance):
+                    return End.OPEN
+                step, growth = step * min(needed - 1, growth), 2.0
+            else:
+                # After a second miss in a row, interpolation has failed: at least halve.
+                step *= min(max(needed, 0.2), 1.0 if growth > 1 else 0.5)
+                growth = 0.5
+            # The shortest step worth taking is finer near zero, where scale parameters act.
+            span, value = max(travelled, surface.widths[k]), path[-1].point[k]
+            if step <= max(1e-8 * min(span, abs(value)), 1e-15 * span, 2 * math.ulp(value)):
+                return self._halt()
+        return End.LOST
 
+    def _halt(self) -> End:
+        """End a profile that can go no further."""
+        surface, last = self.surface, self.path[-1]
+        if surface.threshold - last.value < _NEAR * surface.gap + surface.tolerance:
+            return End.CLOSED
+        if self._nears_zero(1e-10):  # the commonest edge, which halving never quite reaches
+            point = last.point.copy()
+            point[self.k] = 0.0
+            if (value := surface.at(point)) < surface.threshold:
+                self.path.append(Site(point, value, last.frame))
+        return End.EDGE
 
-def _cut_short(surface: Surface, profile: Profile) -> Profile:
-    """End a level profile whose model has run out of digits, on its way to zero or infinity."""
-    first, last = (site.point[profile.k] for site in (profile.path[0], profile.path[-1]))
-    vanishing = 0 < -profile.sign * last < 1e-3 * max(abs(first), surface.widths[profile.k])
-    return replace(profile, end=End.EDGE) if vanishing else profile
+    def _nears_zero(self, share: float) -> bool:
+        """Whether the parameter is heading for zero, and has only this share of its size left."""
+        first, last = (self.path[i].point[self.k] for i in (0, -1))
+        return bool(0 < -self.sign * last < share * max(abs(first), self.surface.widths[self.k]))
+
+    def _guesses(self, tangent: Array, move: float) -> Array:
+        """Where the floor may lie after the move: still, straight on, or on a power law."""
+        k, last = self.k, self.path[-1].point
+        guesses = [last, last + move * tangent]
+        if len(self.path) > 1:
+            before = self.path[-2].point
+            guesses.append(last + (last - before) * move / (last[k] - before[k]))
+            power = np.log1p(move / last[k]) / np.log(last[k] / before[k])
+            curved = last * (last / before) ** power
+            guesses.append(np.where(np.isfinite(curved), curved, guesses[-1]))
+        points = np.array(guesses)
+        points[:, k] = last[k] + move
+        return points
+
+    def _steps_to_threshold(self, *ends: Site) -> float:
+        """In units of the step between two sites, if the root of the SSR's rise is linear."""
+        minimum, gap = self.surface.minimum, self.surface.gap
+        low, high = (math.sqrt(max(site.value - minimum, 0) / gap) for site in ends)
+        return (1 - low) / (high - low) if high > low else math.inf
+
+    def _is_level(self) -> bool:
+        """Whether the last step was a long one, and yet came hardly nearer the threshold."""
+        if len(self.path) < 3:
+            return False
+        first, before, last = (self.path[i].point[self.k] for i in (0, -2, -1))
+        long = bool(abs(last - before) > 0.1 * min(abs(last - first), abs(last)))
+        return long and self._steps_to_threshold(*self.path[-2:]) > 20
 
 
 def settle(surface: Surface, guesses: Array, frame: Array) -> Site:
@@ -107,43 +129,3 @@ def settle(surface: Surface, guesses: Array, frame: Array) -> Site:
         values = surface(guesses)
     site = Site(guesses[values.argmin()], float(values.min()), frame)
     return descend(surface, site) if site.value < math.inf else site
-
-
-def _guesses(path: list[Site], tangent: Array, k: int, move: float) -> Array:
-    """Where the floor may lie after the move: still, straight on, or on a power law."""
-    last = path[-1].point
-    guesses = [last, last + move * tangent]
-    if len(path) > 1:
-        before = path[-2].point
-        guesses.append(last + (last - before) * move / (last[k] - before[k]))
-        power = np.log1p(move / last[k]) / np.log(last[k] / before[k])
-        curved = last * (last / before) ** power
-        guesses.append(np.where(np.isfinite(curved), curved, guesses[-1]))
-    points = np.array(guesses)
-    points[:, k] = last[k] + move
-    return points
-
-
-def _steps_to_threshold(surface: Surface, before: float, after: float) -> float:
-    """In units of the step just tried, taking the root of the SSR's rise to be linear."""
-    low, high = (math.sqrt(max(v - surface.minimum, 0) / surface.gap) for v in (before, after))
-    return (1 - low) / (high - low) if high > low else math.inf
-
-
-def _is_level(surface: Surface, path: list[Site], k: int) -> bool:
-    """Whether the last step was a long one, and yet came hardly nearer the threshold."""
-    if len(path) < 3:
-        return False
-    first, before, last = (path[i].point[k] for i in (0, -2, -1))
-    long = bool(abs(last - before) > 0.1 * min(abs(last - first), abs(last)))
-    return long and _steps_to_threshold(surface, path[-2].value, path[-1].value) > 20
-
-
-def _is_endless(surface: Surface, distance: float, rise: float) -> bool:
-    return distance > 1e9 or (distance > 1 and rise <= surface.tolerance)
-
-
-def _resolution(surface: Surface, value: float, travelled: float, k: int) -> float:
-    """The shortest step worth taking; it is finer near zero, where scale parameters act."""
-    span = max(travelled, surface.widths[k])
-    return max(1e-8 * min(span, abs(value)), 1e-15 * span, 2 * math.ulp(value))

@@ -23,7 +23,7 @@ class ConfidenceRegion:
     optimum : ndarray
         The parameters at the minimum, refined from those given.
     minimum : float
-        The SSR there.
+        The sum of squared residuals (SSR) there.
     threshold : float
         The SSR on the region's boundary.
     level : float
@@ -31,13 +31,13 @@ class ConfidenceRegion:
     lower, upper : ndarray
         Each parameter's extremes in the region; infinite on an open side.
     open_sides : tuple of (name, "lower" or "upper")
-        Where the region was not found to close.
+        The sides on which no limit was found.
     edge_sides : tuple of (name, "lower" or "upper")
         The limits that are set by the SSR becoming undefined, or jumping, below the threshold.
     points : ndarray, shape (m, p)
-        Points on the boundary, the extremes among them. Of an open region, the near part.
+        Points on the boundary, the extremes among them. If a side is open, only those near by.
     n_evaluations : int
-        The parameter vectors at which the SSR was evaluated.
+        How many sums of squares were computed.
     """
 
     names: tuple[str, ...]
@@ -53,7 +53,7 @@ class ConfidenceRegion:
     n_evaluations: int
 
     def plot(self, figure: "Figure | SubFigure | None" = None) -> "Figure":
-        """Draw every pairwise projection, with the limits dashed. Needs matplotlib.
+        """Draw the region for each pair of parameters, with the limits dashed. Needs matplotlib.
 
         Parameters
         ----------

@@ -1,7 +1,6 @@
 """The routines in the appendix of Lobry, Rosso and Flandrois (1991), nearly line for line.
 
-A number in a comment is a printed label. "Lost" marks what our scan of the paper lacks.
-The scan interleaves two columns: the end of CRUNCH, SPHERE and RANDOM are the right-hand one.
+The manual's page docs/originals.md explains how to read them, and the markers in their comments.
 """
 
 from vintagefit.crunch.original._crunch import crunch
