@@ -1,10 +1,14 @@
 import re
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.listings import layout, numbers, replay
 from tests.peide.support import DATA, DERIV, MODEL, ROWS, csv, estimates
+from tests.pictures.drawn import lines, misplaced
 from vintagefit.jobs import peide_escep as escep
+from vintagefit_legacy.host import plotter
 
 
 @pytest.mark.filterwarnings("always")
@@ -264,3 +268,42 @@ def test_repeated_break_points_add_up_and_another_repeated_option_is_remarked(ru
 
     assert listing("--break-points", "1", "--break-points", "3") == listing("--break-points", "1,3")
     assert "--lambda takes one value" in run("--lambda", "1", "--lambda", "0.01")[2]
+
+
+@pytest.mark.parametrize(("options", "parts"), [([], 1), (["--break-points", "3,4"], 2)])
+def test_the_path_is_drawn_with_any_shooting_segments(run, monkeypatch, options, parts):
+    figures = []
+    monkeypatch.setattr(plotter, "save_figure", lambda figure, *_, **__: figures.append(figure))
+    problem = {"model": CHAIN.replace("1, 1", "3, 3"), "data": csv(LONG)}
+    drawn = run(*options, "--plot-path", "path.png", "--axes", "2,1", **problem)
+    assert untimed(drawn) == untimed(run(*options, **problem))
+    (figure,) = figures
+    (steps,) = lines(figure, "steps")
+    assert steps[[0, -1], ::-1] == pytest.approx(np.array([[3, 3], estimates(drawn[1])]), rel=1e-6)
+    assert len(figure.subfigs) == parts
+    assert {jump[0, 0] for jump in lines(figure, "jump")} == ({1, 2} if options else set())
+    assert misplaced(figure) == []
+
+
+def test_a_picture_replaces_a_file_only_when_told_to(run):
+    Path("path.svg").write_text("mine")
+    status, out, err = run("--plot-path", "path.svg")
+    assert (status, out, Path("path.svg").read_text()) == (2, "", "mine")
+    assert "--overwrite" in err
+    assert run("--plot-path", "path.svg", "--overwrite")[0] == 0
+    assert "<svg" in Path("path.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--axes", "1"], "--axes needs --plot-path"),
+        (["--overwrite"], "--overwrite needs --plot-path"),
+        (["--plot-path", "path.txt"], "must end in .png"),
+        (["--plot-path", "path.png", "--axes", "1,2"], "--axes takes 1 of the parameters' numbers"),
+    ],
+)
+def test_a_faulty_wish_for_a_picture_is_refused_before_the_fit(run, options, message):
+    status, out, err = run(*options)
+    assert (status, out) == (2, "")
+    assert message in err

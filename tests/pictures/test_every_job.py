@@ -7,7 +7,6 @@ import pytest
 
 from tests.pictures.drawn import lines, misplaced, words
 from vintagefit import jobs
-from vintagefit.jobs._peide_case import Case
 from vintagefit.jobs.pictures import draw
 from vintagefit.peide._process import Process
 
@@ -26,7 +25,7 @@ def test_every_panel_has_content_and_axes_with_units(job, picture):
 @pytest.mark.parametrize(
     ("word", "labelled"),
     [
-        ("reconstructed", {"crunch-demo", "crunch-ratkowsky", "peide-barnes", "peide-bellman"}),
+        ("recalled", {"crunch-demo", "crunch-ratkowsky", "peide-barnes", "peide-bellman"}),
         ("simulated", {"peide-escep", "peide-escep-sets", "peide-exponential", "peide-gear"}),
     ],
 )
@@ -45,11 +44,8 @@ def test_no_text_overlaps_or_leaves_the_page(job, picture):
 
 def test_the_long_message_of_status_6_is_whole_and_in_place(monkeypatch):
     """Rounding decides whether Barnes' problem ends so, and here it must."""
-    message = Process.message.fget(type("Ended", (), {"status": 6}))
-    fit = Case.fit
-    monkeypatch.setattr(
-        Case, "fit", lambda *a, **k: replace(fit(*a, **k), status=6, message=message)
-    )
+    message, run = Process._message(None, 6), Process.run
+    monkeypatch.setattr(Process, "run", lambda self: replace(run(self), status=6, message=message))
     figure = draw("peide-barnes")
     assert len(message) > 100
     assert message in words(figure)

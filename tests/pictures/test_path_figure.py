@@ -11,6 +11,8 @@ from tests.pictures.drawn import artists, lines, misplaced, words
 from tests.pictures.searches import PROBLEMS
 from vintagefit.crunch import confidence_region
 from vintagefit.jobs import peide_barnes
+from vintagefit.peide._arguments import Problem
+from vintagefit.peide._process import Process
 from vintagefit.pictures._figure import path_figure
 from vintagefit.pictures._shooting import Shooting
 from vintagefit.results._path import SearchPath
@@ -157,9 +159,9 @@ def test_a_degenerate_search_still_has_a_picture(function, points):
 
 def shot(case, **changes):
     case = replace(case, **changes)
-    equations = case.n, len(case.start), case.model.deriv, case.model.call_ystart
-    shooting = Shooting(*equations, case.t0, case.observations, case.break_points)
-    return shooting, case.fit(shooting=True, monitor=shooting.monitor)
+    process = Process(Problem(*case.arguments(shooting=True), case.model, case.data))
+    result = process.run()
+    return Shooting(process), result
 
 
 def test_the_segments_are_added_also_with_two_break_points_at_one_time():

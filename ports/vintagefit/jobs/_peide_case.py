@@ -1,27 +1,18 @@
 """One test run of the PEIDE report's section 8, and the table that compares several."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TextIO
+from typing import Any, TextIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vintagefit.peide import PeideResult, peide
-from vintagefit.peide._statistics import printed_interval
+from vintagefit.peide._model import Callbacks as Callbacks
+from vintagefit.peide._statistics import printed_intervals
+from vintagefit.peide.original._common import Equations
+from vintagefit.peide.original._numal import Array as Array
+from vintagefit.peide.original._numal import Integers
 from vintagefit_legacy.algol import Page
-
-Array = NDArray[np.float64]
-Callback = Callable[[Array, Array, float, Array], object]
-
-
-class Model(NamedTuple):
-    """A problem's procedures, in the order in which `peide` takes them."""
-
-    deriv: Callback
-    jac_dfdy: Callback | None
-    jac_dfdp: Callback | None
-    call_ystart: Callable[[Array, Array, Array], object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +20,7 @@ class Case:
     """A problem with its data. What the report leaves unsaid is set as in its appendix."""
 
     n: int
-    model: Model
+    model: Callbacks
     start: Sequence[float]
     t0: float = 0.0
     observations: Sequence[tuple[float, int, float]]  # time, component, value
@@ -39,18 +30,21 @@ class Case:
     lambda0: float = 1e-2
     break_points: Sequence[int] = ()
 
-    def data(self, nobs: int, tobs: Array, obs: Array, cobs: NDArray[Any]) -> None:
+    def data(self, nobs: int, tobs: Array, obs: Array, cobs: Integers) -> None:
         tobs[0] = self.t0
         tobs[1:], cobs[:], obs[:] = np.transpose(self.observations)
 
-    def fit(self, shooting: bool, **options: Any) -> PeideResult:
+    def arguments(self, shooting: bool) -> tuple[int, int, int, int, Any, Any, Any]:
+        """n, m, nobs, nbp, par, bp and in_."""
         bp = [0, *self.break_points] if shooting else [0]
-        sizes = self.n, len(self.start), len(self.observations), len(bp) - 1
         in_ = [1e-14, 1e-4, self.local_error, self.tolerance, self.accuracy, 50, self.lambda0]
+        return self.n, len(self.start), len(self.observations), len(bp) - 1, [*self.start], bp, in_
+
+    def fit(self, shooting: bool, **options: Any) -> PeideResult:
+        n, m, nobs, nbp, par, bp, in_ = self.arguments(shooting)
         options.setdefault("check", False)  # the publication makes none
-        return peide(
-            *sizes, list(self.start), None, bp, None, in_, None, *self.model, self.data, **options
-        )
+        arrays = par, None, bp, None, in_, None
+        return peide(n, m, nobs, nbp, *arrays, *self.model, self.data, **options)
 
 
 def observe(
@@ -66,7 +60,7 @@ def spread(count: int, nobs: int) -> list[int]:
 
 
 def simulate(
-    deriv: Callback, par: Sequence[float], y0: Sequence[float], times: Sequence[float]
+    deriv: Equations, par: Sequence[float], y0: Sequence[float], times: Sequence[float]
 ) -> Array:
     """The solution from time 0, a row per component, by an integrator that is not PEIDE's."""
     from scipy.integrate import solve_ivp  # slow to import, and most jobs do without
@@ -78,11 +72,6 @@ def simulate(
 
     solution = solve_ivp(slope, (0, times[-1]), y0, "LSODA", times, rtol=1e-10, atol=1e-12)
     return np.asarray(solution.y, dtype=np.float64)
-
-
-def printed_intervals(result: PeideResult) -> Array:
-    """The confidence intervals as the original computed them, from its `jtjinv`."""
-    return printed_interval(result.jtjinv, result.norm, len(result.residuals), result.fa)
 
 
 def compare(out: TextIO, title: str, cases: Mapping[str, Case]) -> None:

@@ -1,11 +1,10 @@
-"""PEIDE, section 8: Barnes' problem, on data reconstructed by a model."""
+"""PEIDE, section 8: Barnes' problem, on data recalled by a language model."""
 
 from typing import TextIO
 
-from vintagefit.jobs._peide_case import Array, Case, Model, compare, observe, spread
+from vintagefit.jobs._peide_case import Array, Callbacks, Case, compare, observe, spread
 
-# The report does not print its data. These were reconstructed by a model from memory of later
-# reprints.
+# The report does not print its data. A language model recalled these from later reprints.
 TIMES = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0)
 Y1 = (1.1, 1.3, 1.1, 0.9, 0.7, 0.5, 0.6, 0.7, 0.8, 1.0)
 Y2 = (0.35, 0.4, 0.5, 0.5, 0.4, 0.3, 0.25, 0.25, 0.3, 0.35)
@@ -33,7 +32,7 @@ def jac_dfdp(par: Array, y: Array, t: float, fp: Array) -> None:
 def cases() -> dict[str, Case]:
     case = Case(
         n=2,
-        model=Model(deriv, jac_dfdy, jac_dfdp, call_ystart),
+        model=Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart),
         start=(1.0, 1.0, 1.3),
         observations=observe(TIMES, {1: Y1, 2: Y2}),
         accuracy=0.01,

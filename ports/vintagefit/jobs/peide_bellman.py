@@ -1,14 +1,14 @@
-"""PEIDE, table 8.2: Bellman's problem, on data reconstructed by a model."""
+"""PEIDE, table 8.2: Bellman's problem, on data recalled by a language model."""
 
 from dataclasses import replace
 from typing import TextIO
 
 import numpy as np
 
-from vintagefit.jobs._peide_case import Array, Case, Model, compare, observe, spread
+from vintagefit.jobs._peide_case import Array, Callbacks, Case, compare, observe, spread
 
-# The report does not print its data. These were reconstructed by a model from memory of later
-# reprints, and are not proven to be the same.
+# The report does not print its data. A language model recalled these from later reprints,
+# and they are not proven to be the same.
 TIMES = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40)
 Y = (1.4, 6.3, 10.5, 14.2, 17.6, 21.4, 23.0, 27.0, 30.5, 34.4, 38.8, 41.6, 43.5, 45.3)
 
@@ -38,7 +38,7 @@ def _log_jac_dfdp(logs: Array, y: Array, t: float, fp: Array) -> None:
 def cases() -> dict[str, Case]:
     plain = Case(
         n=1,
-        model=Model(deriv, jac_dfdy, jac_dfdp, call_ystart),
+        model=Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart),
         start=(1e-6, 1e-4),
         t0=1.0,
         observations=observe(TIMES, {1: Y}),
@@ -47,7 +47,7 @@ def cases() -> dict[str, Case]:
     )
     logarithms = replace(
         plain,
-        model=Model(
+        model=Callbacks(
             lambda logs, y, t, df: deriv(np.exp(logs), y, t, df),
             lambda logs, y, t, fy: jac_dfdy(np.exp(logs), y, t, fy),
             _log_jac_dfdp,

@@ -3,7 +3,7 @@
 from math import exp, log, pi, sqrt
 from typing import TextIO
 
-from vintagefit.jobs._peide_case import Array, Case, Model, compare, observe, spread
+from vintagefit.jobs._peide_case import Array, Callbacks, Case, compare, observe, spread
 
 V1, V2 = 2.6, 2.7  # the volumes inside and outside the blood vessels
 Q = 4991.0  # the total extra effusion
@@ -49,7 +49,7 @@ def jac_dfdp(par: Array, y: Array, t: float, fp: Array) -> None:
 def cases() -> dict[str, Case]:
     case = Case(
         n=2,
-        model=Model(deriv, jac_dfdy, jac_dfdp, call_ystart),
+        model=Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart),
         start=(0.16, 2.6, 0.3, 0.32),
         t0=0.1,
         observations=observe(TIMES, {1: Y1}),

@@ -4,7 +4,7 @@ from math import log
 from typing import TextIO
 
 from vintagefit.jobs import peide_escep as escep
-from vintagefit.jobs._peide_case import Case, Model, compare, observe, simulate, spread
+from vintagefit.jobs._peide_case import Callbacks, Case, compare, observe, simulate, spread
 
 TRUE_LOGARITHMS = (log(1000), log(0.99), log(0.01))
 
@@ -15,7 +15,7 @@ def _case(observations: list[tuple[float, int, float]]) -> Case:
     points = [i for i, (t, c, _) in enumerate(observations, start=1) if t in times and c == 2]
     return Case(
         n=2,
-        model=Model(escep.deriv, escep.jac_dfdy, escep.jac_dfdp, escep.call_ystart),
+        model=Callbacks(escep.deriv, escep.jac_dfdy, escep.jac_dfdp, escep.call_ystart),
         start=escep.START,
         observations=observations,
         accuracy=1e-4,

@@ -3,7 +3,7 @@
 from math import exp
 from typing import TextIO
 
-from vintagefit.jobs._peide_case import Array, Case, Model, compare, observe, spread
+from vintagefit.jobs._peide_case import Array, Callbacks, Case, compare, observe, spread
 
 TRUE_PAR = (-3.0, -20.0, 2.0, -1.0, 1.0)
 # The report speaks of 17 observations, but lists these 14 times.
@@ -38,7 +38,7 @@ def cases() -> dict[str, Case]:
     y1 = [round(p5 + p1 * exp(p2 * t) + p3 * exp(p4 * t), 4) for t in TIMES]
     case = Case(
         n=2,
-        model=Model(deriv, jac_dfdy, jac_dfdp, call_ystart),
+        model=Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart),
         start=(-5.0, -10.0, 5.0, -0.5, 0.5),
         observations=observe(TIMES, {1: y1}),
         accuracy=1e-4,

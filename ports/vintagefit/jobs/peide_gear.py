@@ -2,7 +2,7 @@
 
 from typing import TextIO
 
-from vintagefit.jobs._peide_case import Array, Case, Model, compare, observe, simulate, spread
+from vintagefit.jobs._peide_case import Array, Callbacks, Case, compare, observe, simulate, spread
 
 # The report's data are not known. Ours are simulated with these rate constants.
 TRUE_PAR = (0.8, 0.85, 0.9, 0.95)
@@ -25,7 +25,7 @@ def cases() -> dict[str, Case]:
     y1, y2 = simulate(deriv, TRUE_PAR, Y0, TIMES).round(3).tolist()
     case = Case(
         n=2,
-        model=Model(deriv, None, None, call_ystart),
+        model=Callbacks(deriv, None, None, call_ystart),
         start=(1.0, 1.0, 1.0, 1.0),
         observations=observe(TIMES, {1: y1, 2: y2}),
         accuracy=1e-3,

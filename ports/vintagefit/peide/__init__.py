@@ -1,4 +1,4 @@
-"""PEIDE (van Domselaar and Hemker, 1975): parameters of stiff differential equations."""
+"""PEIDE (van Domselaar and Hemker, 1975): fit the parameters of differential equations."""
 
 from vintagefit.peide._peide import peide
 from vintagefit.peide._report import communication

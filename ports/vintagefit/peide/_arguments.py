@@ -2,47 +2,59 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit.peide._model import Callbacks
+from vintagefit.peide._statistics import ALPHA, f_point
 from vintagefit.peide.original._common import Data
+from vintagefit.peide.original._funct import MAX_STEPS
 from vintagefit.peide.original._numal import Array, Integers
 from vintagefit_legacy.algol import Declared
-from vintagefit_legacy.host.arguments import real_array
+from vintagefit_legacy.host.arguments import real_array, whole_number
 
 OUT_SIZE = 7
 _ORDER = (
     "obs seems to hold the components: PEIDE calls data(nobs, tobs, obs, cobs), "
     "although the report prints cobs before obs"
 )
-_CONTROLS = (
-    "the machine precision",
-    "the relative minimal step",
-    "the local error bound",
-    "the relative tolerance",
-    "the absolute tolerance",
-    "the limit on integrations",
-    "the starting value of lambda",
-)
 
 
-@dataclass(frozen=True)
 class Problem:
-    """What stays the same during a fit."""
+    """The arguments of `peide`, checked and copied: what stays the same during a fit."""
 
-    n: int
-    m: int
-    nobs: int
-    callbacks: Callbacks
-    tobs: Array
-    obs: Array
-    cobs: Integers
-    max_steps: int
-    mend_jacobian: bool
+    sets_dydp = True  # False if call_ystart is ours, and takes differences
+
+    def __init__(
+        self,
+        n: int,
+        m: int,
+        nobs: int,
+        nbp: int,
+        par: ArrayLike,
+        bp: ArrayLike | None,
+        in_: ArrayLike,
+        callbacks: Callbacks,
+        data: Data,
+        fa: float | None = None,
+        alpha: float = ALPHA,
+        max_steps: int = MAX_STEPS,
+        mend_jacobian: bool = False,
+    ) -> None:
+        self.n, self.m = whole_number("n", n, 1), whole_number("m", m, 1)
+        self.nobs, self.nbp = whole_number("nobs", nobs, 0), whole_number("nbp", nbp, 0)
+        if nobs < m:
+            raise ValueError(f"too few observations: {nobs} cannot determine {m} parameters")
+        self.max_steps = whole_number("max_steps", max_steps, 1)
+        self.start = vector("par", par, m)
+        for i in np.flatnonzero(~np.isfinite(self.start)):
+            raise ValueError(f"the starting value of parameter {i + 1} is {self.start[i]}")
+        self.in_, self.bp = _read_controls(in_), np.array([0, *_read_break_points(bp, nbp, nobs)])
+        self.fa = f_point(fa, self.m, self.nobs, alpha)
+        self.callbacks, self.mend_jacobian = callbacks, mend_jacobian
+        self.tobs, self.obs, self.cobs = _read_data(data, self.n, self.nobs)
 
     def data(self, nobs: int, tobs: Array, obs: Array, cobs: Integers) -> None:
         tobs[:], obs[:], cobs[:] = self.tobs, self.obs, self.cobs
@@ -56,32 +68,25 @@ def vector(name: str, values: ArrayLike | None, size: int) -> Array:
     return array[:size].copy()
 
 
-def read_par(par: ArrayLike, m: int) -> Array:
-    values = vector("par", par, m)
-    for i in np.flatnonzero(~np.isfinite(values)):
-        raise ValueError(f"the starting value of parameter {i + 1} is {values[i]}")
-    return values
-
-
-def read_controls(in_: ArrayLike) -> Array:
-    controls = vector("in_", in_, len(_CONTROLS))
+def _read_controls(in_: ArrayLike) -> Array:
+    controls = vector("in_", in_, 7)
     precision, minimal, local, relative, absolute, limit, damping = controls.tolist()
     demands = (
-        (0 < precision < 1, "lie between 0 and 1"),
-        (0 < minimal <= 1, "be above 0 and at most 1"),
-        (0 < local < math.inf, "be positive and finite"),
-        (0 <= relative < math.inf, "be finite and not negative"),
-        (0 <= absolute < math.inf, "be finite and not negative"),
-        (1 <= limit < math.inf, "be finite and at least 1"),
-        (0 < damping < math.inf, "be positive and finite"),
+        ("the machine precision", 0 < precision < 1, "lie between 0 and 1"),
+        ("the relative minimal step", 0 < minimal <= 1, "be above 0 and at most 1"),
+        ("the local error bound", 0 < local < math.inf, "be positive and finite"),
+        ("the relative tolerance", 0 <= relative < math.inf, "be finite and not negative"),
+        ("the absolute tolerance", 0 <= absolute < math.inf, "be finite and not negative"),
+        ("the limit on integrations", 1 <= limit < math.inf, "be finite and at least 1"),
+        ("the starting value of lambda", 0 < damping < math.inf, "be positive and finite"),
     )
-    for i, (met, demand) in enumerate(demands):
+    for i, (name, met, demand) in enumerate(demands):
         if not met:
-            raise ValueError(f"{_CONTROLS[i]}, in_[{i}], must {demand}, not {controls[i]:g}")
+            raise ValueError(f"{name}, in_[{i}], must {demand}, not {controls[i]:g}")
     return controls
 
 
-def read_break_points(bp: ArrayLike | None, nbp: int, nobs: int) -> list[int]:
+def _read_break_points(bp: ArrayLike | None, nbp: int, nobs: int) -> list[int]:
     if nbp == 0:
         return []
     given = real_array("bp", () if bp is None else bp)
@@ -97,7 +102,7 @@ def read_break_points(bp: ArrayLike | None, nbp: int, nobs: int) -> list[int]:
     return [int(point) for point in given[1 : nbp + 1]]
 
 
-def read_data(data: Data, n: int, nobs: int) -> tuple[Array, Array, Integers]:
+def _read_data(data: Data, n: int, nobs: int) -> tuple[Array, Array, Integers]:
     """Call `data`; return tobs with the initial time, obs and cobs."""
     tobs, obs = np.full(nobs + 1, np.nan), np.full(nobs, np.nan)
     cobs = np.zeros(nobs, dtype=np.int64)
@@ -139,17 +144,6 @@ def check_observations(
         raise ValueError(f"no observation is later than the initial time {tobs[0]:g}")
 
 
-def check_outputs(
-    rv: ArrayLike | None, jtjinv: ArrayLike | None, out: ArrayLike | None, m: int, nobs: int
-) -> None:
-    if rv is not None:
-        vector("rv", rv, nobs)
-    if jtjinv is not None and np.shape(jtjinv) != (m, m):
-        raise ValueError(f"jtjinv must have shape {(m, m)}, not {np.shape(jtjinv)}")
-    if out is not None:
-        read_out(out)
-
-
 def read_out(out: ArrayLike) -> Array:
     """out[1:7] of the original, from an array declared as out[1:7] or as out[0:7]."""
     if np.shape(out) not in ((OUT_SIZE,), (OUT_SIZE + 1,)):
@@ -157,7 +151,7 @@ def read_out(out: ArrayLike) -> Array:
     return real_array("out", out)[-OUT_SIZE:]
 
 
-def write_back(target: ArrayLike | None, values: NDArray[Any], *, at_end: bool = False) -> None:
+def write_back(target: ArrayLike | None, values: NDArray[Any]) -> None:
     """Overwrite as much of the caller's array as both have, if it can hold such values."""
     if (
         isinstance(target, np.ndarray)
@@ -165,5 +159,4 @@ def write_back(target: ArrayLike | None, values: NDArray[Any], *, at_end: bool =
         and target.dtype.kind in ("f" if values.dtype.kind == "f" else "iuf")
     ):
         size = min(len(target), len(values))
-        start = len(target) - size if at_end else 0
-        target[start : start + size] = values[:size]
+        target[:size] = values[:size]

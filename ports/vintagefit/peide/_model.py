@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,13 +19,13 @@ DYDP_ROW = 6
 DYDP_PLACE = "the derivative of y[i] with respect to par[j] belongs in y[(6 + j) * n + i]"
 
 
-@dataclass(frozen=True)
-class Callbacks:
+class Callbacks(NamedTuple):
+    """A problem's procedures, in the order in which `peide` takes them."""
+
     deriv: Equations
     jac_dfdy: Equations | None
     jac_dfdp: Equations | None
     call_ystart: YStart
-    sets_dydp: bool = True  # False if call_ystart is ours, and takes differences
 
 
 def differences(function: Callable[[Array], Array], point: Array, usual: Array, out: Array) -> None:
@@ -67,19 +67,14 @@ class Model:
         self.callbacks, self.n = callbacks, n
         self.par, self.usual_par = start, usual_sizes(start)
         self.df, self.ymax = np.full(n, np.nan), np.empty(n)
-
-    @property
-    def procedures(self) -> tuple[Equations, Equations, Equations, YStart]:
-        return self.deriv, self.jac_dfdy, self.jac_dfdp, self.call_ystart
+        self.procedures = self.deriv, self.jac_dfdy, self.jac_dfdp, self.call_ystart
 
     def call_ystart(self, par: Array, y: Array, ymax: Array) -> None:
         """Begin an integration."""
-        self.par = par = par.copy()
-        par.flags.writeable = False
         self.df[:] = np.nan  # so that a deriv that fills nothing in is noticed
-        rows, ymax[:] = self.initial(par)
+        rows, ymax[:] = self.begin(par)
         self.ymax = ymax  # which grows with y
-        dydp = rows[DYDP_ROW:]
+        par, dydp = self.par, rows[DYDP_ROW:]
         if not (np.isfinite(rows[0]).all() and np.isfinite(dydp).all()):
             raise ValueError(f"an initial value is not finite at the parameters {par}")
         if not (np.isfinite(ymax).all() and (ymax > 0).all()):
@@ -87,6 +82,12 @@ class Model:
         if self.callbacks.jac_dfdp is None and not dydp.any():
             differences(lambda moved: self.initial(moved)[0][0], par, self.usual_par, dydp.T)
         y[: rows.size] = rows.ravel()
+
+    def begin(self, par: Array) -> tuple[Array, Array]:
+        """Take these parameters from now on, and return what `initial` does."""
+        self.par = par.copy()
+        self.par.flags.writeable = False
+        return self.initial(self.par)
 
     def initial(self, par: Array) -> tuple[Array, Array]:
         """The rows of the caller's y, and ymax."""
@@ -101,8 +102,7 @@ class Model:
         return rows, ymax
 
     def slope(self, par: Array, y: Array, x: float) -> Array:
-        answer = self.callbacks.deriv(par, y, x, self.df)
-        if answer is not True:
+        if (answer := self.callbacks.deriv(par, y, x, self.df)) is not True:
             _judge(answer, self.df, "deriv", DERIV_FALSE, x)
         return self.df
 

@@ -5,19 +5,17 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.peide import _arguments
-from vintagefit.peide._arguments import Problem, write_back
+from vintagefit.peide._arguments import OUT_SIZE, Problem, read_out, vector, write_back
 from vintagefit.peide._model import Callbacks
 from vintagefit.peide._process import Process
-from vintagefit.peide._result import PeideResult, summarize
-from vintagefit.peide._statistics import ALPHA, f_point
+from vintagefit.peide._result import PeideResult
+from vintagefit.peide._statistics import ALPHA
 from vintagefit.peide._status import CONVERGED, TOO_MANY_INTEGRATIONS
-from vintagefit.peide.checking._advice import Names, complaint, void_intervals
-from vintagefit.peide.checking._verdict import examine, examine_derivatives
+from vintagefit.peide.checking._advice import Advice, Names
+from vintagefit.peide.checking._derivatives import derivatives_at
 from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
 from vintagefit.peide.original._numal import Array
-from vintagefit_legacy.host.arguments import whole_number
 from vintagefit_legacy.host.messages import warn_caller
 
 
@@ -46,58 +44,62 @@ def peide(
     check: bool = True,
     _warn: Callable[[str], object] = warn_caller,
 ) -> PeideResult:
-    """PEIDE: fit the parameters of an initial value problem to observations of its solution.
+    """PEIDE: fit the parameters of differential equations to observations of their solution.
 
-    An ALGOL array `a[low:high]` is a vector of `high - low + 1` elements. `par`, `rv`, `bp`,
-    `jtjinv`, `in_` and `out` are overwritten if they are NumPy arrays of a fitting type.
+    The arguments are the ALGOL procedure's. Its array ``a[low:high]`` is a vector of
+    ``high - low + 1`` elements. `par`, `rv`, `bp`, `jtjinv`, `in_` and `out` are overwritten if
+    they are NumPy arrays of a suitable type. The result holds the answers in any case.
 
     Parameters
     ----------
-    n, m, nobs, nbp
-        The numbers of equations, parameters, observations (at least m) and break-points.
-    par
+    n, m, nobs, nbp : int
+        The numbers of equations, parameters, observations (at least m) and break-points. At a
+        break-point the solution restarts from the observed value, which helps from a poor start.
+    par : array_like
         The m starting values; on exit, the estimates.
-    rv
-        Receives the nobs residuals of the last integration. May be None.
-    bp
+    rv : array_like or None
+        Receives the nobs residuals of the last integration.
+    bp : array_like or None
         An unused element, then the nbp increasing numbers (from 1) of the observations
         that are break-points. May be None if nbp is 0.
-    jtjinv
-        Receives the inverse of J'J, m by m. May be None.
-    in_
-        0: the machine precision; 1: the minimal step over the distance between two
-        observations; 2: the relative local error bound; 3 and 4: the relative and absolute
-        tolerance of the residuals' norm; 5: the limit on integrations in one minimization;
-        6: the relative starting value of lambda, which a run with break-points adjusts.
-    out
-        Its last 7 elements, of 7 or 8, receive the status, the last and the first norm, the
-        integrations, the exceedances, the last improvement and the condition. May be None.
-    deriv, jac_dfdy, jac_dfdp
-        `f(par, y, t, result)` fills in the right-hand side (n), or its derivatives with
-        respect to y (n by n) or par (n by m). Returning False breaks the process off.
+    jtjinv : array_like or None
+        Receives the inverse of J'J, m by m. J is the Jacobian: the residuals' derivatives.
+    in_ : array_like
+        0: the machine precision; 1: the shortest integration step, relative to the time between
+        two observations; 2: the relative error allowed in a step; 3 and 4: the relative and
+        absolute tolerance of the residuals' norm; 5: the limit on integrations in one
+        minimization; 6: the relative starting value of lambda, which shortens the search's
+        steps. A run with break-points changes element 6.
+    out : array_like or None
+        Its last 7 elements, of 7 or 8, receive the status, the residuals' last and first norm,
+        the number of integrations, `exceedances` as in the result, the last improvement of the
+        norm, and the condition number of J'J.
+    deriv, jac_dfdy, jac_dfdp : callable
+        ``f(par, y, t, result)`` fills in the right-hand side (n), or its derivatives with
+        respect to y (n by n) or par (n by m). Returning False ends the fit.
         A Jacobian that is None is approximated by differences.
-    call_ystart
-        `call_ystart(par, y, ymax)` puts the initial values in `y[:n]` and their rough largest
-        sizes in `ymax`. If they depend on par, the derivative of `y[i]` with respect to
-        `par[j]` goes in `y[(6 + j) * n + i]`; it may be left out if `jac_dfdp` is None.
-    data
-        `data(nobs, tobs, obs, cobs)` fills in the initial time and the nobs ordered times,
-        the nobs values, and their components (from 1).
-    monitor
-        `monitor(post, ncol, nrow, par, rv, weight, nis)` is called after an integration
+    call_ystart : callable
+        ``call_ystart(par, y, ymax)`` puts the initial values in ``y[:n]`` and their rough largest
+        sizes in `ymax`. If they depend on par, the derivative of ``y[i]`` with respect to
+        ``par[j]`` goes in ``y[(6 + j) * n + i]``; it may be left out if `jac_dfdp` is None.
+    data : callable
+        ``data(nobs, tobs, obs, cobs)`` fills in the initial time and the nobs ordered times,
+        the nobs values, and which component of y each value is (from 1).
+    monitor : callable, optional
+        ``monitor(post, ncol, nrow, par, rv, weight, nis)`` is called after an integration
         (post 1) and before a minimization (post 2).
-    fa, alpha
-        The point of the F distribution for the confidence region; by default its upper
-        `alpha` point with m and nobs - m degrees of freedom.
-    max_steps
-        The most steps tried between two observations before the process ends with status 2.
-    mend_jacobian
-        The original integrates dy/dpar out of step with y, which can put `jtjinv` and the
-        listing's intervals wrong by tens of percent. True mends that throughout the search,
-        and so leaves the path of the published runs. The result's statistics are right either
-        way: without it they take one more integration, which is neither monitored nor counted.
-    check
-        Whether the end point is checked by SciPy's LSODA, after status 0 or 6 or a failed
+    fa, alpha : float
+        `fa` is the quantile of the F distribution that sizes the confidence region. By default
+        it is that for confidence ``1 - alpha``, with m and nobs - m degrees of freedom.
+    max_steps : int
+        The most steps tried between two observations before the fit ends with status 2.
+    mend_jacobian : bool
+        The original has a bug in J, which can put `jtjinv` and the listing's intervals wrong by
+        tens of percent. True corrects it throughout the search, which then differs from the
+        published runs. The result's statistics are right either way: with False they take one
+        more integration, which is neither monitored nor counted.
+    check : bool
+        Whether SciPy's integrator LSODA checks the end point, after status 0 or 6 or a failed
         integration. That calls `deriv` and `call_ystart` for m + 1 or more integrations, and
         changes nothing in the result. The derivatives that were supplied are compared with
         differences, also after status 1.
@@ -110,30 +112,28 @@ def peide(
     Warns
     -----
     RuntimeWarning
-        If the check finds a wrong derivative, no minimum, or an integration too coarse to trust,
-        or cannot be made; and after a failed integration. The warning says what to change.
-        If the check finds a parameter undetermined, or its interval void.
-        If the integration for the statistics fails, so that they rest on the original's Jacobian.
+        With what to change: if an integration fails, or the check cannot be made, or it finds a
+        wrong derivative, no minimum, too coarse an integration, or a meaningless interval.
+        Also if the statistics have to rest on the original's inexact Jacobian.
 
     References
     ----------
     B. van Domselaar and P.W. Hemker, Nonlinear parameter estimation in initial value
     problems, Mathematical Centre report NW 18/75, 1975.
     """
-    n, m, nobs = whole_number("n", n, 1), whole_number("m", m, 1), whole_number("nobs", nobs, 0)
-    if nobs < m:
-        raise ValueError(f"too few observations: {nobs} cannot determine {m} parameters")
-    nbp, max_steps = whole_number("nbp", nbp, 0), whole_number("max_steps", max_steps, 1)
-    start, controls = _arguments.read_par(par, m), _arguments.read_controls(in_)
-    points = _arguments.read_break_points(bp, nbp, nobs)
-    _arguments.check_outputs(rv, jtjinv, out, m, nobs)
-    fa = f_point(fa, m, nobs, alpha)
     callbacks = Callbacks(deriv, jac_dfdy, jac_dfdp, call_ystart)
-    observations = _arguments.read_data(data, n, nobs)
-    problem = Problem(n, m, nobs, callbacks, *observations, max_steps, mend_jacobian)
+    problem = Problem(
+        n, m, nobs, nbp, par, bp, in_, callbacks, data, fa, alpha, max_steps, mend_jacobian
+    )
+    if rv is not None:
+        vector("rv", rv, nobs)
+    if jtjinv is not None and np.shape(jtjinv) != (m, m):
+        raise ValueError(f"jtjinv must have shape {(m, m)}, not {np.shape(jtjinv)}")
+    if out is not None:
+        read_out(out)
 
     def publish() -> None:
-        write_back(in_, np.array([*process.in_[:5], controls[5], process.in_[6]]))
+        write_back(in_, np.array([*process.in_[:5], problem.in_[5], process.in_[6]]))
         if nbp:
             write_back(bp, np.array([0, *process.points, *[0] * nbp][: nbp + 1]))
 
@@ -142,24 +142,21 @@ def peide(
             publish()  # a monitor hands the caller's own arrays to `communication`
             monitor(post, ncol, nrow, p, res, weight, nis)
 
-    process = Process(problem, start, points, controls, watch)
-    with np.errstate(all="ignore"):  # overflow ends in a status
-        try:
-            process.run()
-        finally:
-            publish()
-        jacobian, complaints = process.right_jacobian()
-        result = summarize(process, jacobian, fa)
+    process = Process(problem, watch)
+    try:
+        result = process.run()
+    finally:
+        publish()
     write_back(par, process.point.par)
     write_back(rv, process.last_residuals)
     write_back(jtjinv, result.jtjinv)
-    write_back(out, result.out, at_end=True)
+    write_back(out[-OUT_SIZE:] if isinstance(out, np.ndarray) else None, result.out)
+    complaints = process.doubts
     if check and (result.status in CONVERGED or process.broke_down):
-        verdict = examine(problem, start, controls, result.par, result.residuals)
-        trouble = complaint(result, verdict, Names())
-        complaints.append(trouble or void_intervals(result, verdict, start, Names()))
+        advice = Advice(problem, result, Names())
+        complaints.append(advice.trouble() or advice.void_intervals())
     elif check and result.status == TOO_MANY_INTEGRATIONS and result.integrations > 1:
-        complaints.append(examine_derivatives(problem, start, result.par))
+        complaints.append(derivatives_at(problem, result.par))
     for text in filter(None, complaints):
         _warn(text)
     return result

@@ -1,14 +1,16 @@
 """A run of the original, watched for what it does not deliver: the best point, and the cause."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vintagefit.peide import original
+from vintagefit.peide import _statistics, original
 from vintagefit.peide._arguments import OUT_SIZE, Problem
 from vintagefit.peide._mended import mended_step
-from vintagefit.peide._model import Model
+from vintagefit.peide._model import Callbacks, Model
+from vintagefit.peide._result import PeideResult
 from vintagefit.peide._status import (
     PRECISION_NOT_ATTAINED,
     STEP_TOO_SMALL,
@@ -17,17 +19,20 @@ from vintagefit.peide._status import (
 )
 from vintagefit.peide.original._common import Common, Monitor
 from vintagefit.peide.original._funct import Breakdown
-from vintagefit.peide.original._numal import Array, Integers
+from vintagefit.peide.original._numal import Array
 from vintagefit.results._path import PathRecorder
 
 BEFORE_MINIMIZATION = 2  # the monitor's post
 
 
-@dataclass(frozen=True)
-class Point:
+class Point(NamedTuple):
+    """Each break-point in use adds a parameter, its restart value, and a residual, its jump."""
+
     par: Array
     residuals: Array
-    jacobian: Array
+    break_points: Sequence[int] = ()
+    weight: int = 1  # of the jumps
+    jacobian: Array = np.empty((0, 0))
 
     @property
     def sum_of_squares(self) -> float:
@@ -38,23 +43,24 @@ class Process:
     """One fit. It owns the arrays that the original overwrites; `monitor` may look at them."""
 
     def __init__(
-        self, problem: Problem, start: Array, points: list[int], in_: Array, monitor: Monitor
+        self, problem: Problem, monitor: Monitor | None = None, callbacks: Callbacks | None = None
     ) -> None:
-        m, nobs, nbp = problem.m, problem.nobs, len(points)
+        m, nobs, nbp, start = problem.m, problem.nobs, problem.nbp, problem.start
         self.problem, self.monitor = problem, monitor
-        self.model = Model(problem.callbacks, problem.n, start)
+        self.model = Model(callbacks or problem.callbacks, problem.n, start)
         self.par: Array = np.append(start, np.zeros(nbp))
-        self.bp: Integers = np.array([0, *points])
-        self.in_ = in_.copy()
-        self.in_[5] = round(in_[5])
+        self.bp, self.in_ = problem.bp.copy(), problem.in_.copy()
+        self.in_[5] = round(self.in_[5])
         # What the original never computes stays NaN, and cannot pass for a result.
         self.res, self.out = np.full(nobs + nbp, np.nan), np.full(OUT_SIZE, np.nan)
         self.jtjinv = np.full((m, m), np.nan)
-        self.point = self.trial = Point(start, np.full(nobs, np.nan), np.empty((0, 0)))
+        self.point = self.trial = Point(start, np.full(nobs, np.nan))
+        self.minimizations: list[list[Point]] = []  # the integrations of each
         self.common: Common | None = None
         self.integrations = 0
         self.failure = ""  # why an integration failed
         self.broke_down = False  # whether it did so unasked by a callback
+        self.doubts: list[str] = []
         self.recorder = PathRecorder()
         self._recorded: list[float] = []  # the parameters in the path's last row
 
@@ -69,67 +75,88 @@ class Process:
         shooting = self.common and not self.common.clean
         return self.res[: self.problem.nobs + (len(self.points) if shooting else 0)]
 
-    @property
-    def status(self) -> int:
-        return int(self.out[0])
+    def run(self) -> PeideResult:
+        problem = self.problem
+        sizes = problem.n, problem.m, problem.nobs, problem.nbp
+        arrays = self.par, self.res, self.bp, self.jtjinv, self.in_, self.out
+        arguments: Any = *sizes, *arrays, *self.model.procedures, problem.data, self._watch
+        with np.errstate(all="ignore"):  # overflow ends in a status
+            try:
+                original.peide(*arguments, funct=self._funct)
+            finally:
+                self.in_[3:5] = problem.in_[3:5]  # breaking off leaves a stage's tolerances
+            self._follow()
+            self.out[1] = math.sqrt(self.point.sum_of_squares)  # MARQUARDT may not have come to it
+            return self._result(self._right_jacobian())
 
-    @property
-    def message(self) -> str:
-        if self.status == TOO_MANY_INTEGRATIONS:
+    def _message(self, status: int) -> str:
+        if status == TOO_MANY_INTEGRATIONS:
             if self.in_[5] == 1:
                 return "only one integration was allowed"
             return f"the limit of {self.in_[5]:g} integrations was reached"
-        if self.status == PRECISION_NOT_ATTAINED:
+        if status == PRECISION_NOT_ATTAINED:
             return (
                 "no step lowers the sum of squares, which may be at its minimum already; "
                 "loosen the tolerances, lower the local error bound or mend the Jacobian"
             )
         return self.failure or "normal termination"
 
-    def run(self) -> None:
-        problem, tolerances = self.problem, self.in_[3:5].copy()
-        sizes = problem.n, problem.m, problem.nobs, len(self.points)
-        calls = self.model.procedures
-        try:
-            original.peide(
-                *sizes,
-                self.par,
-                self.res,
-                self.bp,
-                self.jtjinv,
-                self.in_,
-                self.out,
-                *calls,
-                problem.data,
-                self._watch,
-                funct=self._funct,
-            )
-        finally:
-            self.in_[3:5] = tolerances  # breaking off leaves those of a stage
-        self._follow()
-        self.out[1] = math.sqrt(self.point.sum_of_squares)  # MARQUARDT may not have come to it
+    def _result(self, jacobian: Array | None) -> PeideResult:
+        m, nobs, fa, points = self.problem.m, self.problem.nobs, self.problem.fa, self.points
+        values, axes, inverse = np.full(m, np.nan), np.full((m, m), np.nan), np.full((m, m), np.nan)
+        if jacobian is not None:
+            _, values, right = np.linalg.svd(jacobian, full_matrices=False)
+            axes, inverse = right.T, _statistics.scaled_inverse(jacobian, self.in_[0])
+        par, residuals = self.point.par, self.point.residuals[:nobs]
+        norm = math.sqrt(residuals @ residuals)
+        variance = _statistics.variance(norm, m, nobs)
+        epsilon, lengths = m * fa * variance, np.sqrt(np.diag(inverse))
+        return PeideResult(
+            status=int(self.out[0]),
+            message=self._message(int(self.out[0])),
+            par=par[:m],
+            residuals=residuals,
+            norm=norm,
+            first_norm=float(self.out[2]),
+            integrations=self.integrations,
+            exceedances=int(self.out[4]),
+            out=self.out,
+            nbp=len(points),
+            bp=tuple(points),
+            break_values=np.append(par[m:], np.full(len(points), np.nan))[: len(points)],
+            jtjinv=self.jtjinv,
+            condition=float((values[0] / values[-1]) ** 2),
+            fa=fa,
+            covariance=variance * inverse,
+            correlation=inverse / np.outer(lengths, lengths),
+            dependent_interval=np.sqrt(epsilon / np.square(axes * values).sum(axis=1)),
+            independent_interval=np.sqrt(epsilon * np.diag(inverse)),
+            axes=axes,
+            axis_lengths=math.sqrt(epsilon) / values,
+            path=self.recorder.path(),
+        )
 
-    def right_jacobian(self) -> tuple[Array | None, list[str]]:
-        """J at the delivered parameters, and warnings. Only the last minimization has such a J."""
+    def _right_jacobian(self) -> Array | None:
+        """J at the best point, if the last minimization was reached.
+
+        Unless the search had it right, it takes an integration that is not monitored or counted.
+        """
+        problem, point = self.problem, self.point
         if np.isnan(self.jtjinv).all():
-            return None, []
-        if self.problem.mend_jacobian:
-            return self.point.jacobian, []
+            return None
+        if problem.mend_jacobian:
+            return point.jacobian
+        n, m, nobs = problem.n, problem.m, problem.nobs
+        procedures = *self.model.procedures, problem.data, lambda *_: None
         try:
-            return self._mended_jacobian(), []
+            common = original.prepare(n, m, nobs, 0, np.array([0]), self.in_, *procedures)
+            self._integrate(nobs, m, point.par, np.empty(nobs), common, mend=True)
         except Exception as error:  # a callback's too: the finished fit must not be lost
-            return self.point.jacobian, [
+            self.doubts.append(
                 "the statistics rest on the original's inexact Jacobian, because the integration "
                 f"that corrects it failed: {str(error) or repr(error)}"
-            ]
-
-    def _mended_jacobian(self) -> Array:
-        """J at the best point, from an integration that is neither monitored nor counted."""
-        problem, par = self.problem, self.point.par
-        sizes = problem.n, problem.m, problem.nobs, 0
-        bp, calls = np.array([0]), self.model.procedures
-        common = original.prepare(*sizes, bp, self.in_, *calls, problem.data, lambda *_: None)
-        self._integrate(problem.nobs, problem.m, par, np.empty(problem.nobs), common, mend=True)
+            )
+            return point.jacobian
         return common.yp
 
     def _integrate(
@@ -159,7 +186,8 @@ class Process:
                 common.sec = True
                 original.funct(nrow, ncol, par, res, common)
             return False
-        self.trial = Point(par[:ncol].copy(), res[:nrow].copy(), common.yp[:nrow, :ncol].copy())
+        jacobian = common.yp[:nrow, :ncol].copy()
+        self.trial = Point(par[:ncol].copy(), res[:nrow].copy(), jacobian=jacobian)
         return True
 
     def _follow(self) -> None:
@@ -176,8 +204,13 @@ class Process:
     def _watch(
         self, post: int, ncol: int, nrow: int, par: Array, res: Array, weight: int, nis: int
     ) -> None:
+        point = Point(par[:ncol].copy(), res[:nrow].copy(), self.points, weight)
         if post == BEFORE_MINIMIZATION:  # perhaps with fewer break-points, or a new weight
             self._follow()
-            self.point = self.trial = Point(par[:ncol].copy(), res[:nrow].copy(), np.empty((0, 0)))
+            self.point = self.trial = point
             self.out[5:] = np.nan
-        self.monitor(post, ncol, nrow, par[:ncol].copy(), res[:nrow].copy(), weight, nis)
+            self.minimizations.append([])
+        elif self.minimizations and np.isfinite(point.residuals).all():
+            self.minimizations[-1].append(point)
+        if self.monitor is not None:
+            self.monitor(post, ncol, nrow, par[:ncol].copy(), res[:nrow].copy(), weight, nis)

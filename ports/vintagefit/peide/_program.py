@@ -3,23 +3,20 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vintagefit.peide._arguments import OUT_SIZE, Problem, check_observations
-from vintagefit.peide._peide import peide
-from vintagefit.peide._process import BEFORE_MINIMIZATION
+from vintagefit.peide._arguments import Problem, check_observations
+from vintagefit.peide._process import BEFORE_MINIMIZATION, Process
 from vintagefit.peide._report import communication, observations, time_used
 from vintagefit.peide._result import PeideResult
-from vintagefit.peide._statistics import ALPHA, decade, f_point, printed_interval
+from vintagefit.peide._statistics import ALPHA, decade, printed_intervals
 from vintagefit.peide._user_model import UserModel
-from vintagefit.peide.checking._advice import Names, complaint, void_intervals
-from vintagefit.peide.checking._verdict import examine
+from vintagefit.peide.checking._advice import Advice, Names
 from vintagefit.peide.original._common import Equations
 from vintagefit.peide.original._funct import MAX_STEPS
-from vintagefit.peide.original._numal import Array
+from vintagefit.peide.original._numal import Array, Integers
 
 _MACHINE_PRECISION = 1e-14
 _ACCURACY = 1e-4  # of the observations, relative to the decade of the largest
@@ -55,6 +52,7 @@ class Settings:
 class Outcome(PeideResult):
     trouble: str  # why the parameters are not to be trusted, and what to change; or empty
     doubts: list[str]  # lesser warnings, which the caller issues
+    process: Process
 
 
 def run_program(
@@ -73,55 +71,43 @@ def run_program(
             f"{model.t0}; set T0 in the model, or leave the row out"
         )
     check_observations(np.append(model.t0, times), values, components, n, place)
-    calls = model.callbacks(values, components)
-    fa = f_point(settings.fa, m, nobs, settings.alpha) if nobs > m else None
-    par, res, bp = model.par.copy(), np.zeros(nobs), np.array([0, *settings.break_points])
-    rest = bp, np.zeros((m, m)), settings.controls(values), np.zeros(OUT_SIZE)
-    first = True
-    doubts: list[str] = []
 
-    def data(_: int, tobs: Array, obs: Array, cobs: NDArray[Any]) -> None:
-        # `peide` has accepted its arguments by now, so no listing precedes a refusal.
+    def data(_: int, tobs: Array, obs: Array, cobs: Integers) -> None:
         tobs[0], tobs[1:], obs[:], cobs[:] = model.t0, times, values, components
-        communication(1, fa, n, m, nobs, nbp, par, res, *rest, file=file)
-        file.write(observations(times, values, components))
+
+    calls, bp = model.callbacks(values, components), [0, *settings.break_points]
+    options = settings.fa, settings.alpha, settings.max_steps, settings.mend_jacobian
+    problem = Problem(
+        n, m, nobs, nbp, model.par, bp, settings.controls(values), calls, data, *options
+    )
+    problem.sets_dydp = "call_ystart" in model.names
+    fa, first = problem.fa if nobs > m else None, True
+
+    def show(post: int, nbp: int, par: Array, res: Array, *monitored: int) -> None:
+        arrays = par, res, process.bp, process.jtjinv, process.in_, process.out
+        communication(post, fa, n, m, nobs, nbp, *arrays, *monitored, file=file)
 
     def monitor(post: int, ncol: int, _: int, p: Array, rv: Array, weight: int, nis: int) -> None:
         nonlocal first
-        part = 4 if post == BEFORE_MINIMIZATION else 5 if first else 3
+        show(4 if post == BEFORE_MINIMIZATION else 5 if first else 3, ncol - m, p, rv, weight, nis)
         first = False
-        communication(part, fa, n, m, nobs, ncol - m, p, rv, *rest, weight, nis, file=file)
 
-    deriv = _without_exceptions(calls.deriv)
+    guarded = calls._replace(deriv=_without_exceptions(calls.deriv))
+    process = Process(problem, monitor if settings.monitor else None, guarded)
+    show(1, nbp, model.par, process.res)
+    file.write(observations(times, values, components))
     clock = time.perf_counter()
-    result = peide(
-        *(n, m, nobs, nbp, par, res, *rest),
-        *(deriv, calls.jac_dfdy, calls.jac_dfdp, calls.call_ystart, data),
-        monitor if settings.monitor else None,
-        fa=settings.fa,
-        alpha=settings.alpha,
-        max_steps=settings.max_steps,
-        mend_jacobian=settings.mend_jacobian,
-        check=False,  # it follows the listing, in the command's words
-        _warn=doubts.append,
-    )
+    result = process.run()
     seconds = time.perf_counter() - clock
-    communication(2, fa, n, m, nobs, result.nbp, par, res, *rest, file=file)
+    show(2, result.nbp, result.par, process.res)
     file.write(time_used(seconds))
-    if not settings.check:
-        return Outcome(
-            **vars(result), trouble=result.message if result.status else "", doubts=doubts
-        )
-
-    observed = np.append(model.t0, times), values, components.astype(np.int64)
-    problem = Problem(n, m, nobs, calls, *observed, settings.max_steps, settings.mend_jacobian)
-    verdict = examine(problem, model.par, settings.controls(values), result.par, result.residuals)
-    names = _names(model, settings)
-    trouble = complaint(result, verdict, names)
-    if not trouble:
-        doubt = void_intervals(result, verdict, model.par, names) or _misprinted_intervals(result)
-        doubts += [doubt] if doubt else []
-    return Outcome(**vars(result), trouble=trouble, doubts=doubts)
+    trouble, doubt = result.message if result.status else "", ""
+    if settings.check:
+        advice = Advice(problem, result, _names(model, settings))
+        trouble = advice.trouble()
+        doubt = "" if trouble else advice.void_intervals() or _misprinted_intervals(result)
+    doubts = [*process.doubts, doubt] if doubt else process.doubts
+    return Outcome(**vars(result), trouble=trouble, doubts=doubts, process=process)
 
 
 def _without_exceptions(deriv: Equations) -> Equations:
@@ -164,7 +150,7 @@ def _names(model: UserModel, settings: Settings) -> Names:
 
 def _misprinted_intervals(result: PeideResult) -> str:
     """The right confidence intervals, if a printed one would mislead."""
-    printed = printed_interval(result.jtjinv, result.norm, len(result.residuals), result.fa)
+    printed = printed_intervals(result)
     right, sizes = result.independent_interval, np.abs(result.par)
     narrow, wide = np.minimum(printed, right), np.maximum(printed, right)
     # Either way, a tiny interval says "exact" and a huge one "undetermined".

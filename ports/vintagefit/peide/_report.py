@@ -33,21 +33,21 @@ def communication(
 ) -> None:
     """COMMUNICATION: print one part of the listing.
 
-    The arguments are those of `peide` and its monitor. One that a post does not print may
-    be None.
+    The arguments are those of `peide` and its monitor. One that the chosen part does not print
+    may be None.
 
     Parameters
     ----------
-    post
-        1: the input, before `peide`. 2: the results and statistics, after it.
+    post : int
+        The part. 1: the input, before `peide`. 2: the results and statistics, after it.
         3: the norm, parameters and steps of an integration. 4: the start of a minimization.
         5: the first residual vector.
-    fa
-        The point of the F distribution; None for its upper 1% point.
-    nbp
-        The break-points still in use: `ncol - m` in a monitor, the result's `nbp` afterwards.
-    file
-        A text stream, or a path to append to. Standard output by default.
+    fa : float or None
+        The quantile of the F distribution for the confidence intervals; None for 99% confidence.
+    nbp : int
+        The break-points still in use: ``ncol - m`` in a monitor, the result's `nbp` afterwards.
+    file : text stream or path, optional
+        A file is appended to. Standard output by default.
     """
     if post not in (1, 2, 3, 4, 5):
         raise ValueError(f"post must be 1, 2, 3, 4 or 5, not {post!r}")

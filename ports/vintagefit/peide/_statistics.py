@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import fdtri
 
+from vintagefit.peide._result import PeideResult
 from vintagefit.peide.original._numal import Array
 
 ALPHA = 0.01  # the level of the report's intervals
@@ -33,21 +34,11 @@ def variance(norm: float, m: int, nobs: int) -> float:
     return norm * norm / (nobs - m) if nobs > m else math.nan
 
 
-def printed_interval(jtjinv: Array, norm: float, nobs: int, fa: float) -> Array:
-    """The listing's confidence intervals."""
-    m = len(jtjinv)
-    return independent_interval(jtjinv, m * fa * variance(norm, m, nobs))
-
-
-def independent_interval(jtjinv: Array, epsilon: float) -> Array:
-    """Equation 7.3, for the ellipsoid 7.1 of size `epsilon`."""
-    return np.sqrt(epsilon * np.diag(jtjinv))
-
-
-def correlation(jtjinv: Array) -> Array:
-    with np.errstate(all="ignore"):
-        lengths = np.sqrt(np.diag(jtjinv))
-        return np.asarray(jtjinv / np.outer(lengths, lengths))
+def printed_intervals(result: PeideResult) -> Array:
+    """The listing's confidence intervals: equation 7.3, with the original's `jtjinv`."""
+    m = len(result.par)
+    epsilon = m * result.fa * variance(result.norm, m, len(result.residuals))
+    return np.sqrt(epsilon * np.diag(result.jtjinv))
 
 
 def unit_columns(jacobian: Array) -> tuple[Array, Array]:

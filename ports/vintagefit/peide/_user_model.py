@@ -97,4 +97,4 @@ class UserModel:
             if callable(self.names["Y0"]):
                 differences(self._y0, par, usual, rows[DYDP_ROW:].T)
 
-        return Callbacks(*equations, call_ystart, sets_dydp=False)
+        return Callbacks(*equations, call_ystart)

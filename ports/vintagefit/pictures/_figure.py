@@ -61,7 +61,7 @@ def path_figure(
     region
         CRUNCH's points on the edge of the confidence region, one to a row.
     shooting
-        The record of a run of PEIDE with break-points.
+        A run of PEIDE with break-points, whose segments are drawn below.
     quantity, note
         What to call the sum, and a last sentence for the caption.
     """
@@ -126,7 +126,6 @@ class Searches:
             if self.region is not None:
                 near = view_of(self._best, self._edge)
                 self._panel(small[-1], near, self._ground(near), [], "CRUNCH: the region, enlarged")
-            parts.key(canvas)
 
         title = f"The search{'es' * bool(alone)} for the lowest {self.quantity}"
         return Part(title, 4.8 + 2.7 * rows, paint, " ".join([*self._caption(tracks, view), note]))

@@ -50,6 +50,7 @@ def compose(parts: Sequence[Part], width: float = 8.0) -> Figure:
         canvas = figure.add_subfigure(grid[2 * k])
         canvas.suptitle(part.title, fontsize=11, fontweight="bold")
         part.paint(canvas)
+        _key(canvas)
         top = sum(heights[2 * k + 1 :]) - _LINE_INCHES / 4
         caption = "\n".join(lines).replace(TIE, " ")
         figure.text(0.02, top / total, caption, size=9, va="top", gid="caption")
@@ -71,13 +72,16 @@ def label(axes: Axes, x: str, y: str, title: str = "") -> None:
         axes.locator_params("x", steps=[1, 2, 5, 10])  # short numbers, which do not collide
 
 
-def key(canvas: SubFigure) -> None:
-    """One legend for all panels, below them, where it hides nothing, in as few rows as will fit."""
+def _key(canvas: SubFigure) -> None:
+    """One legend for the panels without their own, below them, in as few rows as will fit."""
     named = {
         name: handle
         for axes in canvas.axes
+        if not axes.get_legend()
         for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    if not named:
+        return
     room = canvas.bbox.width / canvas.dpi * _LETTERS_PER_INCH
     widths = np.cumsum(sorted((len(name) + _KEY_LETTERS for name in named), reverse=True))
     rows = -(-len(named) // max(1, int((widths < room).sum())))

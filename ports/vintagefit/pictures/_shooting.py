@@ -6,13 +6,13 @@ jump. It then minimizes with a growing weight on the jumps, until the segments j
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vintagefit.peide._process import BEFORE_MINIMIZATION
+from vintagefit.peide._process import Point, Process
+from vintagefit.peide.checking._accurate import Accurate
 from vintagefit.pictures import _parts as parts
 from vintagefit.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, Part
 
@@ -30,7 +30,6 @@ class Wording(NamedTuple):
     value: str = "y"
     logarithmic: bool = False  # the axis of time
     jump: str = "jump at a break-point"
-    components: Sequence[str] = ()  # by default y1, y2, ...
 
 
 class Break(NamedTuple):
@@ -40,124 +39,85 @@ class Break(NamedTuple):
     restart: float
 
 
-class Integration(NamedTuple):
-    par: Array
-    weight: int
-    breaks: list[Break]
-    sum_of_squares: float  # with the weighted jumps
-
-
-@dataclass
 class Shooting:
-    """A problem as `peide` takes it. Give `monitor` to `peide`, and afterwards draw `part()`."""
+    """The pictures of a process that has run."""
 
-    n: int
-    m: int
-    deriv: Callable[[Array, Array, float, Array], object]
-    call_ystart: Callable[[Array, Array, Array], object]
-    t0: float
-    observations: Sequence[tuple[float, int, float]]  # time, component (from 1), value
-    break_points: Sequence[int]  # the numbers of observations, from 1
-    wording: Wording = field(default_factory=Wording)
-    minimizations: list[list[Integration]] = field(default_factory=list)
+    def __init__(self, process: Process, wording: Wording | None = None) -> None:
+        self.problem, self.wording = process.problem, wording or Wording()
+        self.minimizations = [points for points in process.minimizations if points]
+        # PEIDE's own steps are too long for a smooth curve, so LSODA follows the same equations.
+        self._accurate = Accurate(process.problem)
 
-    def monitor(
-        self, post: int, ncol: int, nrow: int, par: Array, res: Array, weight: int, nis: int
-    ) -> None:
-        if post == BEFORE_MINIMIZATION:
-            self.minimizations.append([])
-        elif self.minimizations and np.isfinite(res).all():
-            breaks = [
-                self._break(res, restart + jump / weight, restart)
-                for restart, jump in zip(par[self.m :], res[len(self.observations) :], strict=True)
-            ]
-            total = float(res @ res)
-            self.minimizations[-1].append(Integration(par[: self.m], weight, breaks, total))
+    def breaks(self, point: Point) -> list[Break]:
+        problem = self.problem
+        restarts, jumps = point.par[problem.m :], point.residuals[problem.nobs :] / point.weight
+        return [
+            Break(problem.tobs[i], problem.cobs[i - 1], restart + jump, restart)
+            for i, restart, jump in zip(point.break_points, restarts, jumps, strict=False)
+        ]
 
-    def _break(self, res: Array, arrival: float, restart: float) -> Break:
-        """The monitor is not told which break-points are left, but the arrival's value tells."""
-        misses = {i: self.observations[i - 1][2] + res[i - 1] - arrival for i in self.break_points}
-        time, component, _ = self.observations[min(misses, key=lambda i: abs(misses[i])) - 1]
-        return Break(time, int(component), arrival, restart)
-
-    def segments(self, par: Array, breaks: list[Break]) -> list[tuple[Array, Array]]:
-        """The times and the solution, a row per component, from each start to the next break.
-
-        PEIDE's own steps are too long for a smooth curve, so LSODA follows the same equations.
-        """
-        from scipy.integrate import solve_ivp  # slow to import
-
-        def slope(t: float, y: Array) -> Array:
-            df = np.zeros(self.n)
-            self.deriv(par, y, t, df)
-            return df
-
-        nordsieck = np.zeros(self.n * (6 + len(par)))
-        self.call_ystart(par, nordsieck, np.zeros(self.n))
-        y, seen = nordsieck[: self.n], np.array([time for time, _, _ in self.observations])
-        starts = [self.t0, *(each.time for each in breaks)]
-        found = []
-        for k, (start, end) in enumerate(zip(starts, [*starts[1:], seen[-1]], strict=True)):
-            if k:
-                y[breaks[k - 1].component - 1] = breaks[k - 1].restart
-            if start == end:  # two components can break at one time
-                continue
-            # Crowded at the start, where a stiff solution moves fastest.
-            inner = start + (end - start) * np.linspace(0, 1, 250)[:-1] ** 4
-            times = np.union1d(inner, seen[(start <= seen) & (seen <= end)])
-            # A longer step could pass over a short pulse.
-            options: dict[str, Any] = {"max_step": (end - start) / 50, "rtol": 1e-7, "atol": 1e-10}
-            solution = solve_ivp(slope, (start, end), y, "LSODA", times, **options)
-            found.append((solution.t, solution.y))
-            y = solution.y[:, -1].copy()
+    def segments(self, point: Point) -> list[tuple[Array, Array]]:
+        """The times and the solution, a row per component, from each start to the next break."""
+        seen, par, breaks = self.problem.tobs, point.par[: self.problem.m], self.breaks(point)
+        starts = [seen[0], *(each.time for each in breaks)]
+        found: list[tuple[Array, Array]] = []
+        y = self._accurate.model.begin(par)[0][0]
+        with suppress(ArithmeticError), np.errstate(all="ignore"):  # the curve ends where it fails
+            for k, (start, end) in enumerate(zip(starts, [*starts[1:], seen[-1]], strict=True)):
+                if k:
+                    y[breaks[k - 1].component - 1] = breaks[k - 1].restart
+                if start < end:  # two components can break at one time
+                    # Crowded at the start, where a stiff solution moves fastest.
+                    inner = start + (end - start) * np.linspace(0, 1, 250)[:-1] ** 4
+                    times = np.union1d(inner, seen[(start <= seen) & (seen <= end)])
+                    solution = self._accurate.solve(par, times, y)
+                    found.append((times, solution.T))
+                    y = solution[-1].copy()
         return found
 
     def frame(self, axes: Axes, value: str, title: str) -> None:
         if self.wording.logarithmic:
             axes.set_xscale("log")
-            axes.set_xlim(self.observations[0][0] / 2.5, self.observations[-1][0] * 2)
+            axes.set_xlim(self.problem.tobs[1] / 2.5, self.problem.tobs[-1] * 2)
         parts.label(axes, self.wording.time, value, title)
 
-    def solution(self, axes: Axes, par: Array, breaks: list[Break], title: str) -> None:
+    def solution(self, axes: Axes, point: Point, title: str) -> None:
         """The data, the segments and the jumps between them."""
-        times, components, values = np.transpose(self.observations)
-        pieces, words = self.segments(par, breaks), self.wording
-        for k in np.unique(components).astype(int) - 1:
+        times, components, values = self.problem.tobs[1:], self.problem.cobs, self.problem.obs
+        pieces, words = self.segments(point), self.wording
+        for k in np.unique(components) - 1:
             (colour, marker), own = STYLES[k % len(STYLES)], components == k + 1
-            name = words.components[k] if words.components else f"y{k + 1}"
-            parts.data(axes, times[own], values[own], f"{name}, {words.data}", marker)
+            parts.data(axes, times[own], values[own], f"y{k + 1}, {words.data}", marker)
             for t, y in pieces:
-                parts.curve(axes, t, y[k], f"{name}, computed", colour)
-        for each in breaks:
+                parts.curve(axes, t, y[k], f"y{k + 1}, computed", colour)
+        for each in self.breaks(point):
             jump = [each.time] * 2, [each.arrival, each.restart]
             axes.plot(*jump, "_-", color=RED, lw=2, mew=2, zorder=4, label=words.jump, gid="jump")
         self.frame(axes, words.value, title)
 
     def part(self) -> Part:
         """A panel for the start, and one for the end of each minimization."""
-        runs = [integrations for integrations in self.minimizations if integrations]
-        if not runs:
+        if not self.minimizations:
             caption = "PEIDE's first integration failed, so there are no segments to draw."
             return Part(self.wording.name, 0.4, lambda _: None, caption)
-        stages = [("The starting values", runs[0][0])]
-        for integrations in runs:
-            best = min(integrations, key=lambda each: each.sum_of_squares)
-            stages.append(
-                (f"Minimized with weight {best.weight}" if best.breaks else "The fit", best)
-            )
+        first = self.minimizations[0][0]
+        stages = [("The starting values", first)]
+        for points in self.minimizations:
+            best = min(points, key=lambda each: each.sum_of_squares)
+            title = f"Minimized with weight {best.weight}" if best.break_points else "The fit"
+            stages.append((title, best))
         rows = 1 + (len(stages) > 3)
 
         def paint(canvas: SubFigure) -> None:
             panels = parts.panels(canvas, rows, -(-len(stages) // rows), sharey=True)
             for k, (axes, (title, stage)) in enumerate(zip(panels, stages, strict=False), 1):
-                self.solution(axes, stage.par, stage.breaks, f"{k}. {title}\n{_jumps(stage)}")
+                self.solution(axes, stage, f"{k}. {title}\n{_jumps(self.breaks(stage))}")
             for axes in panels[len(stages) :]:
                 axes.remove()
-            for time in (self.observations[i - 1][0] for i in self.break_points):
+            for time in self.problem.tobs[self.problem.bp[1:]]:
                 panels[0].axvline(time, color=GREY, ls=":", lw=1, label="break-point given")
-            parts.key(canvas)
 
-        given, kept = len(self.break_points), len(runs[0][0].breaks)
+        given, kept = self.problem.nbp, len(first.break_points)
         caption = (
             "At a break-point the curve starts afresh from an observation. PEIDE gives the jumps "
             "more and more weight, and drops each break-point once its jump is small."
@@ -171,8 +131,8 @@ class Shooting:
         return Part(title, 2 + 1.9 * rows, paint, caption)
 
 
-def _jumps(integration: Integration) -> str:
-    sizes = [abs(each.arrival - each.restart) for each in integration.breaks]
+def _jumps(breaks: list[Break]) -> str:
+    sizes = [abs(each.arrival - each.restart) for each in breaks]
     if len(sizes) > 1:
         return f"{len(sizes)} jumps, of up to {max(sizes):.3g}"
     return f"a jump of {sizes[0]:.3g}" if sizes else "no jump"

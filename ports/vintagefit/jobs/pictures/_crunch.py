@@ -121,7 +121,6 @@ def _method(arguments: dict[str, Any], canvas: SubFigure) -> None:
     title = "2. Rays in a plane: µopt and Tmax stay at the optimum"
     parts.label(main, CARDINAL.labels[_PLANE[0]], CARDINAL.labels[_PLANE[1]], title)
     _closing(axes["C"], arguments)
-    parts.key(canvas)
 
 
 def _closing(axes: Axes, arguments: dict[str, Any]) -> None:
@@ -164,10 +163,9 @@ def _region(
         axes.locator_params(nbins=4)
         parts.label(axes, model.labels[x], model.labels[y])
     axes = canvas.add_subplot(grid[2, :2])
-    parts.data(axes, KELVIN, RATE, "data, reconstructed by a language model")
+    parts.data(axes, KELVIN, RATE, "data, recalled by a language model")
     parts.curve(axes, *_growth(model, popt))
     parts.label(axes, *_GROWTH)
-    parts.key(canvas)
 
 
 def _growth(model: Model, values: Array) -> tuple[Array, Array]:
@@ -205,7 +203,7 @@ def _demo() -> list[Part]:
     arguments = crunch_demo.arguments()
     result = crunch(**arguments, filn=None, vectorized=True)
     effects, region = _figures(CARDINAL, 4, arguments["popt"], result, None)
-    title = "Figure 2: CRUNCH's rays close on the threshold (reconstructed data)"
+    title = "Figure 2: CRUNCH's rays close on the threshold (recalled data)"
     return [effects, Part(title, 5.0, partial(_method, arguments)), region]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,13 +22,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 
-class Run(NamedTuple):
-    z: Array
-    expe: Array
-    vexpe: Array
-    points: Array  # where each step began, and last the estimates
-    bases: Array  # a row for each step
-    sums: Array  # at the points
+class Run:
+    """`points` has a row for the start of each step, and last the estimates."""
+
+    def __init__(self) -> None:
+        (cards,) = _data_sets(Deck(DECK, "the deck"))
+        self.z, self.expe, self.vexpe = (np.array(cards[name]) for name in ("z", "expe", "vexpe"))
+        (result,) = run_deck(io.StringIO(DECK), funpol, arithmetic="es1040", listing=io.StringIO())
+        path = result.path
+        assert path is not None
+        assert path.bases is not None
+        self.points, self.bases, self.sums = path.points, path.bases[:-1], path.values
 
     def line(self, x: Array) -> Array:
         return np.asarray(x[0] + x[1] * self.z)
@@ -38,16 +42,6 @@ class Run(NamedTuple):
 
     def statistical_sum(self, x: Array) -> float:
         return float(np.square(self.deviations(x)).sum() / 2)
-
-
-def search() -> Run:
-    (cards,) = _data_sets(Deck(DECK, "the deck"))
-    z, expe, vexpe = (np.array(cards[name]) for name in ("z", "expe", "vexpe"))
-    (result,) = run_deck(io.StringIO(DECK), funpol, arithmetic="es1040", listing=io.StringIO())
-    path = result.path
-    assert path is not None
-    assert path.bases is not None
-    return Run(z, expe, vexpe, path.points, path.bases[:-1], path.values)
 
 
 def _step(axes: Axes, run: Run, k: int) -> None:
@@ -73,7 +67,6 @@ def _method(run: Run, canvas: SubFigure) -> None:
     *panels, last = parts.panels(canvas, 2, 2)
     for k, axes in enumerate(panels):
         _step(axes, run, k)
-    parts.key(canvas)
     steps = 1 + np.arange(len(run.bases))
     last.semilogy(steps, run.bases[:, 0], "o-", color=RED, label="X(1)")
     last.semilogy(steps, run.bases[:, 1], "s--", color=GREEN, label="X(2)")
@@ -94,7 +87,7 @@ def _fit(run: Run, canvas: SubFigure) -> None:
 
 
 def _line() -> list[Part]:
-    run = search()
+    run = Run()
     title = "MODNEU's steps and bases, on the contours of the statistical sum"
     return [
         Part(title, 6.2, partial(_method, run)),

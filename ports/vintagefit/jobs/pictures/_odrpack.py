@@ -24,12 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 
-def _run(job: ModuleType) -> OdrResult:
-    with open_unit(job.REPORT_UNIT, io.StringIO()):
-        result: OdrResult = job.run(job.REPORT_UNIT)
-    return result
-
-
 def _model(job: ModuleType, result: OdrResult, *columns: Array) -> Array:
     """The job's FCN at the estimates, a row for each response."""
     x, beta = np.array(columns).T, result.beta
@@ -72,7 +66,6 @@ def _sandstone(result: OdrResult, canvas: SubFigure) -> None:
     detail.plot([x0, x1, x1], [y0, y0, y1], ":", color="black", lw=1, gid="legs")
     detail.text((x0 + x1) / 2, y0 - 0.3, "δ", ha="center", va="top", size=12)
     detail.text(x1 + 0.2, (y0 + y1) / 2 - 0.3, "ε", ha="left", va="center", size=12)
-    parts.key(canvas)
 
 
 def _prosthesis(result: OdrResult, canvas: SubFigure) -> None:
@@ -88,7 +81,6 @@ def _prosthesis(result: OdrResult, canvas: SubFigure) -> None:
     whole.set_aspect("equal", "datalim")
     whole.use_sticky_edges = False
     _enlarge(whole, detail, (-2.8, -0.8), (0.9, 2.9))
-    parts.key(canvas)
 
 
 def _polymer(result: OdrResult, canvas: SubFigure) -> None:
@@ -107,7 +99,6 @@ def _polymer(result: OdrResult, canvas: SubFigure) -> None:
         axes[panel].plot(*observed[:, outliers], "x", color="black", ms=9, label="no weight")
         axes[panel].set_xscale("log" if across == "x" else "linear")
         parts.label(axes[panel], names[across], names[up])
-    parts.key(canvas)
 
 
 def _frog_eggs(result: OdrResult, canvas: SubFigure) -> None:
@@ -118,7 +109,6 @@ def _frog_eggs(result: OdrResult, canvas: SubFigure) -> None:
     _distances(axes, observed, np.array([result.xplusd[:, 0], result.fn[:, 0]]))
     title = "The distances look level because the two scales differ so much"
     parts.label(axes, f"total cyclin {NO_UNIT}", "time lag (min)", title)
-    parts.key(canvas)
 
 
 def _iterations(result: OdrResult, bounded: bool, canvas: SubFigure) -> None:
@@ -139,14 +129,13 @@ def _iterations(result: OdrResult, bounded: bool, canvas: SubFigure) -> None:
         parts.label(axes, "iteration (count)", f"BETA({k + 1}) {NO_UNIT}")
     for axes in canvas.axes:
         axes.locator_params("x", integer=True)
-    if bounded:
-        parts.key(canvas)
 
 
 def _parts(
     job: ModuleType, title: str, inches: float, fit: Callable[[OdrResult, SubFigure], None]
 ) -> list[Part]:
-    result = _run(job)
+    with open_unit(job.REPORT_UNIT, io.StringIO()):
+        result = job.run(job.REPORT_UNIT)
     iterations = partial(_iterations, result, job is bounds)
     return [
         Part(title, inches, partial(fit, result)),

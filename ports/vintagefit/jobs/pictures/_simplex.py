@@ -59,7 +59,6 @@ def _likelihood(plane: Plane, result: SearchResult, canvas: SubFigure) -> None:
     contours(axes, grid, along(triangles.reshape(-1, 2)), (180, 275, 400, 1e3, 1e4, 1e10))
     parts.minimum(axes, result.point)
     parts.label(axes, f"mean m {NO_UNIT}", f"standard deviation s {NO_UNIT}")
-    parts.key(canvas)
 
 
 def _normal() -> list[Part]:
@@ -96,7 +95,6 @@ def _growth_profiles(template: Template, best: AlgorithmData, canvas: SubFigure)
         if k == 0:
             last.plot(*profile.points.T[:2], color=BLUE, gid="best K")
     parts.label(last, _GROWTH[0], f"best {_GROWTH[1]}", "Figure 1.6")
-    parts.key(canvas)
 
 
 def _mussels() -> list[Part]:
@@ -130,7 +128,6 @@ def _response(best: Array, profiles: list[Profile], canvas: SubFigure) -> None:
     busy = np.vstack([along(sections, 40), *(profile.points for profile in profiles)])
     contours(axes, Plane(sole.failure_rate, best).grid(view), busy, range(20, 100, 10))
     parts.label(axes, *_WATER)
-    parts.key(canvas)
 
 
 def _side_views(profiles: list[Profile], sections: list[Profile], canvas: SubFigure) -> None:
@@ -138,7 +135,6 @@ def _side_views(profiles: list[Profile], sections: list[Profile], canvas: SubFig
         _profile(axes, profiles[k], sections[k])
         axes.set_ylim(0, 105)
         parts.label(axes, _WATER[k], "hatch failure (%)", f"Figure 7.{k + 2}")
-    parts.key(canvas)
 
 
 def _sole() -> list[Part]:

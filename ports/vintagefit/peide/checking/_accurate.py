@@ -1,7 +1,7 @@
 """The residuals by SciPy's LSODA, with each component's error held relative to its own size."""
 
 import math
-from functools import partial
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -26,10 +26,10 @@ _JACOBIANS = 4
 
 
 class Accurate:
-    """`residuals` raises ArithmeticError, with the cause, where it cannot deliver."""
+    """`residuals` and `solve` raise ArithmeticError, with the cause, where they cannot deliver."""
 
-    def __init__(self, problem: Problem, start: Array) -> None:
-        self.problem, self.model = problem, Model(problem.callbacks, problem.n, start)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.model = problem, Model(problem.callbacks, problem.n, problem.start)
         self.times, which = np.unique(problem.tobs, return_inverse=True)
         self.where = which[1:], problem.cobs - 1
         self.calls = 0
@@ -52,58 +52,56 @@ class Accurate:
         return sizes
 
     def residuals(self, par: Array) -> Array:
-        par = par.copy()
-        par.flags.writeable = False
+        self.solution = self.solve(par, self.times)
+        return np.asarray(self.solution[self.where] - self.problem.obs)
+
+    def solve(self, par: Array, times: Array, y: Array | None = None) -> Array:
+        """The solution, a row for each time. It starts from `y`, or else the initial values."""
         try:
             for floor in self._floors[:-1]:
-                try:
-                    return self._solve(par, floor)
-                except ArithmeticError:
-                    pass
-            return self._solve(par, self._floors[-1])
+                with suppress(ArithmeticError):
+                    return self._solve(par, times, y, floor)
+            return self._solve(par, times, y, self._floors[-1])
         except Exception as error:  # a callback's too: the finished fit must not be lost
             raise ArithmeticError(str(error) or repr(error)) from None
 
-    def _solve(self, par: Array, floor: float) -> Array:
-        rows, ymax = self.model.initial(par)
-        y0 = rows[0]
+    def _solve(self, par: Array, times: Array, y: Array | None, floor: float) -> Array:
+        (y0, *_), ymax = self.model.begin(par)
         sizes = np.abs([*y0, *ymax, np.abs(self.problem.obs).max()])
         atol = max(TOLERANCE * floor * sizes[sizes > 0].min(), 1e-140)  # LSODA squares 1 / atol
-        forcing = partial(self._forcing, par)
         if self._unscanned:
             observed = self.sizes(self.problem.obs)
             self._probe = np.where(y0 != 0, y0, 0.37 * np.where(observed > 0, observed, ymax))
-        if self._unscanned or not all(jump.holds(forcing) for jump in self.inputs.jumps):
-            self.inputs, self._unscanned = scan(forcing, self.times), False
+        if self._unscanned or not all(jump.holds(self._forcing) for jump in self.inputs.jumps):
+            self.inputs, self._unscanned = scan(self._forcing, self.times), False
 
-        before, stops = self.calls, len(self.times) + len(self.inputs.cuts)
-        self._limit = before + _CALLS_IN_ONE + _CALLS_FOR_A_STOP * stops
-        times, y = self.times, y0
-        solution = np.tile(y0, (len(times), 1))
-        start = times.item(0)
-        for end, following in [*self.inputs.cuts, (times.item(-1), times.item(-1))]:
+        before, start, last = self.calls, times.item(0), times.item(-1)
+        cuts = [cut for cut in self.inputs.cuts if cut[0] < last]
+        self._limit = before + _CALLS_IN_ONE + _CALLS_FOR_A_STOP * (len(times) + len(cuts))
+        y = y0 if y is None else y
+        solution = np.tile(y, (len(times), 1))
+        for end, following in [*cuts, (last, last)]:
             if end > start:
                 inside = (times > start) & (times < end)
-                found = self._stretch(par, y, np.array([start, *times[inside], end]), atol)
+                found = self._stretch(y, np.array([start, *times[inside], end]), atol)
                 solution[inside], y = found[1:-1], found[-1]
             solution[times >= end] = y
             start = max(start, following)
         self._floors = (floor,)  # differences need one tolerance throughout
-        self.solution = solution
         needed = _JACOBIANS * (len(par) + 1) * (self.calls - before)
         self._budget = self._budget or self.calls + max(_CALLS_IN_ALL, needed)
-        return np.asarray(solution[self.where] - self.problem.obs)
+        return solution
 
-    def _forcing(self, par: Array, t: float) -> Array:
+    def _forcing(self, t: float) -> Array:
         self.calls += 1
         try:
-            return self.model.slope(par, self._probe.copy(), t).copy()
+            return self.model.slope(self.model.par, self._probe.copy(), t).copy()
         except Exception:  # the solution itself may never be in this state at this time
             return np.zeros(self.problem.n)
 
-    def _stretch(self, par: Array, y0: Array, times: Array, atol: float) -> Array:
+    def _stretch(self, y0: Array, times: Array, atol: float) -> Array:
         """The solution at `times`, between which the equations are smooth."""
-        start, end, slope = times.item(0), times.item(-1), self.model.slope
+        start, end, slope, par = times.item(0), times.item(-1), self.model.slope, self.model.par
         last = 0.0
 
         def rates(elapsed: float, y: Array) -> Array:
@@ -144,13 +142,6 @@ class Accurate:
                 )
             except NestedError:
                 self._nested = True
-        found = solve_ivp(
-            lambda t, y: rates(t, y).copy(),
-            (0, times[-1]),
-            y0,
-            "Radau",
-            times,
-            max_step=longest,
-            **limits,
-        )
+        limits |= {"method": "Radau", "t_eval": times, "max_step": longest}
+        found = solve_ivp(lambda t, y: rates(t, y).copy(), (0, times[-1]), y0, **limits)
         return np.asarray(found.y.T) if found.success else None

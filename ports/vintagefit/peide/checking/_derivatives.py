@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from vintagefit.peide._arguments import Problem
 from vintagefit.peide._model import DYDP_PLACE, DYDP_ROW
 from vintagefit.peide.checking._accurate import Accurate
 from vintagefit.peide.original._numal import Array
@@ -19,12 +20,21 @@ _WRONG = 1e-2  # of the derivative
 _NEGLIGIBLE = 1e-4  # of an element's largest value, and of the terms of its equation
 
 
+def derivatives_at(problem: Problem, par: Array) -> str:
+    """`wrong_derivatives` alone, for a search that was cut short."""
+    accurate = Accurate(problem)
+    with np.errstate(all="ignore"):
+        with suppress(ArithmeticError):
+            accurate.residuals(par)
+        return wrong_derivatives(accurate, par)
+
+
 def wrong_derivatives(accurate: Accurate, par: Array) -> str:
     """What is wrong, and the remedy; or nothing. The states are those of the last integration."""
     calls, n = accurate.problem.callbacks, accurate.problem.n
     try:
-        dydp = accurate.model.initial(par.copy())[0][DYDP_ROW:].T
-        has_dydp = calls.sets_dydp and (calls.jac_dfdp is not None or dydp.any())
+        dydp = accurate.model.begin(par)[0][DYDP_ROW:].T
+        has_dydp = accurate.problem.sets_dydp and (calls.jac_dfdp is not None or dydp.any())
         if not (has_dydp or calls.jac_dfdy is not None or calls.jac_dfdp is not None):
             return ""
         probe = _Probe(accurate, par)
@@ -77,7 +87,7 @@ class _Probe:
 
     def __init__(self, accurate: Accurate, par: Array) -> None:
         self.model, self.par, times = accurate.model, par, accurate.times
-        rows, ymax = self.model.initial(par.copy())
+        rows, ymax = self.model.begin(par)
         solution = rows[:1] if accurate.solution is None else accurate.solution
         chosen = np.unique(np.linspace(0, len(solution) - 1, _STATES).round().astype(int))
         # Beside the observations, where equations and Jacobian may place a switch differently.
@@ -95,20 +105,15 @@ class _Probe:
         terms[-1] += sizes
         self.terms = terms
 
-    def _begin(self, par: Array) -> tuple[Array, Array]:
-        """As in a fit, call_ystart comes first: it may prepare what the others use."""
-        par = par.copy()
-        par.flags.writeable = False
-        return par, self.model.initial(par)[0][0]
-
     def _values(self, points: Array) -> Array:
         n = self.model.n
         values = np.full((len(points) + 1, n), np.nan)
         with suppress(Exception):
-            par, values[-1] = self._begin(points[0, n:])
+            # As in a fit, call_ystart comes first: it may prepare what the others use.
+            values[-1] = self.model.begin(points[0, n:])[0][0]
             for k, t in enumerate(self.times):
                 with suppress(Exception):  # the equations need not be defined off the solution
-                    values[k] = self.model.slope(par, points[k, :n].copy(), t)
+                    values[k] = self.model.slope(self.model.par, points[k, :n].copy(), t)
         return values
 
     def _column(self, j: int, base: Array) -> Array:
@@ -126,7 +131,7 @@ class _Probe:
         given, n = np.full((len(self.times), *matrix.shape), np.nan), self.model.n
         for k, t in enumerate(self.times):
             with suppress(Exception):
-                self.model.par, _ = self._begin(self.par)
+                self.model.begin(self.par)
                 y, matrix[...] = self.points[k, :n].copy(), 0.0
                 self.model.slope(self.model.par, y, t)  # it may leave results for the Jacobian
                 getattr(self.model, name)(self.par, y, t, matrix)

@@ -5,7 +5,6 @@ cannot: the time of a switch, or one that the caller's derivatives leave out.
 """
 
 import contextlib
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class Descent:
         self.accurate, self.usual = accurate, accurate.model.usual_par
         self.par, self.residuals = par, accurate.residuals(par)
         self._at: Array | None = None
-        self.jacobian = self._differentiate(par)
+        self.jacobian = self._differentiate()
         self.converged = False
 
     def promise(self) -> tuple[Array, Array]:
@@ -57,7 +56,7 @@ class Descent:
             return self._try(start + (x - 1) * sizes) / unit
 
         def jacobian(x: Array) -> Array:  # asked for at accepted points, which are the lowest
-            return self._differentiate(self.par) * sizes / unit
+            return self._differentiate() * sizes / unit
 
         with contextlib.suppress(ArithmeticError, ValueError):
             ones = np.ones(len(start))
@@ -80,10 +79,10 @@ class Descent:
                 return self.accurate.residuals(par)
         return np.full(len(self.residuals), np.inf)
 
-    def _differentiate(self, par: Array) -> Array:
-        if par is not self._at:
-            self.jacobian = np.column_stack([self._column(j) for j in range(len(par))])
-            self._at = par
+    def _differentiate(self) -> Array:
+        if self.par is not self._at:
+            self.jacobian = np.column_stack([self._column(j) for j in range(len(self.par))])
+            self._at = self.par
         return self.jacobian
 
     def _column(self, j: int) -> Array:
@@ -91,7 +90,9 @@ class Descent:
         # A value that passes through zero has the error of its component's larger ones.
         sizes = self.accurate.sizes(self.residuals + self.accurate.problem.obs)
         noise, reached = _RESOLVED * sizes[self.accurate.where[1]], False
-        for step in self._steps(j):
+        size, usual = abs(self.par.item(j)), self.usual.item(j)
+        step = _STEP * max(size, 1e-6 * usual)
+        while step <= 0.1 * max(size, usual):
             for signed in (step, -step):
                 moved = self.par.copy()
                 moved[j] += signed
@@ -101,6 +102,7 @@ class Descent:
                         return np.asarray(change / signed)
                     reached = True
                     break
+            step *= 30
         if not reached:
             raise ArithmeticError(
                 "it takes too many steps"
@@ -108,10 +110,3 @@ class Descent:
                 else f"it fails on both sides of parameter {j + 1}"
             )
         return np.zeros(len(noise))
-
-    def _steps(self, j: int) -> Iterator[float]:
-        size = abs(self.par.item(j))
-        step = _STEP * max(size, 1e-6 * self.usual.item(j))
-        while step <= 0.1 * max(size, self.usual.item(j)):
-            yield step
-            step *= 30

@@ -3,10 +3,8 @@
 import enum
 import math
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vintagefit.peide import _statistics
 from vintagefit.peide._arguments import Problem
@@ -30,139 +28,101 @@ class Fault(enum.Enum):
     DERIVATIVES = enum.auto()  # one that the caller supplied is wrong
 
 
-@dataclass(frozen=True)
 class Verdict:
-    """What the accurate integration found."""
+    """What an accurate integration finds at the end point `par`.
 
-    fault: Fault
-    cause: str = ""  # why it failed, or which derivative is wrong
-    norm: float = math.nan  # at the delivered parameters
-    error: float = math.nan  # the norm of the error in PEIDE's values there
-    best: Array | None = None  # a point that is materially lower
-    best_norm: float = math.nan
-    converged: bool = False  # whether that is a minimum
-    pulse: float | None = None  # the first time at which the equations change abruptly
-    ymax: Array | None = None  # smaller sizes, if a component starts far below its own
-    errors: Array | None = None  # the standard errors; infinite for what is undetermined
+    There PEIDE computed the residuals `delivered`, which are NaN if it could not. After the
+    faults UNCHECKED and DERIVATIVES only `cause` is known.
+    """
 
+    cause: str  # why the integration failed, or which derivative is wrong
+    norm: float  # of the residuals at the end point
+    error: float  # the norm of the error in PEIDE's values there
+    best: Descent | None  # at a point that is materially lower
+    ymax: Array | None  # smaller sizes, if a component starts far below its own
+    errors: Array  # the standard errors; infinite for what is undetermined
 
-def examine(problem: Problem, start: Array, in_: Array, par: Array, residuals: Array) -> Verdict:
-    """Judge the end point `par`, where PEIDE computed `residuals`; they are NaN if it could not."""
-    accurate = Accurate(problem, start)
-    with np.errstate(all="ignore"):
-        try:
-            descent, failure = Descent(accurate, par), ""
-        except ArithmeticError as error:
-            descent, failure = None, str(error)
-        if wrong := wrong_derivatives(accurate, par):
-            return Verdict(Fault.DERIVATIVES, wrong)
-        if descent is None:
-            return Verdict(Fault.UNCHECKED, failure)
-        judge = _Judge(in_, descent, residuals)
-        descent.leave_plateau()
-        suspected = descent.par is not par or judge.fault(*descent.promise()) is not Fault.NONE
-        if suspected:
-            descent.run()
-        cut_short = suspected and accurate.exhausted
-        if (judge.errors(descent.residuals) > np.abs(descent.par)).any():
-            descent = _lower_of(descent, start)
-        fault = judge.fault(descent.par, descent.residuals)
-        if fault is Fault.NONE and cut_short:
-            return Verdict(Fault.UNCHECKED, "it takes too many steps")
-        return Verdict(
-            fault,
-            norm=judge.norm,
-            error=judge.error,
-            best=descent.par if judge.is_lower(descent.residuals) else None,
-            best_norm=math.hypot(*descent.residuals),
-            converged=descent.converged,
-            pulse=accurate.inputs.pulse,
-            ymax=_smaller_sizes(accurate, descent.par),
-            errors=np.where(judge.undetermined(), np.inf, judge.errors(judge.residuals)),
-        )
-
-
-def examine_derivatives(problem: Problem, start: Array, par: Array) -> str:
-    """The part of `examine` that also concerns a search which was cut short."""
-    accurate = Accurate(problem, start)
-    with np.errstate(all="ignore"):
-        with suppress(ArithmeticError):
-            accurate.residuals(par)
-        return wrong_derivatives(accurate, par)
-
-
-def _lower_of(descent: Descent, start: Array) -> Descent:
-    """Where parameters are undetermined, a long step may have led into a valley without end."""
-    try:
-        other = Descent(descent.accurate, start)
-    except ArithmeticError:
-        return descent
-    other.run()
-    return min(descent, other, key=lambda each: math.hypot(*each.residuals))
-
-
-class _Judge:
-    """Compares the end point with a lower one."""
-
-    def __init__(self, in_: Array, descent: Descent, delivered: Array) -> None:
-        problem = descent.accurate.problem
-        self.problem, self.descent = problem, descent
-        self.par, self.residuals = descent.par, descent.residuals
-        self.norm, self.error = math.hypot(*self.residuals), math.hypot(*self.residuals - delivered)
-        self.relative = min(in_.item(3), 0.1)
+    def __init__(self, problem: Problem, par: Array, delivered: Array) -> None:
+        self.problem, self.par, self.accurate = problem, par, Accurate(problem)
         # The absolute tolerance is meant for the largest component, and must be small beside it.
-        sizes = descent.accurate.sizes(problem.obs)
+        sizes = self.accurate.sizes(problem.obs)
         largest = _statistics.decade(sizes.max())
         decades = np.array([_statistics.decade(size) if size else largest for size in sizes])
-        self.weights = largest / decades[problem.cobs - 1]
-        self.absolute = max(min(in_.item(4), _GROSS * sizes.max()), 1e-6 * largest)
-        means = np.bincount(problem.cobs, problem.obs) / np.bincount(problem.cobs)
-        self.spread = math.hypot(*problem.obs - means[problem.cobs])
+        self._absolute = max(min(problem.in_.item(4), _GROSS * sizes.max()), 1e-6 * largest)
+        with np.errstate(all="ignore"):
+            self._weights = largest / decades[problem.cobs - 1]
+            self.fault, self.cause = self._examine(delivered)
+
+    def _examine(self, delivered: Array) -> tuple[Fault, str]:
+        failure = ""
+        try:
+            self._descent = descent = Descent(self.accurate, self.par)
+        except ArithmeticError as error:
+            failure = str(error)
+        if wrong := wrong_derivatives(self.accurate, self.par):
+            return Fault.DERIVATIVES, wrong
+        if failure:
+            return Fault.UNCHECKED, failure
+        self._residuals = residuals = descent.residuals
+        self.norm, self.error = math.hypot(*residuals), math.hypot(*residuals - delivered)
+        descent.leave_plateau()
+        suspected = descent.par is not self.par or self._fault(*descent.promise()) is not Fault.NONE
+        if suspected:
+            descent.run()
+        cut_short = suspected and self.accurate.exhausted
+        if (self._errors(descent.residuals) > np.abs(descent.par)).any():
+            # Where parameters are undetermined, a long step may have led into an endless valley.
+            with suppress(ArithmeticError):
+                other = Descent(self.accurate, self.problem.start)
+                other.run()
+                descent = min(descent, other, key=lambda each: math.hypot(*each.residuals))
+        fault = self._fault(descent.par, descent.residuals)
+        if fault is Fault.NONE and cut_short:
+            return Fault.UNCHECKED, "it takes too many steps"
+        self.best = descent if self._is_lower(descent.residuals) else None
+        self.ymax = _smaller_sizes(*self.accurate.model.begin(descent.par))
+        # A parameter is undetermined if it has no effect, or one that others can make up for.
+        scaled, _ = _statistics.unit_columns(self._descent.jacobian)
+        undetermined = np.diag(_statistics.scaled_inverse(scaled, 1e-14)) > _INFLATED**2
+        self.errors = np.where(undetermined, np.inf, self._errors(residuals))
+        return fault, ""
 
     def _variance(self, residuals: Array) -> float:
         m, nobs = self.problem.m, self.problem.nobs
         return _statistics.variance(math.hypot(*residuals), m, nobs) if nobs > m else 0.0
 
-    def errors(self, residuals: Array) -> Array:
+    def _errors(self, residuals: Array) -> Array:
         """The parameters' standard errors."""
-        inverse = _statistics.scaled_inverse(self.descent.jacobian, 1e-14)
+        inverse = _statistics.scaled_inverse(self._descent.jacobian, 1e-14)
         return np.sqrt(self._variance(residuals) * np.diag(inverse))
 
-    def undetermined(self) -> NDArray[np.bool_]:
-        """Which parameters have no effect, or one that others can make up for."""
-        scaled, _ = _statistics.unit_columns(self.descent.jacobian)
-        return np.diag(_statistics.scaled_inverse(scaled, 1e-14)) > _INFLATED**2
-
-    def is_lower(self, residuals: Array) -> bool:
-        """By more than the observations' scatter and the caller's tolerances excuse."""
-        total = self.norm * self.norm
+    def _is_lower(self, residuals: Array) -> bool:
+        """Than the end point, by more than the data's scatter and the tolerances excuse."""
+        total, relative = self.norm * self.norm, min(self.problem.in_.item(3), 0.1)
         gain = total - residuals @ residuals
         return bool(
-            gain > max(_NEAR**2 * self._variance(residuals), self.relative * total)
-            and math.hypot(*self.weights * (residuals - self.residuals)) > self.absolute
+            gain > max(_NEAR**2 * self._variance(residuals), relative * total)
+            and math.hypot(*self._weights * (residuals - self._residuals)) > self._absolute
         )
 
-    def fault(self, par: Array, residuals: Array) -> Fault:
-        gross = max(_GROSS * math.hypot(*self.problem.obs), _NEAR * self.norm, self.absolute)
-        if not self.error <= gross:
+    def _fault(self, par: Array, residuals: Array) -> Fault:
+        """That of the end point, judged by another point."""
+        obs, cobs = self.problem.obs, self.problem.cobs
+        if not self.error <= max(_GROSS * math.hypot(*obs), _NEAR * self.norm, self._absolute):
             return Fault.COARSE
-        if not self.is_lower(residuals):
+        if not self._is_lower(residuals):
             return Fault.NONE
-        step, move = np.abs(par - self.par), math.hypot(*residuals - self.residuals)
+        step, move = np.abs(par - self.par), math.hypot(*residuals - self._residuals)
         if move > 3 * self.error:  # more than the integration explains
-            close = (step <= _DIGITS * np.abs(par)).all() and move <= 2 * _DIGITS * self.spread
+            spread = math.hypot(*obs - (np.bincount(cobs, obs) / np.bincount(cobs))[cobs])
+            close = (step <= _DIGITS * np.abs(par)).all() and move <= 2 * _DIGITS * spread
             return Fault.NONE if close else Fault.SHORT
-        moved = step > np.maximum(_SHARE * np.abs(par), _NEAR * self.errors(residuals))
+        moved = step > np.maximum(_SHARE * np.abs(par), _NEAR * self._errors(residuals))
         return Fault.COARSE if moved.any() else Fault.NONE
 
 
-def _smaller_sizes(accurate: Accurate, par: Array) -> Array | None:
+def _smaller_sizes(rows: Array, ymax: Array) -> Array | None:
     """FUNCT's error is relative to ymax, which grows with y but never shrinks."""
-    rows, ymax = accurate.model.initial(par.copy())
     y0 = np.abs(rows[0])
     seeds = y0[(y0 > 0) & (y0 < 1e-2 * ymax)]
-    return (
-        np.where(y0 > 0, np.minimum(y0, ymax), np.minimum(seeds.min(), ymax))
-        if len(seeds)
-        else None
-    )
+    return np.minimum(np.where(y0 > 0, y0, seeds.min()), ymax) if len(seeds) else None

@@ -1,7 +1,7 @@
 """PEIDE and COMMUNICATION as van Domselaar and Hemker (1975) print them, mistakes included.
 
-An ALGOL array `a[low:high]` is a NumPy array whose element 0 is `a[low]`; so the printed `obs[ii]`
-is `obs[ii - 1]`, and `out[1]` is `out[0]`. Only the arrays' types and sizes are checked.
+The manual's page docs/originals.md explains how to read them, and the markers in their comments.
+Only the arrays' types and sizes are checked.
 """
 
 from vintagefit.peide.original._communication import communication
