@@ -76,21 +76,12 @@ def rays(arguments: dict[str, Any]) -> list[Array]:
     return found
 
 
-def _in_plane(arguments: dict[str, Any]) -> dict[str, Any]:
-    """The same problem with two parameters; the others stay at the optimum."""
-
-    def ssr(pair: Array) -> Any:
-        t = arguments["popt"].copy()
-        t[_PLANE] = pair
-        return arguments["ssr"](t)
-
-    vectors = {name: arguments[name][_PLANE] for name in ("popt", "pinf", "psup")}
-    return arguments | vectors | {"ssr": ssr, "pn": 2}
-
-
 def _method(arguments: dict[str, Any], canvas: SubFigure) -> None:
     axes = canvas.subplot_mosaic("AB;CB", width_ratios=[1, 1.9])
-    plane = _in_plane(arguments)
+    # The same problem with two parameters; the others stay at the optimum.
+    surface = Plane(arguments["ssr"], arguments["popt"], _PLANE)
+    plane = arguments | {name: arguments[name][_PLANE] for name in ("popt", "pinf", "psup")}
+    plane |= {"ssr": lambda pair: surface.sums(pair[None])[0], "pn": 2}
     paths, popt = rays(plane), plane["popt"]
     radii = np.sqrt(2) * np.array([popt - plane["pinf"], plane["psup"] - popt])
     angles = np.linspace(0, 2 * np.pi, 200)
@@ -106,7 +97,7 @@ def _method(arguments: dict[str, Any], canvas: SubFigure) -> None:
 
     main = axes["B"]
     main.plot(*ellipse.T, ":", color=GREY)
-    grid = Plane(plane["ssr"], popt).grid(np.transpose([ellipse.min(0), ellipse.max(0)]))
+    grid = surface.grid(np.transpose([ellipse.min(0), ellipse.max(0)]))
     main.contour(*grid, [plane["thres"]], colors=BLUE, linewidths=1.5)
     main.use_sticky_edges = False
     for start in starts:
