@@ -10,7 +10,7 @@ EXAMPLE = "vintagefit replay odrpack-explicit"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("job", metavar="JOB", nargs="?", help="a sample program; leave out to list them")
+    parser.add_argument("job", metavar="JOB", nargs="?", help="a sample program; omit to list them")
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument(
         "--source", action="store_true", help="print the job as a Python script, to copy and change"
