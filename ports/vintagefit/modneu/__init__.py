@@ -1,4 +1,7 @@
-"""MODNEU (Usikov, 1977): weighted least squares by a modified Newton method."""
+"""MODNEU (Usikov, 1977): weighted least squares by Newton's method, without given derivatives.
+
+It minimizes the *statistical sum*, which is half of chi-square. Sections are cited from the report.
+"""
 
 from vintagefit.modneu._deck import run_deck
 from vintagefit.modneu._entry import modneu

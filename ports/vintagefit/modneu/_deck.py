@@ -16,13 +16,14 @@ _72I1 = 72
 
 
 def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) -> list[ModneuResult]:
-    """Fit each data set of a card deck, one after another until the deck ends.
+    """Fit each data set of a *deck*: a text file in the layout of the original's punched cards.
 
     Parameters
     ----------
-    deck : path or text stream
+    deck : file name or text stream
         One card to a line: N (I6), IPE (I6), M (I6); Z, EXPE, VEXPE, X and AVD (each 5E16.7);
-        MARK (72I1); EPS (E16.7).
+        MARK (72I1); EPS (E16.7). N and M count the parameters and the points, and the rest are
+        the arguments of `modneu`. I6 is an integer in 6 columns, 5E16.7 five numbers in 16 each.
     fun : callable
         The model, as for `modneu`.
     **options

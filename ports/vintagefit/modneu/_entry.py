@@ -21,8 +21,9 @@ from vintagefit_legacy.units import Unit
 
 _FEWEST_SAMPLES = 100
 _SADDLE = (
-    "the search ended where the Fisher matrix is not positive definite, so this may be a "
-    "saddle point and not a minimum; try a smaller EPS or the gradient-line method"
+    "the search ended where the Fisher matrix is not positive definite: the sum does not curve "
+    "upwards in every direction, so this may be a saddle point and not a minimum; "
+    "try a smaller EPS or the gradient-line method"
 )
 _MISLEADING = (
     "the listing's matrices are inexact, because its differences cannot resolve parameters "
@@ -51,18 +52,19 @@ def modneu(
     seed: int = 0,
     _warn: Callable[[str], object] = warn_caller,
 ) -> ModneuResult:
-    """Fit a model to an experiment by weighted least squares.
+    """Fit a model to measurements with known errors, by weighted least squares.
 
-    The arrays are in the order of the original's cards. None of them is changed.
+    It minimizes the *statistical sum* S, which is half of chi-square, by Newton's method with
+    derivatives from differences. The arrays are in the original's order, and none is changed.
 
     Parameters
     ----------
     fun : callable
-        ``fun(i, zi, n, x)``, the original's FUN. With ``i = 1`` it returns the model's value
-        at the coordinate `zi` for the `n` parameters `x`, or `IMPERMISSIBLE`. If there is a
+        ``fun(i, zi, n, x)``, the model. With ``i = 1`` it returns the value at the coordinate
+        `zi` for the `n` parameters `x`, or `IMPERMISSIBLE` if it has none there. If there is a
         listing, it is first called with ``i = 0``, and text that it returns is the heading.
     z : array_like, shape (M,) or (M, K)
-        The coordinates of the points.
+        The coordinates of the M points: the values of the independent variable, or of K of them.
     expe : array_like, shape (M,)
         The measured values.
     vexpe : array_like, shape (M,), or float
@@ -70,30 +72,30 @@ def modneu(
     x : array_like, shape (N,)
         The starting values of the parameters.
     avd : array_like, shape (N,), or float, optional
-        Rough errors of the parameters, the first bases for differences. By default a tenth
-        of `x`, or 0.1 where that is zero.
+        Rough errors of the parameters, from which the first steps for differences (the *bases*)
+        are found. By default a tenth of `x`, or 0.1 where that is zero.
     mark : array_like, shape (N,), optional
         1 for a parameter that stays fixed, 0 for one that varies.
     eps : float
-        The search ends when a step changes the statistical sum S by less than
-        ``eps * sqrt(S)``.
+        The search ends when a step changes S by less than ``eps * sqrt(S)``.
     ipe : {0, 1}
-        1 adds the test printout to the listing.
-    listing : text stream, path or unit number, optional
-        Where to print the original's listing. A file is appended to.
+        1 adds each step's derivatives and line search to the listing.
+    listing : text stream, file name or unit number, optional
+        Where to print the original's report. A file is appended to.
     vectorized : bool
         If true, `fun` is given all of `z` at once and returns M values.
     arithmetic : {"double", "es1040"}
-        IEEE double precision, or the hexadecimal single precision of the ES-1040, in which
-        `fun` is given its arguments too.
+        IEEE double precision, or the single precision of the ES-1040, the computer of 1977.
+        `fun` is then given its arguments in that precision too.
     method : {"newton", "gradient-line"}
-        The program's method, or the one of section 14, which leaves saddle points.
+        The original's method, or one that turns downhill where Newton's would head for a saddle
+        point (section 14). The second fails less often.
     max_steps : int
         The number of steps after which the search is given up.
     monte_carlo : int
-        The number of points for section 8's check of the normal description; 0 for none.
+        The number of random points for a check that the likelihood is nearly normal; 0 for none.
     confidence : float
-        The confidence at which that check is made.
+        The probability of the confidence region that the check examines.
     seed : int
         The seed of its random numbers.
 
@@ -105,7 +107,7 @@ def modneu(
     Raises
     ------
     ValueError
-        For bad input, an impermissible start, or a parameter without influence there.
+        For bad input, a start at which the model fails, or a parameter without influence there.
     SearchError
         If the search does not end, or (`SingularMatrixError`) the data do not determine the
         parameters. Its `result` holds the last point.

@@ -1,4 +1,4 @@
-"""The two models of the SOFI library. Each takes one coordinate or an array of them."""
+"""The two models that came with MODNEU. Each takes one coordinate or an array of them."""
 
 from typing import Any
 
@@ -10,10 +10,10 @@ __all__ = ["funexp", "funpol"]
 
 
 def funexp(i: int, zi: Any, n: int, x: Any) -> Any:
-    """FUNEXP: x[0] exp(x[1] zi) + x[2] exp(x[3] zi) + ..., or its heading if `i` is 0.
+    """A sum of exponentials, x[0] exp(x[1] zi) + x[2] exp(x[3] zi) + ..., as a model.
 
-    If `n` is odd, the last parameter is a constant term. The report does not list this
-    routine, so the order of the parameters and the heading are ours.
+    If `n` is odd, the last parameter is a constant term. If `i` is 0, it returns its heading.
+    The report does not print FUNEXP, so the order of the parameters and the heading are ours.
     """
     if i == 0:
         terms = [f"X({k})*EXP(X({k + 1})*Z)" for k in range(1, n, 2)] + [f"X({n})"] * (n % 2)

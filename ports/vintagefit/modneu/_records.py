@@ -12,7 +12,7 @@ from vintagefit.results._path import SearchPath
 
 @dataclass(frozen=True, kw_only=True)
 class ChiSquare:
-    """Section 6: whether the model and the stated errors agree with the experiment.
+    """The chi-square test: whether the model and the stated errors fit the data (section 6).
 
     Attributes
     ----------
@@ -21,7 +21,8 @@ class ChiSquare:
     expected, dispersion : float
         The mean and the standard deviation of the statistical sum, which is half of chi-square.
     p_value : float
-        The probability of a larger sum; NaN without degrees of freedom.
+        The probability of a larger sum if model and errors are right.
+        It is NaN without degrees of freedom.
     verdict : str
         "consistent" if the sum is within one dispersion of the mean, as about 68% of correct
         experiments are; "too low" if it is below, which suggests overstated errors; "too high"
@@ -38,18 +39,21 @@ class ChiSquare:
 
 @dataclass(frozen=True, kw_only=True)
 class Normality:
-    """Section 8: whether the estimates and their covariance describe the likelihood.
+    """Whether the estimates and their covariance give true confidence regions (section 8).
+
+    They do if the likelihood is nearly a normal distribution. The check takes the region of the
+    most likely parameters, and compares its probability under each of the two.
 
     Attributes
     ----------
     confidence : float
-        D, the share of the true likelihood in the region of its highest values.
+        The region's probability by the true likelihood.
     normal_confidence : float
-        The share of the normal description in the same region.
+        Its probability by the normal distribution with the fit's estimates and covariance.
     holds : bool
-        Whether the two differ by at most a tenth of D.
+        Whether the two differ by at most a tenth of `confidence`.
     samples : int
-        The number of points drawn.
+        The number of random points drawn.
     effective_samples : float
         How many points of equal weight they are worth; far fewer is itself a bad sign.
     """
@@ -63,7 +67,7 @@ class Normality:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ModneuResult:
-    """The outcome of one data set.
+    """The result of fitting one data set.
 
     Vectors and matrices cover all N parameters, in the caller's order. The rows and columns
     of a fixed parameter are zero.
@@ -80,19 +84,19 @@ class ModneuResult:
     absolute_covariance : ndarray
         The inverse of the sum's second derivatives, for errors that are right as stated.
     fisher : ndarray
-        The information matrix, which is the inverse of `covariance`.
+        Fisher's information matrix, which is the inverse of `covariance`.
     correlation : ndarray
         The correlation matrix.
     varied : ndarray of bool
-        False for the parameters that MARK fixed.
+        False for the parameters that `mark` fixed.
     statistical_sum : float
-        Half the sum of the squared deviations at `x`.
+        Half of chi-square at `x`: half the sum of the squared `deviations`.
     curve : ndarray
         The model's values at `x`.
     deviations : ndarray
-        Theory minus experiment, divided by the error.
+        The weighted residuals: the model's value less the measured one, divided by the error.
     chi_square : ChiSquare
-        The test of the statistical sum.
+        The test of whether the statistical sum is as large as the errors lead one to expect.
     normality : Normality or None
         The Monte Carlo check, if it was asked for and the search converged.
     converged : bool
@@ -101,8 +105,8 @@ class ModneuResult:
     steps : int
         The number of times that the derivatives were taken.
     calls : int
-        The number of statistical sums that the search computed, ICOUN. The matrices and the
-        Monte Carlo check may take more.
+        How often the search computed the statistical sum (the original's ICOUN). The matrices
+        and the Monte Carlo check may take more evaluations.
     path : SearchPath
         The start and the point after each step, with its statistical sum and its `bases`.
     """
@@ -139,7 +143,7 @@ class ModneuResult:
 
 
 class SearchError(RuntimeError):
-    """The search could not be brought to an end.
+    """The search failed before it reached a minimum.
 
     Attributes
     ----------

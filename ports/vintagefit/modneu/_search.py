@@ -133,7 +133,7 @@ class Search:
             return singular
         if self._derivatives.blocked:
             cause = (
-                "impermissible points are within one base; "
+                "the differences reach impermissible points, where the model fails; "
                 "try a smaller EPS, or fix a parameter at its limit with MARK"
             )
         else:

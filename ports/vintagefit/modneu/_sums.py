@@ -147,7 +147,7 @@ class Sums:
         if len(self.curve) < len(self._expe):
             point = len(self.curve) + 1
             return f"at point {point} the model gives NaN, an overflow, or 1e18 or more"
-        return "the statistical sum is not below 1e18; start closer or enlarge the errors"
+        return "half of chi-square is not below 1e18; start closer or enlarge the errors"
 
 
 def _whole_curve(values: Any, m: int) -> NDArray[Any]:

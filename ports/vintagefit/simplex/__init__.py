@@ -1,8 +1,9 @@
-"""SIMPLEX: MINSUM and MINFUN, after Mittertreiner and Schnute (1985).
+"""SIMPLEX (Mittertreiner and Schnute, 1985): minimize a function without its derivatives.
 
-A simplex search, with a global search, profiles, covariances and plots around it. Each is a
-function that returns a result; `run_minsum` and `run_minfun` are the menus over them.
-The routines that the manual prints are in `vintagefit.simplex.original`.
+`minimize` searches by Nelder and Mead's simplex method; `profile`, `covariance` and the plots
+help to judge the result. `run_minsum` and `run_minfun` run the original's menus: MINSUM fits a
+model to data, and MINFUN minimizes any function. Sections, tables and listings are cited from
+the 1985 manual, whose printed routines are in `vintagefit.simplex.original`.
 """
 
 from vintagefit.simplex._algorithm import AlgorithmData, load_algorithm_data

@@ -31,26 +31,28 @@ def default_step(value: float) -> float:
 
 @dataclass(frozen=True, init=False)
 class AlgorithmData:
-    """What a search starts from and when it stops.
+    """The settings of a search: where it starts, when it stops and what it prints.
+
+    The capital letters are each setting's code in the menus' editor.
 
     Attributes
     ----------
     point
-        IP: the initial or current point.
+        IP: the values of the N parameters at which the search starts.
     step
-        IS: the sides of the first simplex; by default a tenth of the point.
-        A step of zero holds its parameter fixed.
+        IS: how far the first simplex reaches from the point in each parameter; by default a tenth
+        of the parameter's size. A step of zero holds its parameter fixed.
     limit, relative
         SL: the simplex has converged when its highest and lowest values differ by less than
         `limit`, or, if `relative`, by less than `limit` times the size of the lowest.
     max_calls
-        MF: the search pauses once it has made this many calls; by default 100 N + 100.
+        MF: the search pauses after this many calls of the function; by default 100 N + 100.
     terminal_frequency
         TF: report every so many iterations; 0 reports only warnings and the end.
     file_frequency, file_name
         FF and FN: the same for a file, which is appended to. At 0 no file is opened.
     reduction
-        SR: the axial search probes at this fraction of each step.
+        SR: a minimum is confirmed by probing along each axis, at this fraction of the step.
     """
 
     point: tuple[float, ...]
@@ -122,7 +124,7 @@ def as_algorithm_data(start: AlgorithmData | ArrayLike) -> AlgorithmData:
 
 
 def load_algorithm_data(path: FileName) -> AlgorithmData:
-    """Read a file written by `AlgorithmData.save` or by the menu's option 4."""
+    """Read a file written by `AlgorithmData.save` or by option 4 of the main menu."""
     algorithm, found = AlgorithmData(1.0), {}
     with TextFile(path) as file:
         for line in file.entries(_KIND):

@@ -20,22 +20,22 @@ FACTORS = (0.1, 0.01, 0.001)
 
 @dataclass(frozen=True, eq=False)
 class Covariance:
-    """The covariance calculator's results. Trust them where two grids agree.
+    """The parameters' covariances, estimated on three grids. Trust them where two grids agree.
 
     Attributes
     ----------
     point, step, value
-        The base grid, and F at its centre.
+        The grids' centre, the step of which their spacings are fractions, and the function's value.
     free
-        The numbers, counted from 1, of the parameters that the matrices cover.
+        The numbers, counted from 1, of the parameters that are not fixed. The matrices cover these.
     choice, user_constant
-        Which of the four constants was chosen, and the user's part of it.
+        The `choice` and the `constant` that `covariance` used; the latter is 1 if none was given.
     constant
-        The factor that makes F a negative log likelihood.
+        The whole factor that makes the function a negative log likelihood.
     sigma
         For choices 3 and 4, the estimated standard deviation of an observation; else NaN.
     grids
-        The three grids.
+        A `CovarianceGrid` for each spacing, with the standard deviations and the matrices.
     """
 
     point: Array
@@ -49,7 +49,7 @@ class Covariance:
     grids: tuple[CovarianceGrid, ...]
 
     def listing(self) -> str:
-        """Listing 1.3, with the original's determinants and its rounding."""
+        """The original's report (listing 1.3), with its wrong determinants and its rounding."""
         grids, sigma = as_printed(self).grids, " * 0.5 * SIGMA**-2" if self.choice > 2 else ""
         return (
             "\nOUTPUT FROM COVARIANCE MATRIX FROM SIMPLEX MINIMIZER\n"
@@ -74,12 +74,16 @@ def covariance(
     constant: float | None = None,
     ndat: int | None = None,
 ) -> Covariance:
-    """The covariances of the free parameters at the algorithm data's point, a minimum.
+    """Estimate the covariances of the parameters from the function's curvature at a minimum.
+
+    The second derivatives are taken by differences, on three grids of points round the minimum.
 
     Parameters
     ----------
+    function, algorithm
+        The function F, and algorithm data whose point is its minimum, such as `result.algorithm`.
     factors
-        Three fractions of the step, one for each grid. They are taken in single precision.
+        Each grid's spacing, as a fraction of the step. They are rounded to single precision.
     choice
         1: F is a negative log likelihood. 2: `constant` times F is.
         3: F is a sum of squares of `ndat` residuals. 4: `constant` times F is.

@@ -25,7 +25,7 @@ _REPEAT = re.compile(r"([1-9][0-9]{0,4})\*(.+)")
 
 @dataclass(frozen=True, init=False, eq=False)
 class Data:
-    """The observations.
+    """The observations that a `Template` is fitted to: NDAT data points, in NVAR variables.
 
     Attributes
     ----------
@@ -54,17 +54,20 @@ class Data:
 
     @property
     def nvar(self) -> int:
+        """The number of explanatory variables."""
         return len(self.x)
 
     @property
     def ndat(self) -> int:
+        """The number of data points."""
         return len(self.yobs)
 
 
 def read_data(path: FileName) -> Data:
-    """Read NVAR, a FORTRAN format or a blank line, and then X(1) ... X(NVAR), Y of each point.
+    """Read a data file of MINSUM. A line that cannot be read raises ValueError with its number.
 
-    A line that cannot be read raises ValueError with its number.
+    Line 1 holds the number of explanatory variables, and line 2 a FORTRAN format or nothing.
+    Then come the data points, each with its explanatory variables first and its response last.
     """
     table = array("d")
     with TextFile(path) as file:

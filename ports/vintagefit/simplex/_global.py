@@ -13,7 +13,7 @@ from vintagefit_legacy.host.arguments import whole_number
 
 @dataclass(frozen=True, eq=False)
 class GlobalSearch:
-    """The points searched.
+    """The result of `global_search`. Its lowest `point` is a good start for `minimize`.
 
     Attributes
     ----------
@@ -26,7 +26,7 @@ class GlobalSearch:
 
     @property
     def point(self) -> Array:
-        """The lowest point."""
+        """The point with the lowest value."""
         return np.array(self.points[self.values.argmin()])
 
     @property
@@ -35,7 +35,7 @@ class GlobalSearch:
         return float(self.values.min())
 
     def listing(self) -> str:
-        """The lines that the program printed."""
+        """Each value with its point, as the menus print them."""
         return "".join(map(value_line, self.values, self.points))
 
 
@@ -53,11 +53,11 @@ def global_search(
     random: bool = False,
     seed: int | np.random.Generator | None = None,
 ) -> GlobalSearch:
-    """Evaluate a function at `count` points (by default 10 N) between bounds.
+    """Look for a good start, by evaluating a function at `count` points between bounds.
 
-    The points lie on an even grid inside the bounds, which is complete when `count` is an
-    N-th power. With `random` they are uniform instead, and `seed` makes them repeatable.
-    A parameter whose bounds are equal is held there.
+    For N parameters the default is 10 N points. They lie on an even grid inside the bounds, which
+    is complete when `count` is an N-th power. With `random` they are drawn uniformly instead, and
+    `seed` makes them repeatable. A parameter whose bounds are equal is held there.
     """
     points = np.array(list(search_points(low, high, count, random, seed)))
     return GlobalSearch(points, np.array([value_at(function, point) for point in points]))

@@ -10,7 +10,7 @@ from vintagefit.simplex._numbers import Array, Function, overflowed, value_at
 
 @dataclass(frozen=True, eq=False)
 class CovarianceGrid:
-    """The results on one grid, for the free parameters.
+    """The covariances from one grid of differences, for the parameters that are not fixed.
 
     They are NaN if the Hessian is singular or the function overflows on the grid.
 
@@ -19,12 +19,12 @@ class CovarianceGrid:
     factor
         The grid's spacing, as a fraction of the step.
     values
-        F at the grid's distinct points, the centre first.
+        The function's values at the grid's distinct points, the centre first.
     hessian, covariance
-        Equations 8.5, and the inverse divided by the covariance constant.
+        The second derivatives (equations 8.5), and their inverse divided by `Covariance.constant`.
     sd, variation, correlation
-        Standard deviations, coefficients of variation and correlations; NaN where a variance
-        is negative, which means that the point is not a minimum on this grid.
+        Standard deviations, the same divided by the estimates, and correlations. They are NaN
+        where a variance is negative, which means that the point is not a minimum on this grid.
     """
 
     factor: float
@@ -37,11 +37,13 @@ class CovarianceGrid:
 
     @property
     def covariance_determinant(self) -> float:
+        """The determinant of `covariance`."""
         with np.errstate(all="ignore"):
             return float(np.linalg.det(self.covariance))
 
     @property
     def correlation_determinant(self) -> float:
+        """The determinant of `correlation`: 1 for uncorrelated estimates, and otherwise less."""
         with np.errstate(all="ignore"):
             return float(np.linalg.det(self.correlation))
 

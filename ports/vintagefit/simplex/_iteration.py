@@ -14,17 +14,17 @@ from vintagefit_legacy.host.arguments import real_array
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
-    """The variations of section 11. The defaults are the search of appendix B.
+    """Changes to the simplex method (section 11). The defaults give the original's search.
 
     Attributes
     ----------
     alpha, beta, gamma
-        The coefficients of reflection, of contraction and reduction, and of extension.
-        A larger `beta` contracts less.
+        How far the highest point moves in a reflection, a contraction and an extension. `beta`
+        also serves when the whole simplex shrinks. A larger `beta` contracts less.
     repeat_extension
         Go on extending for as long as the values fall (Walmsley, 1981).
     multipoint
-        Reflect all the high points through the centroid of the low ones (Evans and Craig, 1978).
+        Reflect all the high points at once, through the mean of the others (Evans and Craig, 1978).
     """
 
     alpha: float = ALPHA

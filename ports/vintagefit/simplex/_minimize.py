@@ -24,7 +24,9 @@ def minimize(
     interrupt: Callable[[], bool] | None = None,
     resume: SearchResult | None = None,
 ) -> SearchResult:
-    """Search for a minimum by the simplex method, as in appendix B.
+    """Search for a minimum by Nelder and Mead's simplex method, which needs no derivatives.
+
+    For N parameters it keeps N + 1 points, the *simplex*, and keeps moving the highest downhill.
 
     Parameters
     ----------
@@ -33,16 +35,16 @@ def minimize(
         `UserFunction`. An OverflowError or a NaN counts as higher than any number. Any other
         exception passes through, with a note that gives the lowest point so far.
     algorithm
-        The algorithm data, or a point, which gets the defaults.
+        An `AlgorithmData` with the start and the settings, or just a starting point.
     variant
-        The variations of section 11.
+        Changes to the method; see `Variant`.
     report
-        A stream, path or unit number for what the program printed at the terminal, at the
-        algorithm data's terminal frequency. By default nothing is printed.
+        Where to print the search's progress, every `terminal_frequency` iterations: a stream, a
+        path or a FORTRAN unit number. By default nothing is printed.
     interrupt
-        Asked after each iteration; if it returns true, the search stops there.
+        Called after each iteration; if it returns true, the search stops there.
     resume
-        An earlier result, whose simplex and counts the search goes on from exactly.
+        An earlier result. The search goes on exactly where that one stopped.
         The algorithm data's point is then not used.
 
     References
@@ -65,7 +67,7 @@ def minsum(
     variant: Variant = APPENDIX_B,
     report: Unit | None = None,
 ) -> SearchResult:
-    """MINSUM without its menus: INITM, the search, and SUMMAR if a minimum is found.
+    """Fit a model to data, and call its `summar` if a minimum is found: MINSUM without menus.
 
     See `Template` for the model and the data, and `minimize` for the rest.
     """
@@ -84,7 +86,7 @@ def minfun(
     variant: Variant = APPENDIX_B,
     report: Unit | None = None,
 ) -> SearchResult:
-    """MINFUN without its menus: UFUN with NF = 0, the search, and NF = -1 if a minimum is found.
+    """Minimize a `ufun`, and ask for its summary if a minimum is found: MINFUN without menus.
 
     See `UserFunction` for the model, and `minimize` for the rest.
     """

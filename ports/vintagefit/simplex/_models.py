@@ -48,16 +48,16 @@ def _returned_array(values: Any, routine: str) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A template at one point, as SUMMAR sees it.
+    """A model's predictions and residuals at one set of parameters, from `Template.evaluate`.
 
     Attributes
     ----------
     pars
-        The point.
+        The parameters.
     f
         The sum of the terms, or 1e30 after an overflow.
     ypred, term, resid
-        PRED, TERM and RES of each data point.
+        For each data point: the prediction, its term in the sum, and the residual.
     """
 
     pars: Array
@@ -74,14 +74,16 @@ class Evaluation:
 
 
 class Template:
-    """MINSUM's objective function: `template(pars)` is the sum of TERM over the data.
+    """A model with its data, as a function to minimize: `template(pars)` is the sum of squares.
+
+    If the model defines `term`, its values are summed in place of the squared residuals.
 
     Parameters
     ----------
     model
-        A Python file, module or object with `pred`, and optionally `initm`, `term`, `res` and
-        `summar`; or `pred` alone. If it has `vectorized = True`, `pred`, `term` and `res` are
-        called once with all data points.
+        A Python file, module or object with the routine `pred`, and optionally `initm`, `term`,
+        `res` and `summar`, as in `original.template`; or `pred` alone. If it has
+        `vectorized = True`, `pred`, `term` and `res` are called once with all data points.
     data
         The observations, or the name of a data file.
     n
@@ -90,7 +92,8 @@ class Template:
     Attributes
     ----------
     data, n, aux, naux
-        As INITM left them; `n` is 0 if nobody has set it.
+        The data, the number of parameters (0 if unknown), and the model's own constants with their
+        number, all as `initm` left them.
     """
 
     def __init__(self, model: object, data: Data | FileName, *, n: int | None = None) -> None:
@@ -192,7 +195,7 @@ class Template:
         return values
 
     def predict(self, pars: ArrayLike, x: ArrayLike | None = None) -> Array:
-        """PRED at the data, or at the columns of another `x` of shape (NVAR, points)."""
+        """The predictions at the data, or at another `x` of shape (variables, points)."""
         at = self.data.x if x is None else np.array(real_array("x", x), ndmin=2)
         if at.ndim != 2 or len(at) != self.data.nvar:
             raise ValueError(f"x must have {self.data.nvar} row(s), one for each variable")
@@ -210,7 +213,7 @@ class Template:
         return Evaluation(point, total if total < GUARD else GUARD, ypred, term, resid)
 
     def summarize(self, pars: ArrayLike, *, nf: int = 0, ni: int = 0, nr: int = 0) -> Evaluation:
-        """Evaluate, and call SUMMAR with the last search's calls, iterations and restarts."""
+        """Evaluate, and call the model's `summar` with a search's calls, iterations, restarts."""
         at, data = self.evaluate(pars), self.data
         if self._model.summar is not None:
             self._model.summar(
@@ -221,21 +224,24 @@ class Template:
 
 
 class UserFunction:
-    """MINFUN's objective function: `function(pars)` calls UFUN with the next NF.
+    """A routine `ufun(f, pars, n, nf)` in MINFUN's form, as a plain `function(pars)`.
+
+    `nf` tells `ufun` what to do: 0 to initialize, a count of the calls to return the value at
+    `pars`, and -1 to print a summary.
 
     Parameters
     ----------
     model
-        A Python file, module or object with `ufun(f, pars, n, nf)`, or that function.
-        It is called here with NF = 0, and may then return N. With a fifth argument `common`,
-        it gets an object in which to save values; see `original.ufun`.
+        A Python file, module or object with `ufun`, or that function. It is initialized here, and
+        may then return the number of parameters. With a fifth argument `common`, it gets an
+        object in which to keep values between calls; see `original.ufun`.
     n
         The number of parameters, if `ufun` does not return it.
 
     Attributes
     ----------
     n
-        The number of parameters; 0 if nobody has set it.
+        The number of parameters, or 0 if it is unknown.
     """
 
     def __init__(self, model: object, *, n: int | None = None) -> None:
@@ -255,6 +261,6 @@ class UserFunction:
         return float(returned_number(value, "the model's ufun"))
 
     def summarize(self, pars: ArrayLike, f: float) -> None:
-        """Call UFUN's final section, NF = -1, with a point and its value."""
+        """Let `ufun` print its summary of the point `pars`, whose value is `f`."""
         point = vector(pars, "the point", self.n or None)
         self._ufun(f, point, len(point), -1)

@@ -24,16 +24,16 @@ _PARAMETER = "# PARAMETER "
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A profile or a section, in rising order of its parameter.
+    """The result of `profile`: the function along one parameter, in rising order of that.
 
     Attributes
     ----------
     parameter
-        The profile parameter's number, counted from 1.
+        The number, counted from 1, of the parameter that was stepped through its range.
     points, values
         The points, one to a row, and their function values.
     converged
-        For each point, whether its search converged. The point given counts as converged.
+        For each point, whether its search converged. The starting point counts as converged.
     searches
         The searches in the order they were made. A file does not keep them.
     """
@@ -89,18 +89,20 @@ def profile(
 ) -> Profile:
     """Vary one parameter from `low` to `high`, minimizing over the others at each value.
 
+    The more steeply the resulting values rise, the better the data determine that parameter.
+
     Parameters
     ----------
     algorithm
         The algorithm data for the searches. Their point should be the minimum, and
         parameters with a step of zero stay fixed.
     parameter
-        The profile parameter's number, counted from 1 as in the menus.
+        The number of the parameter to vary, counted from 1 as in the menus.
     points
         How many points lie below the current value and how many above; one number serves both.
         If the current value is outside the range, how many follow the nearer end.
     section
-        Hold all other parameters fixed.
+        Hold the other parameters fixed instead, which gives a cut through the function.
     function, variant, report
         As for `minimize`.
     """

@@ -21,10 +21,10 @@ Event: TypeAlias = Stop | Literal["start", "iteration", "restart", "tuning probl
 Report: TypeAlias = Callable[[Event], None]
 
 _MESSAGES = {
-    "minimum": "the simplex limit test and the axial search were both passed",
+    "minimum": "the simplex's values agree within the limit, and no probe along an axis is lower",
     "call limit": "the maximum number of function calls was reached",
     "interrupt": "the search was interrupted",
-    "overflow": "the function overflows or is undefined on the whole first simplex",
+    "overflow": "the function overflows or is undefined at every point of the first simplex",
     "unbounded": "the function falls without bound, or a parameter grows without bound",
 }
 _MANY_RESTARTS = 4
@@ -44,20 +44,21 @@ class Counts:
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
-    """Where a search stopped.
+    """The result of a simplex search.
 
     Attributes
     ----------
     point, value
         The lowest point found and its function value.
     stop
-        "minimum", "call limit", "interrupt", "overflow" or "unbounded"; see `message`.
+        Why it stopped: "minimum", "call limit", "interrupt", "overflow" or "unbounded".
     calls, iterations, restarts
-        The totals, those before a resumption included.
+        The totals, those before a resumption included. The search restarts with a new simplex
+        when it seems to have converged but a probe along an axis finds a lower value.
     overflows
         How many of the calls overflowed or gave NaN.
     tuning_problem
-        Whether restarts came close together, or were many.
+        Whether restarts came close together or were many, a sign that `limit` is too loose.
     algorithm
         The algorithm data with `point` as the current point: ready for `covariance` or `profile`.
     simplex, values
@@ -86,7 +87,7 @@ class SearchResult:
 
     @property
     def converged(self) -> bool:
-        """Whether the point passed both the simplex limit test and the axial search."""
+        """Whether the simplex's values agree within the limit, and no nearby probe is lower."""
         return self.stop == "minimum"
 
     @property

@@ -1,8 +1,8 @@
 """Minimize any function with the menus of SIMPLEX (1985).
 
-MODEL.py defines ufun(f, pars, n, nf). It returns N when nf is 0 and the function's value when
-nf is positive; nf = -1 asks for its summary. --template prints such a file to fill in.
-The answers are typed, or piped in one to a line. Ctrl-C pauses a search.
+MODEL.py defines ufun(f, pars, n, nf). It returns the number of parameters when nf is 0, and the
+function's value at pars when nf is positive; nf = -1 asks for its summary. --template prints such
+a file to fill in. The menus' answers are typed, or piped in one to a line. Ctrl-C pauses a search.
 """
 
 import argparse

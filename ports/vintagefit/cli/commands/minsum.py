@@ -1,8 +1,9 @@
 """Fit a model to a data file with the menus of SIMPLEX (1985).
 
-MODEL.py defines pred(xo, nvar, pars, n, aux, naux, icase, ndat), and may define initm, term,
-res and summar; --template prints such a file to fill in. The answers are typed, or piped in one
-to a line. Ctrl-C pauses a search.
+MODEL.py defines pred(xo, nvar, pars, n, aux, naux, icase, ndat), which returns the prediction at
+the explanatory variables xo for the parameters pars. It may also define initm, term, res and
+summar; --template prints a file that explains them. The menus' answers are typed, or piped in
+one to a line. Ctrl-C pauses a search.
 """
 
 import argparse
@@ -25,14 +26,14 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     add("model", nargs="?", metavar="MODEL.py", help="the Python file with the model")
     add("--template", action="store_true", help="print a model file to fill in, and exit")
     add = parser.add_argument
-    add("--algorithm", metavar="FILE", help="saved algorithm data, which are then not asked for")
+    add("--algorithm", metavar="FILE", help="a start and settings saved by the menu's option 4")
     add("--seed", type=int, metavar="N", help="make random global searches repeatable")
-    add = parser.add_argument_group("variations of the search").add_argument
-    add("--alpha", type=float, default=1.0, help="reflection coefficient (default 1)")
-    add("--beta", type=float, default=0.5, help="contraction coefficient (default 0.5)")
-    add("--gamma", type=float, default=2.0, help="extension coefficient (default 2)")
+    add = parser.add_argument_group("changes to the simplex method").add_argument
+    add("--alpha", type=float, default=1.0, help="how far to reflect a point (default 1)")
+    add("--beta", type=float, default=0.5, help="what a contraction keeps (default 0.5)")
+    add("--gamma", type=float, default=2.0, help="how far to extend a move (default 2)")
     add("--repeat-extension", action="store_true", help="extend for as long as the values fall")
-    add("--multipoint", action="store_true", help="reflect all high points (Evans and Craig)")
+    add("--multipoint", action="store_true", help="reflect all the high points at once")
 
 
 def run(args: argparse.Namespace) -> int:

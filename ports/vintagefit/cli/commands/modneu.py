@@ -1,10 +1,13 @@
-"""Run MODNEU (Usikov, 1977) on a card deck, and print its listing.
+"""Fit a model by weighted least squares with MODNEU (Usikov, 1977), and print its report.
 
-The deck has one card to a line, and any number of data sets:
-  N, IPE, M                 I6, each on its own card
-  Z, EXPE, VEXPE, X, AVD    5E16.7, each starting on a new card
-  MARK                      72I1
-  EPS                       E16.7
+The input is a deck: a text file in the fixed columns of punched cards, with any number of data
+sets. Each name below starts a new line:
+  N, IPE, M         integers in 6 columns: the number of parameters; 1 for a detailed report,
+                    or else 0; and the number of points
+  Z, EXPE, VEXPE    five numbers to a line, in 16 columns each: coordinates, values, their errors
+  X, AVD            likewise: the parameters' starting values, and their rough errors
+  MARK              a digit for each parameter, 72 to a line: 1 to fix it, 0 to vary it
+  EPS               a number in 16 columns: the accuracy of the minimum, such as 0.1
 
 A model file defines fun(i, zi, n, x), which returns the model's value at zi when i is 1
 and may return a heading when i is 0. If it sets VECTORIZED = True, zi holds all points.
@@ -27,19 +30,23 @@ _OPTIONS = ("arithmetic", "method", "max_steps", "monte_carlo", "confidence", "s
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("deck", metavar="DECK", help="the file of cards")
+    add("deck", metavar="DECK", help="the input file")
     add(
         "--model",
         required=True,
         metavar="funpol|funexp|FILE.py",
         help="a polynomial, a sum of exponentials, or your own",
     )
-    add("--arithmetic", choices=["double", "es1040"], help="default: double")
-    add("--method", choices=["newton", "gradient-line"], help="default: newton")
+    add = parser.add_argument_group("the search").add_argument
+    arithmetic = "es1040 is the single precision of the 1977 computer (default: double)"
+    add("--arithmetic", choices=["double", "es1040"], help=arithmetic)
+    method = "gradient-line avoids saddle points (default: newton)"
+    add("--method", choices=["newton", "gradient-line"], help=method)
     add("--max-steps", type=int, metavar="N", help="give up after N steps (default: 1000)")
-    add("--monte-carlo", type=int, metavar="N", help="check the normal description at N points")
-    add("--confidence", type=float, metavar="D", help="of that check (default: 0.68)")
-    add("--seed", type=int, help="of that check (default: 0)")
+    add = parser.add_argument_group("a check that the likelihood is nearly normal").add_argument
+    add("--monte-carlo", type=int, metavar="N", help="make the check, with N random points")
+    add("--confidence", type=float, metavar="D", help="its confidence level (default: 0.68)")
+    add("--seed", type=int, help="the seed of its random numbers (default: 0)")
 
 
 def run(args: argparse.Namespace) -> int:

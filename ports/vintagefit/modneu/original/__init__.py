@@ -1,10 +1,10 @@
 """The routines of MODNEU as Usikov (1977) printed them, a module to a routine.
 
-A number in a comment is a printed label, and a constant named `_104` is FORMAT 104. The FORMATs
-of the cards are `run_deck`'s; here READ takes values by name. "Scan:" quotes what our copy has
-where the formulas or the printout show it to be spoilt. It also spoils names throughout: CPE is
-IPE, SO and B0 are S0, S8 is SS, ICOUNT is ICOUN, SORT is SQRT, and SUN and FUNC are FUN.
-Arrays count from 0. `make_common` makes the COMMON object that the routines take last.
+They minimize the *statistical sum*, half of chi-square. Derivatives are differences over a step in
+each parameter, its *base*. Bases are sized so that the sum's second difference is about PR.
+`make_common` makes the object that the routines share, and take last. Arrays count from 0.
+`run_deck` reads the cards; here READ takes values by name.
+docs/originals.md explains the markers in the comments, and constants such as `_104`.
 """
 
 from vintagefit.modneu.original._common import Common, StopError

@@ -26,7 +26,9 @@ class PivotError(StopError):
 
 @dataclass(slots=True, kw_only=True, eq=False)
 class Common:
-    """The COMMON blocks of one run, and what the job supplied. `make_common` makes one.
+    """The variables that the routines of one run share. `make_common` makes this object.
+
+    A name between slashes is the FORTRAN COMMON block that held them.
 
     Attributes
     ----------
@@ -36,17 +38,17 @@ class Common:
         /TN/: the number of parameters, which are fixed, and their values at the latest sum.
     n1, x1, avd, xh1
         /TN1/ and /HELP1/: varied parameter k < n1 stands at ``xh1[k] + x1[k] * avd[k]``.
-        `xh1` is where the step starts, `avd` holds the bases, and `x1` is the trial shift.
+        `xh1` is where the step starts, `avd` holds the bases, and `x1` is the trial shift in bases.
     a, gr
         /A/ and /GR/: the second derivatives and the gradient, with the bases as units.
     icoun
         /IC/: the number of sums so far.
     fun, stat
-        The FUN and the STAT that the routines call.
+        The model, and the routine that computes the statistical sum.
     real, impermissible
         The conversion to a REAL of the chosen arithmetic, and 1e18 as such a REAL.
     cards, listing
-        Unit 1, as the values of a data set by their printed names, and unit 3 or None.
+        The input (unit 1), as values by their printed names, and the output (unit 3) or None.
     """
 
     m: int
@@ -71,26 +73,26 @@ class Common:
     listing: Unit | None
 
     def read(self, name: str) -> Any:
-        """READ(1, ...) the scalar or array of that name."""
+        """The input's scalar or array of that name: READ(1, ...)."""
         return self.cards[name]
 
     def write(self, format_: str, *values: object) -> None:
-        """WRITE(3, ...)."""
+        """Print to the listing, if there is one: WRITE(3, ...)."""
         if self.listing is not None:
             emit(self.listing, printed(format_, *values))
 
     def write_heading(self, heading: object) -> None:
-        """The WRITEs of FUN, which returns their text."""
+        """Print the heading that the model returned, which FUN printed itself."""
         if isinstance(heading, str):
             self.write("{}", "\n".join(["", *heading.splitlines()]))
 
     def complain(self, format_: str, *values: object) -> str:
-        """WRITE(3, ...) before a STOP. The first line comes back, for the exception."""
+        """Print the message before a STOP, and return its first line for the exception."""
         self.write(format_, *values)
         return " ".join(printed(format_, *values).strip().splitlines()[0].split())
 
     def holds(self, x1: Vector, avd: Vector) -> None:
-        """Declare that these arguments are the arrays of /TN1/."""
+        """Raise ValueError unless these arguments are this object's own `x1` and `avd`."""
         if x1 is not self.x1 or avd is not self.avd:
             raise ValueError("STAT reads X1 and AVD from COMMON: pass common.x1 and common.avd")
 

@@ -10,7 +10,8 @@ _108 = "\nSTATISTICAL SUM FOUND TO BE INDEPENDENT OF{:5d} PARAMETER"
 def eavd(s0: Number, pr: Number, n1: int, x1: Vector, avd: Vector, common: Common) -> None:
     """EAVD(S0, PR, N1, X1, AVD): scale each base so that the second difference over it is PR.
 
-    S0 is the sum at X1 = 0. X1 and AVD must be those of `common`, where STAT looks for them.
+    A base, in AVD, is a parameter's step for differences. S0 is the statistical sum at X1 = 0.
+    X1 and AVD must be those of `common`, where STAT looks for them.
     """
     common.holds(x1, avd)  # DIMENSION
     stat = common.stat

@@ -11,8 +11,8 @@ _113 = "GR\n{:8E14.6}"
 def fisher(ipe: int, pr: Number, s0: Number, common: Common) -> None:
     """FISHER(IPE, PR, S0): put the gradient in `common.gr`, the second derivatives in `common.a`.
 
-    Both have the bases `common.avd` as units. S0 is the sum at X1 = 0. A base is doubled
-    until the second difference over it exceeds a quarter of PR.
+    Both are differences of the statistical sum, which is S0 at X1 = 0, and have their steps (the
+    bases, `common.avd`) as units. A base is doubled until its second difference exceeds PR / 4.
     """
     n1, x1, avd, a, gr, stat = common.n1, common.x1, common.avd, common.a, common.gr, common.stat
     spb: list[Number] = [0.0] * n1

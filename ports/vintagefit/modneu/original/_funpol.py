@@ -7,10 +7,10 @@ _101 = "\nX(1)+X(2)*Z+X(3)*Z**2+X(4)*Z**3+..."
 
 
 def funpol(i: int, zi: Any, n: int, x: Any) -> Any:
-    """FUNPOL(I, ZI, N, X, FT): return FT = x[0] + x[1] zi + x[2] zi**2 + ...
+    """FUNPOL(I, ZI, N, X, FT): return the polynomial x[0] + x[1] zi + x[2] zi**2 + ...
 
     `zi` is one coordinate or an array of them. If `i` is 0, the heading is returned instead,
-    as by every FUN, since it has no unit to write on.
+    as by every model here, for the caller to print.
     """
     if i == 0:  # or else GOTO 2
         n1 = n - 1

@@ -31,7 +31,7 @@ def make_common(
     listing: Unit | None = None,
     arithmetic: str = "double",
 ) -> Common:
-    """The COMMON object as it stands when ENEXPE and SPOINT have read these data.
+    """The routines' shared object, as it stands once `enexpe` and `spoint` have read the data.
 
     The arguments are those of `vintagefit.modneu.modneu`, and are not changed. Only what no
     deck of cards could hold is refused. The data stay in the card reader, so the routines that

@@ -43,8 +43,9 @@ def odm(
 ) -> tuple[Number, ...]:
     """ODM(IPE, EPS, S2, S3, AL2, AL3, AL, SS): find the least sum on the line of `common.gr`.
 
-    The sum is S2 at AL2 = 0, and a higher S3 at AL3 > 0. It returns S2, S3, AL2, AL3, AL and
-    SS: the least sum is SS, at AL, where the trial point is left.
+    A place on the line is a multiple of that step. The sum is S2 at AL2 = 0, and a higher S3 at
+    AL3 > 0. It returns S2, S3, AL2, AL3, AL and SS: the least sum is SS, at AL, where the
+    trial point is left.
     """
     eps, s2, s3, al2, al3 = map(common.real, (eps, s2, s3, al2, al3))  # REAL
     if not (al3 > al2 and s3 > s2):  # the first test (scan: AL1), and the one at label 2

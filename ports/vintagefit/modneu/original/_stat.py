@@ -18,7 +18,7 @@ _120 = "I{:8d} I {:E11.4} I {:E11.4} I {:E11.4} I"
 def stat(iu: int, common: Common) -> Number:
     """STAT(IU, SS): return SS, half the sum of the squared deviations at the trial point.
 
-    It is 1e18 or more if the point is impermissible. With IU = 1 the curve is printed.
+    It is 1e18 or more if the model has no value there. With IU = 1 the curve is printed.
     """
     c = common
     n, x, fun, real, impermissible = c.n, c.x, c.fun, c.real, c.impermissible

@@ -33,18 +33,18 @@ def check_code(code: object, codes: Sequence[str], name: str) -> None:
 
 @dataclass(frozen=True)
 class Style:
-    """How one set of points is drawn.
+    """How one set of points is drawn, in characters (low resolution) or as an image (high).
 
     Attributes
     ----------
     kind
-        Table 5.1: "scatter", "line" (connected points), "step", the histograms "open", "solid"
-        and "bar", or "sequence" (sequential counting).
+        "scatter", "line" (connected points), "step", the histograms "open", "solid" and "bar",
+        or "sequence", which numbers the points.
     character, count, stop
-        Low resolution: the plot character, whether coincident points are counted or
-        overprinted, and the character at which counting stops.
+        Low resolution: the character for a point, whether points that share a place are shown
+        by their count (2 to 9, A to Z, a to z), and the character at which counting stops.
     marker, line, pattern
-        High resolution: the one-character codes of Tables 5.2, 5.3 and 5.4.
+        High resolution: one-character codes, listed under Plots in docs/simplex-program.md.
     smooth
         High resolution: connect the points with a cubic spline.
     stems
@@ -76,7 +76,7 @@ class Style:
 
 @dataclass(frozen=True, kw_only=True)
 class Frame:
-    """The axes and their lettering.
+    """A picture's axes, title and labels.
 
     Attributes
     ----------
@@ -87,7 +87,7 @@ class Frame:
     high_resolution
         Whether the program displays the picture as an image or in characters.
     height, width
-        The size of the character plot, lettering included.
+        The rows and columns of the plot in characters, title and labels included.
     zero_line, diagonal
         High resolution: draw the line y = 0, or the line y = x.
     """

@@ -28,14 +28,14 @@ _OTHER_IMAGES = (".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".eps", ".ps"
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Sets of points on one pair of axes.
+    """A plot: sets of points on one pair of axes, to draw in characters or as an image.
 
     Attributes
     ----------
     layers
         The sets of points, in the order they are drawn.
     frame
-        The axes and their lettering.
+        The axes, title and labels.
     """
 
     layers: Sequence[Layer]
@@ -49,14 +49,14 @@ class Picture:
         return Picture((*self.layers, *other.layers), self.frame)
 
     def text(self) -> str:
-        """The picture in low resolution."""
+        """The picture in characters, which the menus call low resolution."""
         return draw_characters(self.layers, self.frame)
 
     def _repr_html_(self) -> str:
         return preformatted(self.text())
 
     def figure(self) -> "Figure":
-        """The picture in high resolution. This needs matplotlib."""
+        """The picture as a matplotlib figure, which the menus call high resolution."""
         return draw_figure(self.layers, self.frame)
 
     def save(self, path: FileName, *, overwrite: bool = False) -> None:
@@ -88,7 +88,7 @@ def _number(digits: str) -> float:
 
 
 def load_picture(path: FileName) -> Picture:
-    """Recall a picture that was saved as text, in the resolution it was made for."""
+    """Read a picture that was saved as text, in the resolution it was made for."""
     if Path(path).suffix.lower() in IMAGES:
         raise ValueError(
             f"{os.fspath(path)}: an image cannot be recalled; save under a name like fit.plt"

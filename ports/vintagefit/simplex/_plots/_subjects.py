@@ -39,10 +39,10 @@ def plot_fit(
     style: Style | None = None,
     frame: Frame | None = None,
 ) -> Picture:
-    """Any of the five plots of section 6, with one point for each observation.
+    """Plot observations, predictions or residuals for the parameters `point` (section 6).
 
     `vertical` and `horizontal` are each "observed", "predicted", "residual", "normalized"
-    (residual) or an explanatory variable: "x1", "x2" and so on.
+    (see `Evaluation.normalized`) or an explanatory variable: "x1", "x2" and so on.
     """
     x, y = quantity(template, point, horizontal), quantity(template, point, vertical)
     if isinstance(style, Style) and style.kind == "line":
@@ -64,7 +64,7 @@ def plot_curve(
     style: Style | None = None,
     frame: Frame | None = None,
 ) -> Picture:
-    """The predicted curve, at evenly spaced values of one explanatory variable.
+    """Plot the predicted curve, at evenly spaced values of one explanatory variable.
 
     The values span the frame's `xrange`, or else the data. `variable` counts from 1. `others`
     holds the values of the remaining variables, in order; by default their means.
@@ -95,9 +95,9 @@ def plot_profile(
     style: Style | None = None,
     frame: Frame | None = None,
 ) -> Picture:
-    """The function against the profile parameter, or any parameter against another.
+    """Plot a profile: by default, the function's values against the parameter that was varied.
 
-    `vertical` and `horizontal` are parameter numbers, counted from 1.
+    For one parameter against another, give their numbers, counted from 1, for the two axes.
     """
     x = profile_column(profile, profile.parameter if horizontal is None else horizontal)
     y = profile_column(profile, profile.points.shape[1] + 1 if vertical is None else vertical)

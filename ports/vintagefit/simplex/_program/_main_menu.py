@@ -54,11 +54,11 @@ def run_minsum(
     out: TextIO | None = None,
     folder: FileName = "",
 ) -> AlgorithmData | None:
-    """Run MINSUM's menus, and return the algorithm data as they stand at the end.
+    """Fit a model to data with MINSUM's menus, and return the algorithm data at the end.
 
-    The result is None if the answers end before the main menu is reached. ValueError is raised
-    if they do not come from a terminal, and end while a question about a file or about the call
-    limit is still refusing them.
+    The result is None if the answers end before the main menu is reached. If answers from a
+    script end just after a wrong one, to a question about a file or about the limit on calls,
+    ValueError is raised.
 
     Parameters
     ----------
@@ -67,13 +67,13 @@ def run_minsum(
     data, algorithm
         Objects or files. What is given here is not asked for at the start.
     variant
-        The variations of section 11.
+        Changes to the method; see `Variant`.
     seed
         Makes random global searches repeatable.
     answers, out
         The streams to read and write; by default standard input and output.
     folder
-        Where typed file names start from, and where high-resolution pictures go.
+        The folder for typed file names and for the images of high-resolution plots.
     """
     session = Session(Console(answers, out, Path(folder)), model, "pred", variant, seed)
     return _run(session, data, algorithm)

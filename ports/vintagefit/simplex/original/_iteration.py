@@ -66,19 +66,20 @@ def iteration(
     simplex, values
         The N + 1 points, as the columns of a float array of shape (N, N + 1), and their values.
     n, nf
-        N, and the NF to hand to UFUN. The appendix leaves the counting to its caller.
+        The number of parameters, and the count of calls to hand to `ufun`, unchanged.
     ufun
         `ufun(f, pars, n, nf)` returns the value at `pars`.
     alpha, beta, gamma
-        The predefined constants.
+        The coefficients of reflection, contraction and extension.
     contraction
-        `contraction(simplex, h, centroid, beta)` returns the point of step 6b.
+        `contraction(simplex, h, centroid, beta)` returns the contracted point (step 6b).
 
     Returns
     -------
     Move
-        A named tuple: `h` and `l`, counted from 0; `centroid`; `m`; and `step`, which is
-        "4b", "4c", "5", "6c" or "6d".
+        A named tuple: `h` and `l`, the columns of the highest and lowest points, from 0;
+        `centroid`, the mean of all points but `h`; `m`, how many values the reflected point was
+        below; and `step`, the appendix's last step: "4b", "4c", "5", "6c" or "6d".
     """
     _declare(simplex, values)  # the declarations
     # 1a
