@@ -6,7 +6,6 @@ keeps one guard digit. The four operations are done on integers, so they are exa
 
 import math
 import numbers
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -79,10 +78,6 @@ def _operators(
     return forward, reflected
 
 
-def _compared(relation: Callable[[float, Any], Any]) -> Callable[["Short", Any], bool]:
-    return lambda self, other: relation(float(self), other)
-
-
 def _approximated(function: Callable[..., float]) -> Callable[..., "Short"]:
     """An elementary function: the IEEE double value, chopped."""
 
@@ -147,6 +142,21 @@ class Short:
     def __hash__(self) -> int:
         return hash(float(self))
 
+    def __eq__(self, other: object) -> bool:
+        return float(self) == other
+
+    def __lt__(self, other: Operand) -> bool:
+        return float(self) < other
+
+    def __le__(self, other: Operand) -> bool:
+        return float(self) <= other
+
+    def __gt__(self, other: Operand) -> bool:
+        return float(self) > other
+
+    def __ge__(self, other: Operand) -> bool:
+        return float(self) >= other
+
     def __pos__(self) -> "Short":
         return self
 
@@ -156,11 +166,6 @@ class Short:
     def __abs__(self) -> "Short":
         return _chop(abs(self._fraction), self._exponent)
 
-    __eq__ = _compared(operator.eq)
-    __lt__ = _compared(operator.lt)
-    __le__ = _compared(operator.le)
-    __gt__ = _compared(operator.gt)
-    __ge__ = _compared(operator.ge)
     __add__, __radd__ = _operators(_add)
     __sub__, __rsub__ = _operators(_subtract)
     __mul__, __rmul__ = _operators(_multiply)
