@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
+__version__ = "0.1.0"  # the one source: pyproject.toml, --version and the site read it here
 __all__ = ["Estimate", "FitComparison", "FitGroups", "FitResult", "fit"]
 
 if TYPE_CHECKING:

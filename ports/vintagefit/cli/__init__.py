@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout, suppress
 from typing import NoReturn, TextIO, cast
 
+from vintagefit import __version__
 from vintagefit.cli import commands
 from vintagefit.cli._outputs import check_standard_output
 from vintagefit_legacy.host.messages import complaint, one_line
@@ -39,16 +40,6 @@ class _Parser(argparse.ArgumentParser):
         self.exit(_MISTAKE)
 
 
-class _Version(argparse.Action):
-    """Looks the version up only when asked, since that is slow."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
-        from importlib.metadata import version
-
-        print(f"vintagefit {version('vintagefit')}")
-        parser.exit()
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="vintagefit",
@@ -56,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="example: vintagefit replay odrpack-explicit",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"vintagefit {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for entry in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{entry.name}")
