@@ -6,7 +6,7 @@ import pytest
 
 from tests.listings import layout, numbers, replay
 from tests.peide.support import DATA, DERIV, MODEL, ROWS, csv, estimates
-from tests.pictures.drawn import lines, misplaced
+from tests.pictures.drawn import lines, misplaced, words
 from vintagefit.jobs import peide_escep as escep
 from vintagefit_legacy.host import plotter
 
@@ -283,6 +283,13 @@ def test_the_path_is_drawn_with_any_shooting_segments(run, monkeypatch, options,
     assert len(figure.subfigs) == parts
     assert {jump[0, 0] for jump in lines(figure, "jump")} == ({1, 2} if options else set())
     assert misplaced(figure) == []
+
+
+def test_the_picture_of_a_failed_fit_says_so(run, monkeypatch):
+    figures = []
+    monkeypatch.setattr(plotter, "save_figure", lambda figure, *_, **__: figures.append(figure))
+    assert run("--max-integrations", "1", "--plot-path", "path.png")[0] == 1
+    assert "Do not trust this fit: the process broke off: only one" in words(figures[0])
 
 
 def test_a_picture_replaces_a_file_only_when_told_to(run):

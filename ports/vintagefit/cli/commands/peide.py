@@ -136,6 +136,8 @@ def _plot_path(args: argparse.Namespace, outcome: "Outcome") -> None:
     accurate, (names, axes) = Accurate(problem), _axes(args, problem.m)
     if problem.nbp:
         note += " While break-points are in use, PEIDE's sum is that of the broken curve below."
+    if outcome.trouble:
+        note += f" Do not trust this fit: {outcome.trouble.partition(';')[0]}."
     figure = path_figure(
         lambda par: (accurate.residuals(par) ** 2).sum(),
         names,
