@@ -15,13 +15,13 @@ from vintagefit.fitting._settings import Settings
 from vintagefit.fitting._solver import fit_by_all, fit_groups, fit_one
 from vintagefit.fitting.posing._binding import bind_statements
 from vintagefit.fitting.posing._errors import Errors, by_name
+from vintagefit.fitting.posing._implicit import read_model
 from vintagefit.fitting.posing._observations import pose
 from vintagefit.fitting.posing._parameters import Bounds, Fixed, gather, given_values, held_values
 from vintagefit.fitting.posing._selection import group, select
 from vintagefit.fitting.posing._signature import Signature
 from vintagefit.fitting.reporting._derived import Derive, parse_derived
 from vintagefit.fitting.searching.descend._methods import METHODS
-from vintagefit.formulas._statements import parse_statements
 from vintagefit.formulas._tokens import tokenize
 from vintagefit.tables._load import TableOptions, load_table
 
@@ -38,6 +38,7 @@ class _Options(TableOptions, total=False):
     y: str | None
     y_error: Errors | Mapping[str, Errors] | None
     x_error: Errors | Mapping[str, Errors] | None
+    correlation: Errors | None
     absolute_errors: bool
     fixed: Fixed | None
     bounds: Bounds | None
@@ -45,6 +46,7 @@ class _Options(TableOptions, total=False):
     missing: str
     derive: Derive | None
     level: float
+    profile: bool
     region: bool
     listing: bool
     max_iterations: int | None
@@ -96,6 +98,7 @@ def fit(
     y: str | None = None,
     y_error: Errors | Mapping[str, Errors] | None = None,
     x_error: Errors | Mapping[str, Errors] | None = None,
+    correlation: Errors | None = None,
     absolute_errors: bool = False,
     fixed: Fixed | None = None,
     bounds: Bounds | None = None,
@@ -105,6 +108,7 @@ def fit(
     shared: str | Iterable[str] | None = None,
     derive: Derive | None = None,
     level: float = 0.95,
+    profile: bool = False,
     region: bool = False,
     listing: bool = False,
     max_iterations: int | None = None,
@@ -211,9 +215,15 @@ def fit(
     if isinstance(model, str) and (x is not None or y is not None):
         raise ValueError("x and y are for a function; a formula names its columns itself")
     settings = Settings(
-        absolute_errors, level, region, listing, max_iterations, progress or (lambda _: None)
+        absolute_errors,
+        level,
+        profile,
+        region,
+        listing,
+        max_iterations,
+        progress or (lambda _: None),
     )
-    statements = parse_statements(model) if isinstance(model, str) else ()
+    statements = read_model(model, method) if isinstance(model, str) else ()
     held, x_names = held_values(fixed), _texts(x, _NOT_NAMES)
     if isinstance(data, str | os.PathLike):
         settings.progress(f"reading {os.fspath(data)}")
@@ -221,7 +231,7 @@ def fit(
     in_model += _words(y, *x_names)
     table = load_table(
         data,
-        [*in_model, *_words(y_error, x_error, *conditions, *factors)],
+        [*in_model, *_words(y_error, x_error, correlation, *conditions, *factors)],
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
@@ -233,7 +243,7 @@ def fit(
         dates=dates,
     )
     y_error, x_error = by_name(table, y_error), by_name(table, x_error)
-    spoken_for = _words(y_error, x_error, *conditions, *factors)
+    spoken_for = _words(y_error, x_error, correlation, *conditions, *factors)
     # Trial points far from the minimum overflow as a matter of course.
     with np.errstate(all="ignore"):
         selection = select(table.named_for([*in_model, *spoken_for]), conditions)
@@ -249,7 +259,9 @@ def fit(
         parameters = gather(binding.parameters, given, held, bounds)
         settings = replace(settings, derived=parse_derived(derive, parameters.names))
         groups = None if by is None else group(selection.table, factors)
-        problem = pose(selection, binding, parameters, x_error, y_error, groups, missing)
+        problem = pose(
+            selection, binding, parameters, x_error, y_error, correlation, groups, missing
+        )
         if groups:
             common = (
                 shared.replace(",", " ").split() if isinstance(shared, str) else list(shared or ())

@@ -23,6 +23,7 @@ DRAWN: Any = "drawn"
 class Settings:
     absolute_errors: bool
     level: float
+    profile: bool
     region: bool
     listing: bool
     max_iterations: int | None
@@ -41,10 +42,12 @@ class Settings:
         return Plan(method, self.max_iterations, self.listing, self.progress)
 
     def check(self, problem: Problem) -> None:
-        if self.absolute_errors and problem.y_error is None:
+        is_implicit = problem.about.binding.is_implicit
+        if self.absolute_errors and problem.y_error is None and not is_implicit:
             raise ValueError("absolute errors need the errors in y to be stated")
-        if self.region and not problem.freedom and not self.absolute_errors:
-            raise ValueError("Beale's region needs more rows than parameters")
+        if (self.region or self.profile) and not problem.freedom and not self.absolute_errors:
+            what = "Beale's region" if self.region else "a profile"
+            raise ValueError(f"{what} needs more rows than parameters")
         if self.region is DRAWN:
             from vintagefit.crunch._region import check_panels
 
@@ -52,6 +55,8 @@ class Settings:
 
     def refusal(self, problem: Problem, name: str) -> str | None:
         method = METHODS[name]
+        if problem.about.binding.is_implicit and not method.orthogonal:
+            return f"{name} needs a response on the left; an implicit model needs the method odr"
         if problem.x_error is not None and not method.orthogonal:
             return f"{name} takes x as exact; errors in x need the method odr"
         if problem.parameters.bounded and not method.bounds:

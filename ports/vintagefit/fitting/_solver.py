@@ -8,19 +8,21 @@ import numpy as np
 from vintagefit.fitting._groups import FitGroups
 from vintagefit.fitting._result import FitComparison, FitResult
 from vintagefit.fitting._settings import Settings
-from vintagefit.fitting._types import Array, Indices
+from vintagefit.fitting._types import Indices
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.groups._joint import joint_problem
 from vintagefit.fitting.groups._shared import fit_shared
 from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.posing._checks import check_data
+from vintagefit.fitting.posing._implicit import as_distances
 from vintagefit.fitting.posing._parameters import known
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.posing._selection import Groups
-from vintagefit.fitting.reporting._beale import beale_region
+from vintagefit.fitting.reporting._limits import add_limits
 from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.searching._linearization import linearize
-from vintagefit.fitting.searching._outcomes import START, Outcomes
+from vintagefit.fitting.searching._outcomes import PROFILE, START, Outcomes
 from vintagefit.fitting.searching._stages import fit_each
 from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.fitting.searching.judge._remarks import TWIN
@@ -70,9 +72,9 @@ def fit_groups(
     outcomes = Outcomes(problem.take(order), codes[order].searchsorted(np.arange(count + 1)))
     if common := [k for k in problem.parameters.wanted if names[k] in shared]:
         fit_shared(outcomes, groups.labels, common, settings.plan(method))
-        if settings.region and len(fits := np.flatnonzero(outcomes.converged)):
-            joint, _ = joint_problem(outcomes, fits, outcomes.beta, common, groups.labels)
-            _add_limits(outcomes, fits, joint, joint.parameters.start, settings)
+        _find_nearest_places(outcomes)
+        if settings.region or settings.profile:
+            _add_joint_limits(outcomes, common, groups, settings)
     else:
         _fit_separately(outcomes, method, settings)
     if np.isnan(outcomes.beta).all():
@@ -91,8 +93,8 @@ def _accepted(problem: Problem, method: str, settings: Settings) -> Problem:
     if reason := settings.refusal(problem, method):
         raise ValueError(reason)
     if METHODS[method].orthogonal and problem.x_error is None:
-        return replace(problem, x_error=np.ones(problem.x.shape))
-    return problem
+        problem = replace(problem, x_error=np.ones(problem.x.shape))
+    return as_distances(problem) if problem.about.binding.is_implicit else problem
 
 
 def _alone(problem: Problem, method: str, settings: Settings) -> Outcomes:
@@ -102,9 +104,8 @@ def _alone(problem: Problem, method: str, settings: Settings) -> Outcomes:
 
 def _fit_separately(outcomes: Outcomes, method: str, settings: Settings) -> None:
     fit_each(outcomes, np.arange(len(outcomes.counts)), settings.plan(method))
-    for k in np.flatnonzero(outcomes.converged).tolist() if settings.region else ():
-        problem = outcomes.problem.take(outcomes.span(k))
-        _add_limits(outcomes, np.array([k]), problem, outcomes.beta[k], settings)
+    _find_nearest_places(outcomes)
+    add_limits(outcomes, settings)
 
 
 def _result(outcomes: Outcomes, method: str, settings: Settings) -> FitResult:
@@ -120,17 +121,42 @@ def _result(outcomes: Outcomes, method: str, settings: Settings) -> FitResult:
     return FitResult(**_report(outcomes, omitted, method, settings).fields(0))
 
 
-def _add_limits(
-    outcomes: Outcomes, fits: Indices, problem: Problem, beta: Array, settings: Settings
+def _add_joint_limits(
+    outcomes: Outcomes, shared: list[int], groups: Groups, settings: Settings
 ) -> None:
-    """Those that need more than the covariance. `problem` is that of all these fits together."""
-    if not (settings.absolute_errors or problem.freedom):
+    """They belong to the one problem that has all the groups' parameters."""
+    if not len(fits := np.flatnonzero(outcomes.converged)):
         return
-    problem = replace(problem, model=problem.model.finer() or problem.model).starting_at(beta)
-    point, absolute = linearize(problem, beta, None), settings.absolute_errors
-    region = beale_region(point, settings.level, settings.progress, absolute=absolute)
+    problem, places = joint_problem(outcomes, fits, outcomes.beta, shared, groups.labels)
+    joint, at = Outcomes(problem, np.array([0, len(problem.y)])), outcomes.gather(fits)[0]
+    point = linearize(
+        problem, joint.start[0], None if outcomes.delta is None else outcomes.delta[:, at]
+    )
+    joint.beta[0], joint.inverse[0], joint.rss[0] = point.beta, point.inverse, point.total
+    joint.converged[0] = True
+    add_limits(joint, settings)
+    outcomes.work[PROFILE] += joint.work[PROFILE]
+    if joint.profile is not None:
+        outcomes.profile = np.full((*outcomes.beta.shape, 2), np.nan)
+        outcomes.profile[fits] = joint.profile[0, places]
     for k in fits.tolist():
-        outcomes.extras[k].region = region
+        outcomes.extras[k].region = joint.extras[0].region
+        outcomes.extras[k].doubts += joint.extras[0].doubts
+
+
+def _find_nearest_places(outcomes: Outcomes) -> None:
+    """For an implicit model, these give the `delta`. A fit that lacks one has not converged."""
+    if isinstance(model := outcomes.problem.model, ImplicitModel):
+        beta = outcomes.beta.T.repeat(
+            outcomes.counts, axis=1
+        )  # a stack, with a member for each row
+        outcomes.nearest = model.nearest(outcomes.problem.x[:, np.newaxis], beta, [])[2][:, 0]
+        is_lost = outcomes.converged & np.isnan(outcomes.sums(outcomes.nearest.sum(axis=0)))
+        outcomes.converged[is_lost] = False
+        outcomes.messages[is_lost] = (
+            "a row lies so far from the curve that its nearest place was not found; "
+            "look for an outlier, or try other start values"
+        )
 
 
 def _report(outcomes: Outcomes, omitted: Indices, method: str, settings: Settings) -> Report:

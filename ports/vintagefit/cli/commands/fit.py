@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 EXAMPLE = 'vintagefit fit examples/mussels.csv --model "length = linf*(1-exp(-k*(age-t0)))"'
 
 _AS_GIVEN = (
-    *("method", "absolute_errors", "level", "region", "listing", "max_iterations"),
-    *("where", "missing", "by", "derive"),
+    *("method", "absolute_errors", "level", "profile", "region", "listing", "max_iterations"),
+    *("where", "missing", "by", "derive", "correlation"),
 )
 
 
@@ -62,10 +62,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--shared", **listed, metavar="NAME,...", help="parameters that are common to all groups")
 
     add = parser.add_argument_group(
-        "errors: a column, a number, or a formula like 0.05*y"
+        "errors: a column, a number, or a formula like 0.05*fitted()"
     ).add_argument
     add("--y-error", **listed, metavar="[RESPONSE=]ERROR,...", help="those of what is measured")
     add("--x-error", **listed, metavar="[COLUMN=]ERROR,...", help="those of x; 0 is exact (odr)")
+    add("--correlation", metavar="R", help="of the errors in x and y, from -1 to 1 (odr)")
     add("--absolute-errors", action="store_true", help="do not rescale them to the residuals")
 
     add = parser.add_argument_group("output").add_argument
@@ -76,6 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help='such as "half = ln(2)/k", with its error',
     )
     add("--level", type=float, default=0.95, metavar="P", help="of confidence (default: 0.95)")
+    add("--profile", action="store_true", help="add intervals that need not be symmetric")
     add("--region", action="store_true", help="add the limits of Beale's confidence region")
     add("--listing", action="store_true", help="print the original program's report too")
     add("--json", action="store_true", help="print JSON in place of the summary")

@@ -55,10 +55,7 @@ def descend_jointly(
 ) -> None:
     calls = Calls(problem, plan)
     point = (end := calls.run()).point
-    squares = problem.weigh(point.fitted - problem.y) ** 2
-    if point.delta is not None and (errors := problem.x_error) is not None:
-        squares += np.square(point.delta / errors).sum(axis=0, where=errors > 0)
     outcomes.beta[fits] = point.beta[places]
-    outcomes.rss[fits] = np.add.reduceat(squares, outcomes.gather(fits)[1][:-1])
+    outcomes.rss[fits] = np.add.reduceat(point.residuals**2, outcomes.gather(fits)[1][:-1])
     outcomes.inverse[fits] = point.inverse[places[:, :, np.newaxis], places[:, np.newaxis]]
     record_ending(outcomes, fits, calls, end)

@@ -14,6 +14,7 @@ from vintagefit.fitting._types import Array
 from vintagefit.fitting.groups._together import Together
 from vintagefit.fitting.searching._lowest import FEW, Lowest, is_rival
 from vintagefit.fitting.searching._outcomes import Outcomes, Plan
+from vintagefit.fitting.searching._reweighting import reweight
 from vintagefit.fitting.searching._stages import suspects
 from vintagefit.fitting.searching.descend._descent import by_steps
 from vintagefit.fitting.searching.judge._remarks import other_minimum, record_quality, record_twins
@@ -57,14 +58,21 @@ def fit_shared(
     outcomes.adopt(best, together.usable)
     outcomes.extras |= best.extras
     if len(fits := np.flatnonzero(np.isfinite(outcomes.rss))):
-        outcomes.whole = together.whole(outcomes, fits)
-        for k in fits.tolist() if notes else ():
-            outcomes.extras[k].notes += notes
-        record_quality(outcomes, fits, {})
         if rival := next((each for each in trials if _is_rival(together, each, outcomes)), None):
             doubt = other_minimum(rival, fits[0], float(rival.rss[fits].sum()), shared)
             for k in fits.tolist():
                 outcomes.extras[k].doubts.append(doubt)
+
+        def descend_again(_: object) -> None:
+            together.count(ends := together.descend_once(fits, outcomes.beta, plan))
+            ends.start, outcomes.began_at_minimum[:] = outcomes.start, False
+            outcomes.adopt(ends, fits)
+
+        reweight(outcomes, descend_again)
+        outcomes.whole = together.whole(outcomes, fits)
+        for k in fits.tolist() if notes else ():
+            outcomes.extras[k].notes += notes
+        record_quality(outcomes, fits, {})
         record_twins(outcomes, fits[outcomes.converged[fits]], *twins[1:])
 
 

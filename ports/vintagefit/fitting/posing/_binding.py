@@ -40,6 +40,10 @@ class Binding(NamedTuple):
     """For each column in differential equations and each row of the table, the row at which
     the column first changes in that experiment, or -1."""
 
+    @property
+    def is_implicit(self) -> bool:
+        return not self.responses[0].observed.columns
+
 
 def bind_statements(
     statements: Sequence[Statement], table: Table, given: Sequence[str], spoken_for: Collection[str]

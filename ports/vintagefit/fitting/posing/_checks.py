@@ -30,10 +30,10 @@ def check_data(problem: Problem, needed: int | None = None) -> None:
             if len(y)
             else f"there are no {unit}"
         )
-    _refuse(
+    refuse_rows(
         problem,
         ~np.isfinite(y),
-        lambda k: f"{titles[whose[k]]} is {y[k]}; {_leave_out(problem, k)}",
+        lambda k: f"{titles[whose[k]]} is {y[k]}; {leave_out(problem, k)}",
     )
     if problem.x_error is not None:
         for errors, given, name in zip(
@@ -42,10 +42,14 @@ def check_data(problem: Problem, needed: int | None = None) -> None:
             _check_errors(
                 problem, errors, sound_errors(errors) | (errors == 0), given, name, zero=True
             )
-    if problem.y_error is not None:
+    if problem.y_error is not None and about.y_errors:
         sound = sound_errors(problem.y_error)
         k = whose[sound.argmin()]
         _check_errors(problem, problem.y_error, sound, about.y_errors[k], titles[k], zero=False)
+    if (correlation := problem.correlation) is not None:
+        worst = correlation[np.abs(correlation).argmax(axis=0), range(len(y))]
+        cause = "the correlation of the errors is {:g}, but must lie between -1 and 1"
+        refuse_rows(problem, ~(np.abs(worst) <= 1), lambda k: cause.format(worst[k]))
     size = np.abs(problem.weigh(y)).max()
     if size and not SMALLEST < size < LARGEST:
         raise ValueError(
@@ -59,13 +63,13 @@ def sound_errors(errors: Array) -> Mask:
     return (errors > SMALLEST) & (errors < LARGEST)
 
 
-def _refuse(problem: Problem, bad: Mask, cause: Callable[[int], str]) -> None:
+def refuse_rows(problem: Problem, bad: Mask, cause: Callable[[int], str]) -> None:
     if bad.any():
         k = int(bad.argmax())
         raise ValueError(f"{problem.about.table.locate(int(problem.rows[k]))}: {cause(k)}")
 
 
-def _leave_out(problem: Problem, k: int) -> str:
+def leave_out(problem: Problem, k: int) -> str:
     row = problem.about.table.column("row()")[problem.rows[k]]
     return f'leave such rows out, as with --where "row() != {row:.0f}"'
 
@@ -87,7 +91,7 @@ def _check_errors(
         floor = 1 if "sqrt" in text.lower() else f"{errors.min(where=sound, initial=1e3):.2g}"
         own = spelling(column.heading) if column else text
         rule += (
-            f'; give it a floor, as in --y-error "max({own}, {floor})", or {_leave_out(problem, k)}'
+            f'; give it a floor, as in --y-error "max({own}, {floor})", or {leave_out(problem, k)}'
         )
     raise ValueError(f"{place}: the error of {name}{origin} is {errors[k]:g}, but must be {rule}")
 
@@ -110,7 +114,7 @@ def _check_experiment(problem: Problem, model: DifferentialModel) -> None:
         if source
         else "as no statement X(T0) = ... gives another"
     )
-    _refuse(
+    refuse_rows(
         problem,
         times < origin,
         lambda k: (
@@ -130,7 +134,7 @@ def check_start(problem: Problem) -> None:
             f"the equations cannot be integrated at the start values: {failure}; "
             f"{model_advice(problem) or 'check the model, or try other start values'}"
         )
-    _refuse(problem, bad, lambda k: _undefined(problem, k, values[k]))
+    refuse_rows(problem, bad, lambda k: _undefined(problem, k, values[k]))
 
 
 def _undefined(problem: Problem, k: int, value: float) -> str:
@@ -154,7 +158,7 @@ def _undefined(problem: Problem, k: int, value: float) -> str:
             )
             return (
                 f"the model meets {step}{where.replace(',', ' at', 1)}, whatever the start values; "
-                f"{limit}, or {_leave_out(problem, k)}"
+                f"{limit}, or {leave_out(problem, k)}"
             )
     remedy = model_advice(problem) or "try other start values"
     return f"the model {gives} at the start values{where}; {remedy}" + f" (it meets {step})" * bool(

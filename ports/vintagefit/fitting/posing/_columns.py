@@ -106,6 +106,12 @@ class Quantity:
         values = {name: column.read(table) for name, column in self.columns.items()}
         return self.expression.evaluate(values) + np.zeros(len(table))
 
+    def slope(self, table: Table, index: int) -> Array:
+        """By the column of this index."""
+        values = {name: column.read(table) for name, column in self.columns.items()}
+        names = [name for name, column in self.columns.items() if column.index == index]
+        return np.asarray(self.expression.expand(values, names)[1].sum(axis=0))
+
 
 def gaps(table: Table, columns: Collection[Column]) -> Mask:
     found = np.zeros(len(table), bool)

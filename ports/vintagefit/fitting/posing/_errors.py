@@ -1,13 +1,14 @@
 """The stated standard errors: numbers, columns or formulas, for all or by name."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.fitting._types import Array
+from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.posing._columns import Column, Quantity
 from vintagefit.fitting.posing._parameters import in_words
@@ -19,12 +20,29 @@ from vintagefit_legacy.host.arguments import real_array
 
 Errors: TypeAlias = str | ArrayLike
 
+FITTED = "fitted()"
+
 
 @dataclass(frozen=True, eq=False)
 class Stated:
     values: Array
     """One for each row of the table."""
     source: Quantity | None
+    inputs: Mapping[str, Array] | None = None
+    """If the formula uses `fitted()`, its columns. `values` then take the data for the fit."""
+    slopes: Array | None = None
+    """If the formula uses the response, its slope by that."""
+
+    @property
+    def follows_fit(self) -> bool:
+        return self.inputs is not None
+
+    def at(self, rows: Indices | slice, fitted: Array) -> Array:
+        """The errors of these rows, where the model has these values."""
+        if self.inputs is None or self.source is None:
+            return self.values[rows]
+        known = {name: column[rows] for name, column in self.inputs.items()}
+        return np.abs(self.source.expression.evaluate(known | {FITTED: fitted}))
 
     @property
     def columns(self) -> list[Column]:
@@ -32,7 +50,11 @@ class Stated:
 
 
 def stated(
-    selection: Selection, given: Errors, name: str, aliases: Mapping[str, Column] | None = None
+    selection: Selection,
+    given: Errors,
+    name: str,
+    aliases: Mapping[str, Column] | None = None,
+    fitted: Array | None = None,
 ) -> Stated:
     table = selection.table
     if not isinstance(given, str):
@@ -43,12 +65,28 @@ def stated(
             )
         return Stated(np.broadcast_to(values, selection.length)[selection.rows], None)
     try:
-        source = Quantity.over(table, given, aliases)
+        text = given if given in table else re.sub(r"\bfitted\s*\(\s*\)", f"'{FITTED}'", given)
+        source = Quantity.over(table, text, {**(aliases or {}), FITTED: Column(FITTED, FITTED, 0)})
     except ValueError as error:
         percentage = "write a percentage as a formula, such as 0.05*y for 5% of y"
         cause = percentage if given.rstrip().endswith("%") else error
         raise ValueError(f"the errors of {name}, {given!r:.40}: {cause}") from None
-    return Stated(source.read(table), source)
+    if FITTED not in source.columns:
+        return Stated(source.read(table), source)
+    if fitted is None:
+        raise ValueError(f"the errors of {name}: {FITTED} serves only in --y-error")
+    columns = {key: column for key, column in source.columns.items() if key != FITTED}
+    inputs = {key: column.read(table) for key, column in columns.items()}
+    found = Stated(fitted, Quantity(replace(source.expression, text=given), columns), inputs)
+    return replace(found, values=found.at(slice(None), fitted))
+
+
+def errors_at(stated: Sequence[Stated], whose: Indices, rows: Indices, fitted: Array) -> Array:
+    """Those of observations of several responses."""
+    errors = np.empty(len(rows))
+    for k, each in enumerate(stated):
+        errors[whose == k] = each.at(rows[whose == k], fitted[whose == k])
+    return errors
 
 
 def by_name(table: Table, given: Any) -> Any:
@@ -71,11 +109,25 @@ def y_errors(selection: Selection, responses: Sequence[Response], given: Any) ->
                 f"the errors of {in_words(lacking)} are not given; state them for every "
                 f"response, as in {lacking[0]}=1"
             )
-    return [
-        # In a long table a response's name stands for its values.
-        stated(selection, each, r.title, {r.name: c} if (c := r.observed.plain) else None)
-        for r, each in zip(responses, own, strict=True)
-    ]
+    return [_of_response(selection, r, each) for r, each in zip(responses, own, strict=True)]
+
+
+def _of_response(selection: Selection, response: Response, given: Errors) -> Stated:
+    table, observed = selection.table, response.observed
+    # In a long table a response's name stands for its values.
+    aliases = {response.name: column} if (column := observed.plain) else None
+    guess = None
+    if isinstance(given, str) and "fitted" in given:  # the data, kept away from zero
+        sizes = np.abs(y := observed.read(table))
+        typical = np.median(sizes[sizes > 0]) if (sizes > 0).any() else 1.0
+        guess = np.where(y < 0, -1, 1) * np.where(y == 0, typical / 3, np.fmax(sizes, typical / 30))
+    found = stated(selection, given, response.title, aliases, guess)
+    measured = {column.index for column in observed.columns.values()}
+    if found.source and not found.follows_fit:
+        for index in measured & {column.index for column in found.columns}:
+            slopes = found.source.slope(table, index) / observed.slope(table, index)
+            return replace(found, slopes=np.nan_to_num(slopes, posinf=0.0, neginf=0.0))
+    return found
 
 
 def _whose(table: Table, responses: Sequence[Response], name: str) -> int:
@@ -113,3 +165,15 @@ def x_errors(selection: Selection, columns: Sequence[Column], given: Any) -> lis
         seen.add(index)
         errors[indices.index(index)] = stated(selection, each, name)
     return errors
+
+
+def correlations(
+    selection: Selection, in_x: Sequence[Stated], given: Errors, pair: int
+) -> tuple[Stated, Array]:
+    """And a row of them for each column. `pair` is how many of the columns have errors."""
+    uncertain = np.array([np.nan_to_num(each.values).any() for each in in_x])
+    if uncertain.sum() != pair:
+        who = "two columns" if pair == 2 else "y and one explanatory column"
+        raise ValueError(f"a correlation needs the errors of {who} to be stated, and no others")
+    found = stated(selection, given, "the correlation")
+    return found, np.where(uncertain[:, np.newaxis], found.values, 0.0)

@@ -12,7 +12,7 @@ from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
 from vintagefit.fitting.posing._binding import Binding
 from vintagefit.fitting.posing._columns import Column, gaps
-from vintagefit.fitting.posing._errors import Stated, x_errors, y_errors
+from vintagefit.fitting.posing._errors import Stated, correlations, x_errors, y_errors
 from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import About, Problem
 from vintagefit.fitting.posing._selection import Groups, Selection
@@ -26,11 +26,16 @@ def pose(
     parameters: Parameters,
     x_error: Any,
     y_error: Any,
+    correlation: Any,
     groups: Groups | None,
     missing: str,
 ) -> Problem:
     if not parameters.wanted:
         raise ValueError("there is nothing to fit: the model needs a parameter that is not fixed")
+    if binding.is_implicit and y_error is not None:
+        raise ValueError(
+            "an implicit model has no response; give all errors with --x-error, as in x=sx,y=sy"
+        )
     by = groups.columns if groups else []
     selection, binding = _in_series(selection, binding, by)
     table, responses = selection.table, binding.responses
@@ -42,7 +47,13 @@ def pose(
         binding = binding._replace(changes=changes)
     in_y = [] if y_error is None else y_errors(selection, responses, y_error)
     in_x = [] if x_error is None else x_errors(selection, binding.columns, x_error)
-    own, omitted = _rows(selection, binding, in_y, in_x, by, missing)
+    others = list(in_x)
+    if correlation is not None:
+        if not (in_y or binding.is_implicit):
+            raise ValueError("a correlation needs the errors in y to be stated, with --y-error")
+        found, correlation = correlations(selection, in_x, correlation, 1 + binding.is_implicit)
+        others.append(found)
+    own, omitted = _rows(selection, binding, in_y, others, by, missing)
     rows = np.concatenate(own)
 
     def flat(columns: Sequence[Array]) -> Array:
@@ -68,6 +79,7 @@ def pose(
         np.array([each.values[rows] for each in in_x]) if in_x else None,
         flat([each.values for each in in_y]) if in_y else None,
         rows,
+        correlation=None if correlation is None else correlation[:, rows],
     )
 
 

@@ -15,6 +15,8 @@ from vintagefit.fitting.posing._errors import Stated
 from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.tables._table import Table
 
+_LEAST_OWN = 1e-12  # so that a correlation may be rounded to 1
+
 
 @dataclass(frozen=True, eq=False)
 class About:
@@ -44,6 +46,8 @@ class Problem:
     rows: Indices
     """The table's row for each observation."""
     calls: int = 0
+    correlation: Array | None = None
+    """Of the error in y with those in `x`; in an implicit model, of those with each other."""
 
     @property
     def freedom(self) -> int:
@@ -69,6 +73,7 @@ class Problem:
             x_error=None if self.x_error is None else self.x_error[:, part],
             y_error=None if self.y_error is None else self.y_error[part],
             rows=self.rows[part],
+            correlation=None if self.correlation is None else self.correlation[:, part],
             calls=0,
         )
 
@@ -82,6 +87,13 @@ class Problem:
     @cached_property
     def weights(self) -> Array:
         return self.weigh(np.ones(1))
+
+    @cached_property
+    def correlation_parts(self) -> tuple[Array, Array]:
+        """The shares of y's standard error that go with each x's, and that which is its own."""
+        assert self.correlation is not None and self.x_error is not None  # noqa: PT018
+        tied = np.where(self.x_error > 0, self.correlation, 0.0)
+        return tied, np.sqrt(np.maximum(1 - np.square(tied).sum(axis=0), _LEAST_OWN))
 
     def weigh(self, values: Array) -> Array:
         return values if self.y_error is None else values / self.y_error

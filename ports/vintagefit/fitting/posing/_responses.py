@@ -16,6 +16,7 @@ from vintagefit.tables._names import names_errors
 from vintagefit.tables._table import Table
 from vintagefit_legacy.host.messages import quoted
 
+IMPLICIT = "a curve such as a circle is written 0 = (x-a)^2 + (y-b)^2 - r^2, with --method odr"
 _NUMBERED = ("component", "comp", "cobs")
 _VALUES = ("value", "values", "obs", "measurement", "y")
 
@@ -67,13 +68,15 @@ def find_responses(
 def observed(
     each: Statement, table: Table, in_table: Collection[str], given: Sequence[str]
 ) -> Response:
+    hint = f"; {IMPLICIT}" * (len(each.left.program) > 1)
     for name in each.left.names:
         if name in given and name not in table.names:
-            raise ValueError(f"the parameter {name} may not stand on the formula's left side")
+            raise ValueError(f"the parameter {name} may not stand on the formula's left side{hint}")
     if unknown := [repr(name) for name in each.left.names if name not in in_table]:
         raise ValueError(
             f"unknown name{'s' * (len(unknown) > 1)} {in_words(unknown)} on the left of "
             f"{each.text!r:.60}: it must be a column in {table.source}; {table.describe_columns()}"
+            + hint
         )
     quantity = Quantity.over(table, each.left)
     return Response(each.name or quantity.title, quantity.title, quantity)

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 
+from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._text import count
-from vintagefit.fitting.searching._outcomes import CHECK, SHOOTING, START, STEPS
+from vintagefit.fitting.searching._outcomes import CHECK, PROFILE, SHOOTING, START, STEPS
 from vintagefit.fitting.searching.descend._methods import METHODS
 
-_OURS = {START: "search for start values", SHOOTING: SHOOTING, STEPS: STEPS, CHECK: CHECK}
+_OURS = {
+    START: "search for start values",
+    SHOOTING: SHOOTING,
+    STEPS: STEPS,
+    CHECK: CHECK,
+    PROFILE: PROFILE,
+}
 
 
 def _totals(results: list[Record]) -> dict[str, list[int]]:
@@ -29,6 +36,8 @@ def title(results: Iterable[Record]) -> str:
         engines = f"vintagefit's {STEPS}" + f" and {engines}" * (engines in totals)
     elif all(each.found_starts and each.began_at_minimum for each in results if each.converged):
         engines = f"vintagefit's own search, confirmed by {engines}" if START in totals else engines
+    if isinstance(results[0]._curve.model, ImplicitModel):
+        engines += ", on distances that vintagefit computes"
     return f"{method.title} ({engines})"
 
 

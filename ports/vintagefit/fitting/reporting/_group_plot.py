@@ -63,11 +63,14 @@ def draw_groups(
             )
     handles: dict[str, Any] = {}
     with np.errstate(all="ignore"):
-        for k, (axes, content) in enumerate(zip(grid, contents, strict=True)):
+        for axes, content in zip(grid, contents, strict=True):
             if content:
                 _panel(axes, content, log_x, log_y)
                 axes.set_ylabel(
-                    wrapped(responses[k] if in_colours else first.response, int(9 * cell[1]))
+                    wrapped(
+                        content[0][0].name if in_colours or len(responses) == 1 else first.response,
+                        int(9 * cell[1]),
+                    )
                 )
                 handles |= {
                     name: line

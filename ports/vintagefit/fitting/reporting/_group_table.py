@@ -12,7 +12,13 @@ from vintagefit.fitting.posing._label import Label, by_column
 from vintagefit.fitting.reporting._engines import title, work
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._report import Report
-from vintagefit.fitting.reporting._summary import convention, estimates, goodness, rows_of
+from vintagefit.fitting.reporting._summary import (
+    convention,
+    estimates,
+    goodness,
+    other_limits,
+    rows_of,
+)
 from vintagefit.fitting.reporting._text import Page, count, error, figure, span
 from vintagefit_legacy.host.messages import shortened
 
@@ -27,6 +33,9 @@ def group_columns(report: Report, by: str, labels: Sequence[Hashable]) -> dict[s
     pairs: list[tuple[str, Any]] = []
     for name, value, sd in zip(report.names, report.values.T, report.sd.T, strict=True):
         pairs += [(name, value + blank), (f"{name}_sd", sd + blank)]
+    for j in outcomes.problem.parameters.wanted if outcomes.profile is not None else ():
+        ends = (f"{report.names[j]}_profile_{side}" for side in ("lower", "upper"))
+        pairs += zip(ends, np.asarray(outcomes.profile)[:, j].T, strict=True)
     warnings = [""] * len(labels)
     for k, extras in outcomes.extras.items():
         warnings[k] = "; ".join(extras.doubts)
@@ -77,13 +86,13 @@ def group_summary(
     if common and first.converged:
         lines += ["Common to all groups:", estimates(first, common), ""]
     own = [name for name in every if name not in common]
-    limits = ["Beale's limits"] * any(each.region for each in results.values())
+    limits = list(other_limits(first))
     heads = [head for name in own for head in (name, "std. error", *limits)]
     body = [
         [
             *map(str, by_column(label, by).values()),
             str(each._rows),
-            *_cells(each, own, bool(limits)),
+            *_cells(each, own, limits),
         ]
         for label, each in results.items()
     ]
@@ -108,14 +117,14 @@ def leading(results: Mapping[Hashable, Record]) -> Record:
     return next((each for each in results.values() if each.converged), next(iter(results.values())))
 
 
-def _cells(result: Record, names: Sequence[str], with_limits: bool) -> list[str]:
+def _cells(result: Record, names: Sequence[str], headings: Sequence[str]) -> list[str]:
     if not result.converged:
-        return [""] * (len(names) * (2 + with_limits) + 1) + ["FAILED"]
-    cells, limits = [], result._limits
+        return [""] * (len(names) * (2 + len(headings)) + 1) + ["FAILED"]
+    cells, limits = [], [other_limits(result).get(heading, {}) for heading in headings]
     for name in names:
         each = result.parameters.get(name) or result.derived[name]
         cells += [figure(each.value, each.sd, 7), error(each) + " (on bound)" * each.on_bound]
-        cells += [span(*limits[name], each.sd) if name in limits else ""] * with_limits
+        cells += [span(*own[name], each.sd) if name in own else "" for own in limits]
     share = f"{result.r_squared:.4f}" if math.isfinite(result.r_squared) else ""
     return [*cells, share, "doubtful" * bool(result.warnings)]
 

@@ -19,6 +19,8 @@ def record_of(result: Record) -> dict[str, Any]:
     record |= {name: getattr(result, name) for name in _PLAIN_FIELDS}
     record |= {"rows": result._rows, "observations": len(result.y), "notes": result._notes}
     record["covariance"] = result.covariance.tolist()
+    for name, (lower, upper) in (result.profile or {}).items():
+        parameters[name] |= {"profile_lower": lower, "profile_upper": upper}
     if result.region:
         record["region_threshold"] = result.region.threshold
         for name, (lower, upper) in result._limits.items():

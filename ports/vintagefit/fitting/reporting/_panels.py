@@ -12,6 +12,8 @@ import numpy as np
 from vintagefit.fitting._types import Array, Mask
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._formula import FormulaModel
+from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.reporting._prediction import band
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.reporting._text import percent
@@ -39,8 +41,15 @@ class Series:
     k: int = 0
 
     @cached_property
+    def upward(self) -> str | None:
+        """An implicit model has no response, so the last of its columns in the table stands in."""
+        curve = self.result._curve
+        is_implicit = isinstance(curve.model, ImplicitModel)
+        return max(curve.columns, key=lambda each: each.index).title if is_implicit else None
+
+    @cached_property
     def name(self) -> str:
-        return self.result._curve.responses[self.k]
+        return self.upward or self.result._curve.responses[self.k]
 
     @cached_property
     def own(self) -> Mask | slice:
@@ -49,30 +58,28 @@ class Series:
 
     @property
     def y(self) -> Array:
-        return self.result.y[self.own]
+        return self.result.x[self.upward] if self.upward else self.result.y[self.own]
 
     @property
     def y_error(self) -> Array | None:
+        if self.upward:
+            return self.x_error(self.upward)
         return None if self.result.y_error is None else self.result.y_error[self.own]
 
     @property
     def fitted(self) -> Array:
-        return self.result.fitted[self.own]
+        result = self.result
+        return self.y + result.delta[self.upward] if self.upward else result.fitted[self.own]
 
     @cached_property
     def varying(self) -> list[str]:
         """The explanatory columns, less those that are constant here or that it does not use."""
         result, model = self.result, self.result._curve.model
         names = list(result.x)
-        if outputs := getattr(model, "outputs", None):
-            used = {
-                j for name, j in getattr(model, "rows", {}).items() if name in outputs[self.k].names
-            }
-            names = [
-                name
-                for j, name in enumerate(names)
-                if j in used or (j == 0 and model and model.noise)
-            ]
+        if isinstance(model, FormulaModel | DifferentialModel):
+            used = {j for name, j in model.rows.items() if name in model.outputs[self.k].names}
+            names = [name for j, name in enumerate(names) if j in used or (j == 0 and model.noise)]
+        names = [name for name in names if name != self.upward]
         return [
             name for name in names if len(self.y) and np.ptp(result.x[name][self.own])
         ] or names[:1]
@@ -86,9 +93,9 @@ class Series:
             return np.arange(1.0, len(self.y) + 1)
         return self.result.x[name or self.x_name][self.own]
 
-    def x_error(self) -> Array | None:
+    def x_error(self, name: str | None = None) -> Array | None:
         """Unless they are the 1 that is taken for granted."""
-        errors = self.result.x_error.get(self.x_name)
+        errors = self.result.x_error.get(name or self.x_name)
         return None if errors is None or (errors == 1).all() else errors
 
     def inputs(self, grid: Array) -> Array:
@@ -121,11 +128,42 @@ def error_bars(
 
 def data(axes: "Axes", series: Series, colour: str, label: str) -> None:
     points(axes, series.x(), series.y, color=colour, label=label)
-    error_bars(axes, series.x(), series.y, series.x_error(), series.y_error, colour)
+    x, y, tied = series.x(), series.y, series.result.error_correlation
+    if tied is None or series.y_error is None or len(x) > CROWD:
+        error_bars(axes, x, y, series.x_error(), series.y_error, colour)
+        return
+    # Ellipses of one standard error, which lean as the errors are correlated.
+    turn = np.linspace(0, 2 * np.pi, 49)[:, np.newaxis]
+    across = x + series.result.x_error[series.x_name] * np.cos(turn)
+    up = y + series.y_error * np.cos(turn - np.arccos(tied))
+    axes.plot(across, up, color=colour, linewidth=0.8, alpha=0.7, gid="ellipse")
+
+
+def _implicit_curve(axes: "Axes", series: Series, **style: Any) -> None:
+    """The contour at which the formula is zero, around the points."""
+    result, model = series.result, series.result._curve.model
+    assert isinstance(model, FormulaModel)
+    ranges = (
+        np.linspace(v.min() - np.ptp(v) / 4, v.max() + np.ptp(v) / 4, 300)
+        for v in (series.x(), series.y)
+    )
+    x, y = (grid.ravel() for grid in np.meshgrid(*ranges))
+    places = series.inputs(x)
+    places[list(result.x).index(series.name)] = y
+    values = model.expression.evaluate(model.bind(places, result._beta))
+    x, y, values = (each.reshape(300, 300) for each in (x, y, values))
+    contour = axes.contour(x, y, values, [0.0])
+    lines = [np.vstack([line, [np.nan, np.nan]]) for line in contour.allsegs[0]]
+    contour.remove()  # a line has a legend, and keeps the axes to what is drawn
+    axes.relim()
+    axes.plot(*np.vstack([np.empty((0, 2)), *lines]).T, zorder=3, **style)
 
 
 def curve(axes: "Axes", series: Series, *, banded: bool, named: bool = False, **style: Any) -> None:
     result, colour = series.result, style["color"]
+    if series.upward:
+        _implicit_curve(axes, series, **style)
+        return
     reached = series.x() + result.delta.get(series.x_name, 0.0)
     try:
         x, y = _sampled(series, reached, is_log=axes.get_xscale() == "log")

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vintagefit.fitting._types import Array
+from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.posing._errors import by_name, stated
 from vintagefit.fitting.posing._selection import select
 from vintagefit.fitting.reporting._record import Record, quantile
@@ -29,6 +30,8 @@ def predict(result: Record, data: object, interval: str | None, level: float, y_
     if y_error is not None and interval != "prediction":
         raise ValueError('y_error goes with interval="prediction"')
     check_level(level)
+    if isinstance(result._curve.model, ImplicitModel):
+        raise ValueError("an implicit model has no response to predict; solve it with `values`")
     table, curve = wrap_table(data), result._curve
     x = np.array([column.read_anew(table) for column in curve.columns]).reshape(-1, len(table))
     found: dict[str, Any] = {}
@@ -36,7 +39,11 @@ def predict(result: Record, data: object, interval: str | None, level: float, y_
         if interval is None:
             found[name] = curve.values(x, result._beta, k)
         else:
-            scatter = _scatter(result, table, name, y_error) if interval == "prediction" else 0.0
+            scatter = (
+                _scatter(result, table, name, y_error, curve.values(x, result._beta, k))
+                if interval == "prediction"
+                else 0.0
+            )
             found[name] = band(result, x, k, level, scatter)
     return found if len(found) > 1 else found[curve.responses[0]]
 
@@ -50,10 +57,11 @@ def band(
     return Prediction(values, values - reach, values + reach)
 
 
-def _scatter(result: Record, table: Table, name: str, given: Any) -> Array:
+def _scatter(result: Record, table: Table, name: str, given: Any, fitted: Array) -> Array:
     """The standard deviation of a new observation."""
     given = by_name(table, given)
     given = given.get(name) if isinstance(given, Mapping) else given
+    given = (result._error_formulas or {}).get(name) if given is None else given
     if result.y_error is None and given is not None:
         raise ValueError("the fit had no stated errors, so those of new observations have no scale")
     if given is None:
@@ -66,4 +74,4 @@ def _scatter(result: Record, table: Table, name: str, given: Any) -> Array:
             )
         given = errors[0]
     unit = 1.0 if result.absolute_errors else np.sqrt(result._variance)
-    return np.asarray(unit * stated(select(table, None), given, name).values)
+    return np.asarray(unit * stated(select(table, None), given, name, None, fitted).values)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.special import chdtrc, ndtri, stdtrit
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.groups._joint import own_name
+from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import Problem, bare_problem
 from vintagefit.fitting.reporting._curve import Curve
@@ -92,6 +93,10 @@ class Record:
     # The defaults serve results that an earlier release pickled.
     path: SearchPath | None = None
     began_at_minimum: bool = False
+    profile: dict[str, tuple[float, float]] | None = None
+    error_correlation: Array | None = None
+    _error_formulas: dict[str, str] | None = None
+    """By response, those that use `fitted()`."""
     _work: tuple[Sequence[str], Sequence[int]] = ((), ())
     """The engines' names, and then all their iterations and all their evaluations."""
 
@@ -162,7 +167,14 @@ class Record:
             tuple(self.parameters), self._beta, varied, *np.transpose(self._curve.bounds)
         )
         x_error = np.array([*self.x_error.values()]) if self.x_error else None
-        return bare_problem(model, known, x, self.y, x_error, self.y_error)
+        tied = None
+        if x_error is not None and self.error_correlation is not None:
+            tied = x_error.any(axis=1, keepdims=True) * self.error_correlation
+        if isinstance(model, ImplicitModel) and x_error is not None:
+            x, x_error, tied = np.vstack([x, x_error, 0 * x if tied is None else tied]), None, None
+        return replace(
+            bare_problem(model, known, x, self.y, x_error, self.y_error), correlation=tied
+        )
 
     @property
     def _limits(self) -> dict[str, tuple[float, float]]:

@@ -7,12 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from vintagefit.fitting._types import Indices
+from vintagefit.fitting._types import Array, Indices
+from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.fitting.reporting._curve import Curve
 from vintagefit.fitting.reporting._derived import propagate
 from vintagefit.fitting.reporting._record import Estimate, quantile
-from vintagefit.fitting.searching._outcomes import CHECK, SHOOTING, START, STEPS, Extras, Outcomes
+from vintagefit.fitting.searching._outcomes import (
+    CHECK,
+    PROFILE,
+    SHOOTING,
+    START,
+    STEPS,
+    Extras,
+    Outcomes,
+)
 from vintagefit.fitting.searching.descend._methods import METHODS
+from vintagefit.fitting.searching.judge._errors import lopsided
 from vintagefit.formulas._expression import Expression
 from vintagefit.results._path import joined
 
@@ -59,6 +69,8 @@ class Report:
         reach = np.where(
             self.fixed, 0.0, quantile(level, distinct, absolute)[which, np.newaxis] * self.sd
         )
+        if outcomes.profile is None:
+            _advise_profile(outcomes, reach[:, : len(known.names)])
         self.lower, self.upper = self.values - reach, self.values + reach
         self.on_bound = np.zeros(self.values.shape, bool)
         own = np.s_[:, : len(known.names)]
@@ -69,9 +81,15 @@ class Report:
         self._titles = np.array(titles)[problem.whose] if len(titles) > 1 else None
         self._derived, self._program = list(derived), METHODS[method].program
         self._sought = [(j, known.names[j]) for j in np.flatnonzero(np.isnan(known.start)).tolist()]
-        places = {START: 0, SHOOTING: 2, STEPS: 3, self._program: 4, CHECK: 5}
+        places = {START: 0, SHOOTING: 2, STEPS: 3, self._program: 4, CHECK: 5, PROFILE: 6}
         self._engines = tuple(sorted(outcomes.work, key=lambda name: places.get(name, 1)))
         arrays = {"x": problem.x, "x_error": problem.x_error, "delta": outcomes.delta}
+        tied = problem.correlation
+        if outcomes.nearest is not None:
+            arrays["delta"], (_, arrays["x_error"], tied) = outcomes.nearest, np.split(problem.x, 3)
+        self._tied = (
+            None if tied is None or not tied.any() else tied[np.abs(tied).max(axis=1).argmax()]
+        )
         self._by_column = [
             (field, name, rows[j])
             for field, rows in arrays.items()
@@ -92,6 +110,11 @@ class Report:
                 tuple(zip(known.lower.tolist(), known.upper.tolist(), strict=True)),
             ),
             "_whole": whole,
+            "_error_formulas": {
+                title: each.source.expression.text
+                for title, each in zip(titles, about.y_errors, strict=False)
+                if each.source and each.follows_fit
+            },
         }
 
     @cached_property
@@ -163,9 +186,26 @@ class Report:
             "_label": label,
             **self._common,
         }
+        if self._tied is not None:
+            fields["error_correlation"] = self._tied[span]
+        if outcomes.profile is not None:
+            pairs = zip(
+                problem.parameters.names, outcomes.profile[k].tolist(), self.fixed, strict=False
+            )
+            fields["profile"] = {name: tuple(pair) for name, pair, fixed in pairs if not fixed}
         for field, name, row in self._by_column:
             fields[field][name] = row[span]
         return fields
+
+
+def _advise_profile(outcomes: Outcomes, reach: Array) -> None:
+    names = np.array(outcomes.problem.parameters.names)
+    found = lopsided(outcomes, np.flatnonzero(outcomes.converged), reach)
+    for k in np.flatnonzero(found.any(axis=1)).tolist():
+        outcomes.extras[k].notes.append(
+            f"The interval of {in_words(names[found[k]].tolist())} may mislead, since the model is "
+            "far from linear within it; --profile gives one that allows for this."
+        )
 
 
 _NO_EXTRAS = Extras()

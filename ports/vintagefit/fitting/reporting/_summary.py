@@ -28,7 +28,10 @@ def goodness(result: Record) -> Iterator[str]:
         del figures["R-squared"]
     if result.reduced_chi_squared is not None and result.p_value is not None:
         figures |= {
-            "reduced chi-squared": (result.reduced_chi_squared, 4),
+            "reduced chi-squared" + " (MSWD)" * (result.error_correlation is not None): (
+                result.reduced_chi_squared,
+                4,
+            ),
             "p-value": (result.p_value, 3),
         }
     if shown := [
@@ -54,6 +57,9 @@ def side_by_side(fits: Mapping[str, Record], refused: Mapping[str, str]) -> Page
             rows.append(
                 ["  to".rjust(len(rows[-1][0])), *(figure(e.upper, e.sd, 5) for e in abreast)]
             )
+        if name in (first.profile or ()):
+            limits = (span(*(r.profile or {})[name], estimate.sd) for r in results)
+            rows.append(["  profile", *limits])
     rows.append(["sum of squares", *(f"{result.rss:.7g}" for result in results)])
     rows.append(["iterations", *(str(result.iterations) for result in results)])
     rows.append(["evaluations", *(str(result.evaluations) for result in results)])
@@ -76,19 +82,25 @@ def side_by_side(fits: Mapping[str, Record], refused: Mapping[str, str]) -> Page
 
 
 def estimates(result: Record, only: Collection[str] | None = None) -> list[list[str]]:
-    limits, level = result._limits, percent(result.level)
-    rows = [["parameter", "estimate", "std. error", f"{level} interval"]]
-    rows[0] += [f"Beale's {level} limits", ""] if limits else [""]
+    limits, level = other_limits(result), percent(result.level)
+    rows = [["parameter", "estimate", "std. error", f"{level} interval", *limits, ""]]
     for name, each in (result.parameters | result.derived).items():
         if only is not None and name not in only:
             continue
         row = [name, figure(each.value, each.sd, 7), error(each)]
         row.append(span(each.lower, each.upper, each.sd) if 0 <= each.sd < math.inf else "")
-        row += [span(*limits[name], each.sd) if name in limits else ""] * bool(limits)
+        row += [span(*own[name], each.sd) if name in own else "" for own in limits.values()]
         row = row[:3] if each.fixed else [*row, "on its bound" * each.on_bound]
         rows.append(row + [""] * (len(rows[0]) - len(row)))
         rows[-1][-1] += "derived" * (name in result.derived)
     return rows
+
+
+def other_limits(result: Record) -> dict[str, dict[str, tuple[float, float]]]:
+    """Those beside the linearized ones, by their heading."""
+    level = percent(result.level)
+    found = {f"{level} profile interval": result.profile, f"Beale's {level} limits": result._limits}
+    return {heading: limits for heading, limits in found.items() if limits}
 
 
 def _origins(result: Record) -> Iterator[str]:
@@ -113,7 +125,7 @@ def _remarks(result: Record) -> Iterator[str]:
         yield f"Strongly correlated: {', '.join(listed)}{more}"
     if result.delta:
         units = [name for name, errors in result.x_error.items() if (errors == 1).all()]
-        if units := [result.response] * (result.y_error is None) + units:
+        if units := [result.response] * (result.y_error is None and result.response != "0") + units:
             yield f"The errors of {', '.join(units)} are taken as 1."
     yield from _origins(result)
     yield convention(result)

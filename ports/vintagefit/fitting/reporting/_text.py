@@ -27,7 +27,9 @@ def error(estimate: Estimate) -> str:
 
 
 def span(lower: float, upper: float, sd: float) -> str:
-    return " to ".join("open" if math.isinf(v) else figure(v, sd, 5) for v in (lower, upper))
+    return " to ".join(
+        "open" if math.isinf(v) else figure(v, sd, 5) or "unknown" for v in (lower, upper)
+    )
 
 
 def figure(value: float, sd: float, digits: int) -> str:

@@ -31,7 +31,7 @@ def form_of(model: Model, places: Sequence[int]) -> Form:
     """The form in these parameters, with the others held."""
     if not isinstance(model, FormulaModel | DifferentialModel):
         return Form([], [], [], [])
-    whole = model.expression if isinstance(model, FormulaModel) else None
+    whole = model.expression if type(model) is FormulaModel else None  # no distance is linear
     return _form(whole, tuple(parts_of(model)), model.parameters, tuple(places), tuple(model.rows))
 
 
@@ -57,8 +57,12 @@ def _form(
     anywhere = {name: np.array([1.1 + k / 7]) for k, name in enumerate(names)}
     anywhere |= {name: np.array([0.7, 1.9]) + j for j, name in enumerate(columns)}
     phases, others = set[str](), set[str]()
-    for angle in (each for each in angles if set(columns) & set(each.names)):
-        for name, (a, b) in zip(nonlinear, angle.expand(anywhere, nonlinear)[1], strict=True):
+    for angle in (each for each in angles if set(nonlinear) & set(each.names)):
+        for name, (a, b) in zip(
+            nonlinear,
+            angle.expand(anywhere, nonlinear)[1].reshape(len(nonlinear), -1) * [1, 1],
+            strict=True,
+        ):
             (phases if abs(a - b) < 1e-9 * abs(a) else others).update({name} & set(angle.names))
     linear_places, nonlinear_places, phase_places = (
         [names.index(name) for name in each]

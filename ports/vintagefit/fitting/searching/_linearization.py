@@ -116,6 +116,16 @@ class Linearization:
             matrix[lost & np.eye(len(varied), dtype=bool)] = np.inf
         return np.asarray(matrix)
 
+    @property
+    def drops(self) -> Array:
+        """How far the sum would fall if each observation were left out."""
+        directions = self.free_axes.directions[self.problem.parameters.varied]
+        if self.beta.ndim == 1:
+            leverage = np.square(directions.T @ self.slopes).sum(axis=0)
+        else:
+            leverage = sum(across(each, self.slopes) ** 2 for each in directions.swapaxes(0, 1))
+        return np.where(leverage < 0.999, self.residuals**2 / (1 - leverage), 0.0)
+
     @cached_property
     def _triangle(self) -> Array:
         scale = self.influence[self.problem.parameters.varied, np.newaxis]
@@ -170,6 +180,11 @@ def linearize(problem: Problem, beta: Array, delta: Array | None) -> Linearizati
     shifts, tilts = delta / problem.x_error, tilts * problem.x_error * weights
     if (exact := problem.x_error == 0).any():
         shifts, tilts = np.where(exact, 0.0, shifts), np.where(exact, 0.0, tilts)
+    if problem.correlation is not None:
+        # What the error in x does not explain of that in y is independent of it.
+        tied, free = problem.correlation_parts
+        residuals, tilts = (residuals - _over_columns(tied, shifts)) / free, (tilts - tied) / free
+        total, weights = dot(residuals, residuals), weights / free
     cosines = 1 / np.sqrt(1 + _over_columns(tilts, tilts))
     distances = (residuals - _over_columns(tilts, shifts)) * cosines
     best = tilts * -(cosines * distances)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # The names under which our own code reports its work, beside those of the old programs.
 START, SHOOTING, STEPS, CHECK = "start search", "multiple shooting", "stacked steps", "final check"
-TRIAL = " on trial starts"
+PROFILE, TRIAL = "profiles", " on trial starts"
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,11 @@ class Outcomes:
         self.rss, self.r_squared = np.full((2, count), np.nan)
         self.converged, self.began_at_minimum = np.zeros((2, count), bool)
         self.messages = np.full(count, "", object)
-        self.fitted = np.full(len(problem.y), np.nan)
+        self.fitted, self.drops = np.full((2, len(problem.y)), np.nan)
+        self.nearest: Array | None = None
+        """For an implicit model, the way from each row to its nearest place on the curve."""
+        self.profile: Array | None = None
+        """The limits of the profile intervals, by fit, parameter and side."""
         self.delta = None if problem.x_error is None else np.zeros(problem.x.shape)
         self.extras = defaultdict[int, Extras](Extras)
         self.whole: Whole | None = None
@@ -95,6 +99,16 @@ class Outcomes:
     def rounding(self) -> Array:
         """For each fit, a sum that is mere rounding."""
         return (100 * (EPSILON + self.problem.model.noise)) ** 2 * self.sums(self.problem.y)
+
+    @property
+    def skew(self) -> Array:
+        """For each observation 1, or more where the errors are those of a count below 1.
+
+        Such a count is mostly 0, and now and then many of its errors above the curve.
+        """
+        if any(each.follows_fit for each in self.problem.about.y_errors):
+            return np.fmax(self.problem.weigh(self.fitted) ** -2.0, 1.0)
+        return np.ones(len(self.fitted))
 
     def sums(self, values: Array) -> Array:
         """For each fit, the weighted sum of the squares."""
@@ -123,7 +137,7 @@ class Outcomes:
         for name in ("start", "beta", "inverse", "rss", "converged", "messages"):
             getattr(self, name)[fits] = getattr(other, name)[fits]
         at = self.gather(fits)[0]
-        self.fitted[at] = other.fitted[at]
+        self.fitted[at], self.drops[at] = other.fitted[at], other.drops[at]
         if self.delta is not None and other.delta is not None:
             self.delta[:, at] = other.delta[:, at]
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from vintagefit.fitting._types import EPSILON, Array, Indices, Mask
 from vintagefit.fitting.posing._checks import sound_errors
-from vintagefit.fitting.posing._problem import Problem
+from vintagefit.fitting.posing._problem import Problem, bare_problem
 
 CELLS = 50_000  # of one stack: enough to outweigh the cost of a call to NumPy, and within the cache
 _PADDING = 1.3  # the longest member of a stack over the shortest
@@ -58,7 +58,7 @@ class Stack(Problem):
 
     def members(self, chosen: Indices) -> "Stack":
         """These members; one may be chosen several times."""
-        data = ("x", "y", "x_error", "y_error") if self.y.shape[-1] > 1 else ()
+        data = ("x", "y", "x_error", "y_error", "correlation") if self.y.shape[-1] > 1 else ()
         arrays = {name: getattr(self, name) for name in (*data, "fits", "counts", "held")}
         return replace(self, **{k: v.take(chosen, -1) for k, v in arrays.items() if v is not None})
 
@@ -75,14 +75,17 @@ class Stack(Problem):
         if self.model.exact:
             np.add.at(self.tally, self.fits, 1)
             return self.model.expand(x, beta, wanted, by_x=by_x)
-        found = np.full((1 + len(wanted), len(self.y), beta.shape[1]), np.nan)
-        for k, own in enumerate(beta.T):  # such a stack has only one table
+        # Such a stack has only one table, and its members take their turns.
+        found = np.full((1 + len(wanted) + by_x * len(x), len(self.y), beta.shape[1]), np.nan)
+        alone = bare_problem(self.model, self.parameters, self.x[..., 0], self.y[:, 0], None, None)
+        for k, own in enumerate(beta.T):
             if self.model.work < self.budget and np.isfinite(own).all():
-                self.tally[self.fits[k]] += 1
+                here, alone.calls = x[..., min(k, x.shape[-1] - 1)], 0
                 if wanted:
-                    found[0, :, k], found[1:, :, k] = self.model.expand(x[..., 0], own, wanted)
+                    found[0, :, k], found[1:, :, k] = alone.expand(here, own, by_x=by_x)
                 else:
-                    found[0, :, k] = self.model.values(x[..., 0], own)
+                    found[0, :, k] = alone.values(here, own)
+                self.tally[self.fits[k]] += alone.calls
         return found[0], found[1:]
 
 
@@ -110,6 +113,7 @@ def stacks(
             *(problem.about, problem.model.fresh(), problem.parameters, *data),
             y_error=np.where(rows < counts, y_error, np.inf),
             rows=at,
+            correlation=None if problem.correlation is None else problem.correlation.take(at, 1),
             fits=own,
             counts=counts,
             tally=tally,

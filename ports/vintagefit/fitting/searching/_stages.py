@@ -7,6 +7,7 @@ from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.searching._form import form_of
 from vintagefit.fitting.searching._lowest import FEW, Lowest
 from vintagefit.fitting.searching._outcomes import Outcomes, Plan
+from vintagefit.fitting.searching._reweighting import reweight
 from vintagefit.fitting.searching.descend._descent import by_program, by_steps
 from vintagefit.fitting.searching.judge._doubts import Quality
 from vintagefit.fitting.searching.judge._remarks import (
@@ -42,12 +43,13 @@ def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
         return
 
     better: dict[int, str] = {}
-    if plan.max_iterations is None:  # who limits the iterations wants no further searches
-        if isinstance(outcomes.problem.model, DifferentialModel):
-            for k in fits.tolist():
-                _rescue(outcomes, k, plan)
-        if not missing[known.varied].all():
-            better = _better_minima(outcomes, fits, plan)
+    may_seek = plan.max_iterations is None  # who limits the iterations wants no further searches
+    if may_seek and isinstance(outcomes.problem.model, DifferentialModel):
+        for k in fits.tolist():
+            _rescue(outcomes, k, plan)
+    reweight(outcomes, lambda moved: descend(outcomes, moved, outcomes.beta, plan))
+    if may_seek and not missing[known.varied].all():
+        better = _better_minima(outcomes, fits, plan)
     twins = find_twins(outcomes, found := fits[outcomes.converged[fits]])
     descend(outcomes, found[(twins.plainest != outcomes.beta)[found].any(1)], twins.plainest, plan)
 

@@ -14,8 +14,10 @@ from vintagefit.fitting.posing._advice import model_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
 from vintagefit.fitting.searching._outcomes import Plan
+from vintagefit.fitting.searching._stack import stacks
 from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.fitting.searching.descend._program_call import Call
+from vintagefit.fitting.searching.descend._steps import minimize
 from vintagefit.fitting.searching.judge._verdict import (
     SHARP,
     UNCONFIRMED,
@@ -27,7 +29,8 @@ from vintagefit.fitting.searching.judge._verdict import (
 from vintagefit.results._path import SearchPath
 
 _MOST_CALLS = 500
-_PATIENCE = 100  # iterations with errors in x, before another start is tried
+_PATIENCE = 100  # iterations with errors in x, before stacked steps are tried
+_STEEP = 1e-6  # an error in y over that in x times the slope, below which they are tried first
 _MOST_POLISHES = 30
 _POLISHED = 1e-9  # the relative step that may remain
 _PROGRESS = 1e-9  # a relative fall of the sum that earns another call
@@ -48,6 +51,8 @@ class Calls:
 
     def __init__(self, problem: Problem, plan: Plan, stage: str = "") -> None:
         self.problem, self.method = replace(problem, calls=0), METHODS[plan.method]
+        if self.method.orthogonal and problem.x_error is None:  # an implicit model holds its errors
+            self.method = METHODS["ols"]
         # An integration takes as long as a hundred formulas.
         usual = self.method.iterations * len(problem.parameters.wanted)
         self.limit = int(
@@ -56,6 +61,8 @@ class Calls:
         self.listing = io.StringIO() if plan.listing else None
         self._progress, self._stage = plan.progress, stage + plan.method
         self.iterations = self.evaluations = self.polishes = self._calls = 0
+        self.steps = np.zeros(2, np.intp)
+        """The iterations and evaluations of any stacked steps."""
         self.paths: list[SearchPath] = []
         self._first: Linearization | None = None
 
@@ -111,7 +118,7 @@ class Calls:
 
     def _attempts(self, most: int) -> End:
         problem = self.problem
-        delta = np.zeros(problem.x.shape) if self.method.orthogonal else None
+        delta = None if problem.x_error is None else np.zeros(problem.x.shape)
         start = linearize(problem, problem.parameters.start, delta)
         self._first = self._first or start
         best = self._descend(start, 0) if delta is None else self._descend_orthogonally(start)
@@ -128,16 +135,22 @@ class Calls:
         return best
 
     def _descend_orthogonally(self, start: Linearization) -> End:
-        """Far from a steep curve the search crawls, and does better from the fit with exact x."""
-        end = self._descend(start, 0, _PATIENCE)
-        if end.verdict.sharp or self._spent():
-            return end
-        twin = replace(self.problem, x_error=None, calls=0)
-        exact = self._descend(linearize(twin, start.beta, None), 0, _PATIENCE)
-        self.problem.calls += twin.calls
-        other = self._descend(linearize(self.problem, exact.point.beta, start.delta), 0, _PATIENCE)
-        end = other if other.point.total < end.point.total else end
-        return end if end.verdict.sharp or self._spent() else self._descend(end.point, 0)
+        """Where the errors in x outweigh those in y, ODRPACK95 can only crawl along the curve.
+
+        Stacked steps then bring it near the minimum, since they move the x's with the parameters.
+        """
+        problem, end = self.problem, None
+        if (start.weights / problem.weights).min() > _STEEP or self.listing:
+            end = self._descend(start, 0, _PATIENCE)
+            if end.verdict.sharp or self._spent():
+                return end
+        (stack,) = stacks(
+            problem, np.array([0, len(problem.y)]), np.zeros(1, np.intp), self.steps[1:]
+        )
+        points, self.steps[:1] = minimize(stack, start.beta[:, np.newaxis].copy())
+        other = linearize(problem, points.beta[:, 0], points.delta[..., 0])
+        best = end.point if end else start
+        return self._descend(other if other.total < best.total else best, 0)
 
     def explain(self, end: End) -> str:
         at_limit = self.iterations >= self.limit
@@ -176,7 +189,7 @@ class Calls:
             self.listing.write(f"\n[vintagefit calls the program again: call {self._calls}]\n\n")
         call = Call(point.problem, point, most, attempt, self.listing, self.tick)
         before, stop = point.problem.calls, self.method.run(call)
-        if (path := stop.path) and (point.delta is not None) == self.method.orthogonal:
+        if path := stop.path:
             self.paths.append(replace(path, evaluations=path.evaluations + self.evaluations))
         self.iterations += stop.iterations
         self.evaluations += point.problem.calls - before

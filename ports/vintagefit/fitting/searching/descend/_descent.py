@@ -28,9 +28,10 @@ def by_steps(outcomes: Outcomes, fits: Indices, starts: Array, plan: Plan) -> In
         outcomes.converged[own] = judge(end).sharp & np.isfinite(end.inverse).all(axis=(-1, -2))
         outcomes.beta[own], outcomes.inverse[own] = end.beta.T, end.inverse
         outcomes.rss[own], outcomes.messages[own] = end.total, "the sum of squares converged"
-        outcomes.fitted[stack.rows[real]] = end.fitted[real]
+        at = stack.rows[real]
+        outcomes.fitted[at], outcomes.drops[at] = end.fitted[real], end.drops[real]
         if outcomes.delta is not None:
-            outcomes.delta[:, stack.rows[real]] = points.delta[:, real]
+            outcomes.delta[:, at] = points.delta[:, real]
     return fits[~outcomes.converged[fits]]
 
 
@@ -52,13 +53,17 @@ def record_ending(outcomes: Outcomes, fits: Indices, calls: Calls, end: End) -> 
     """The verdict, the curve and the account of the work. A shared fit has one for all groups."""
     at, program = outcomes.gather(fits)[0], calls.method.program
     outcomes.converged[fits], outcomes.messages[fits] = not end.verdict.fault, calls.explain(end)
-    outcomes.fitted[at] = end.point.fitted
+    outcomes.fitted[at], outcomes.drops[at] = (
+        end.point.fitted,
+        0 if end.verdict.fault else end.point.drops,
+    )
     if outcomes.delta is not None and end.point.delta is not None:
         outcomes.delta[:, at] = end.point.delta
     before = outcomes.work[program][1, fits]
-    outcomes.began_at_minimum[fits] &= before > 0
-    outcomes.began_at_minimum[fits] |= (before == 0) & calls.began_at(end)
+    began = outcomes.began_at_minimum
+    began[fits] = (began[fits] | (before == 0)) & calls.began_at(end)
     outcomes.work[program][:, fits] += [[calls.iterations], [calls.evaluations]]
+    outcomes.work[STEPS][:, fits] += calls.steps[:, np.newaxis]
     outcomes.work[CHECK][:, fits] += [[calls.polishes], [calls.problem.calls - calls.evaluations]]
     for k in fits.tolist() if calls.listing else ():
         extras = outcomes.extras[k]

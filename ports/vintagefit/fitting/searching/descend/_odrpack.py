@@ -29,6 +29,11 @@ class _Fcn(Model):
         self._ours, self._tick, self._spent = call.problem, call.tick, spent
         self._x, self._orthogonal = self.xplusd[: len(call.problem.x)], problem.job.orthogonal
         self.fjacb.fill(0.0)
+        # ODRPACK95 takes the errors in x and y as independent, so the part of y's that goes with
+        # x's is taken off the model.
+        self._shear = None
+        if (ours := call.problem).correlation is not None and ours.x_error is not None:
+            self._shear = np.nan_to_num(ours.correlation_parts[0] / ours.weights / ours.x_error)
         self._eager, self._wanted = (
             call.problem.model.slopes_come_free,
             np.array(call.problem.parameters.wanted),
@@ -39,7 +44,10 @@ class _Fcn(Model):
         ours = self._ours
         self._spent.append(ours.calls + 1)
         if not self._eager:
-            return ours.values(self._x, np.array(beta))[np.newaxis]
+            values = ours.values(self._x, np.array(beta))
+            if self._shear is not None:
+                values = values - (self._shear * (self._x - ours.x)).sum(axis=0)
+            return values[np.newaxis]
         ours.calls += 1
         return ours.model.expand(self._x, np.array(beta), ours.parameters.wanted)[0][np.newaxis]
 
@@ -51,7 +59,7 @@ class _Fcn(Model):
         self._ours.calls -= self._eager  # these came with the values
         self.fjacb[0, wanted] = slopes[: len(wanted)]
         if self._orthogonal:
-            self.fjacd[0] = slopes[len(wanted) :]
+            self.fjacd[0] = slopes[len(wanted) :] - (0 if self._shear is None else self._shear)
 
 
 def call_odrpack(call: Call) -> Stop:
@@ -99,7 +107,8 @@ def _weights(call: Call) -> dict[str, Any]:
     problem, delta = call.problem, call.point.delta
     arrays: dict[str, Any] = {}
     if problem.y_error is not None:
-        arrays["we"] = problem.y_error[:, np.newaxis, np.newaxis] ** -2.0
+        own = 1.0 if problem.correlation is None else problem.correlation_parts[1]
+        arrays["we"] = (own * problem.y_error)[:, np.newaxis, np.newaxis] ** -2.0
     if delta is not None and problem.x_error is not None:
         errors = problem.x_error.T
         arrays["wd"] = np.where(errors > 0, errors, 1.0)[:, np.newaxis] ** -2.0

@@ -29,7 +29,9 @@ class Quality:
         part = slice(None) if len(outcomes.counts) == len(fits) == 1 else at
         self._outcomes, self._fits, self._counts = outcomes, fits, outcomes.counts[fits]
         self._problem, self._rss = (problem := outcomes.problem.take(part)), outcomes.rss[fits]
-        self._residuals = problem.y - outcomes.fitted[part]
+        self._above = problem.y > outcomes.fitted[part]
+        foregone = np.flatnonzero(outcomes.skew[part] > 1)  # their signs tell nothing
+        self._above[foregone] = foregone % 2
         # An error in x also moves the residual, so the measured x would sort the signs.
         self._x = problem.x if outcomes.delta is None else problem.x + outcomes.delta[:, part]
         self._freedom = self._counts - len(problem.parameters.wanted)
@@ -71,7 +73,7 @@ class Quality:
 
         The test is that of Wald and Wolfowitz (1940).
         """
-        n, positive = self._counts, self._residuals > 0
+        n, positive = self._counts, self._above
         above = self._sums(positive)
         expected = 1 + 2 * above * (n - above) / n
         runs = n.astype(float)

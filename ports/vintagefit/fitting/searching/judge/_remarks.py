@@ -1,30 +1,60 @@
 """The doubts in words. A warning casts doubt on the estimates, and a note only adds to them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices, Mask
 from vintagefit.fitting.posing._advice import model_advice
+from vintagefit.fitting.posing._checks import leave_out
 from vintagefit.fitting.searching._outcomes import Outcomes
 from vintagefit.fitting.searching.judge._doubts import Quality
+from vintagefit.fitting.searching.judge._errors import bias, outliers
 
 TWIN = "exactly the same curve results from"
+_SOME_BIAS, _MUCH_BIAS = 0.5, 1.0  # standard errors; a 95% interval then covers 92% and 83%
 
 
 def record_quality(outcomes: Outcomes, fits: Indices, better: Mapping[int, str]) -> None:
     """Keep R-squared, and what the residuals show. `better` tells of better minima."""
     quality, warnings = Quality(outcomes, fits), {k: [text] for k, text in better.items()}
     outcomes.r_squared[fits] = quality.r_squared
+    named = _record_errors(outcomes, fits[outcomes.converged[fits]], better)
     for j in np.flatnonzero((quality.flat | quality.systematic) & outcomes.converged[fits]):
         k, text = int(fits[j]), quality.in_words(int(j))
+        if k in named:  # the outlier is the cause
+            continue
         if quality.poor[j] or k in better:
             warnings[k] = [text, better.get(k) or _advice(outcomes, k)]
         else:
             outcomes.extras[k].notes.append(f"The misfit is small, but {text}.")
     for k, parts in warnings.items():
         outcomes.extras[k].doubts.append("; ".join(filter(None, parts)))
+
+
+def _record_errors(outcomes: Outcomes, fits: Indices, better: Container[int]) -> set[int]:
+    """Tell of outliers and of biased weights. Returns the fits that have an outlier."""
+    problem, biases = outcomes.problem, bias(outcomes)
+    found = outliers(outcomes, fits) if len(fits) else {}
+    found = {k: each for k, each in found.items() if k not in better}
+    for k, (j, distance) in found.items():
+        outcomes.extras[k].doubts.append(
+            f"{problem.about.table.locate(int(problem.rows[j]))} is an outlier, "
+            f"{f'{distance:.2g}' if distance < 100 else 'over 100'} standard deviations from the "
+            f"curve of the other rows; if it is a mistake, {leave_out(problem, j)}"
+        )
+    for k in fits[biases[fits] > _SOME_BIAS].tolist():
+        text = (
+            f"errors that are a formula of the measured values bias the estimates, here by up to "
+            f"{biases[k]:.1f} standard errors, since a low value gets more weight; write fitted() "
+            "in place of the response, as in 0.05*fitted()"
+        )
+        if biases[k] > _MUCH_BIAS:
+            outcomes.extras[k].doubts.append(text)
+        else:
+            outcomes.extras[k].notes.append(f"Caution: {text}.")
+    return set(found)
 
 
 def _advice(outcomes: Outcomes, k: int) -> str:

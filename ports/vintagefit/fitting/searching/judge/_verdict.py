@@ -59,6 +59,9 @@ def judge(point: Linearization) -> Verdict:
     axes, variance = point.free_axes, point.variance
     gain = dot(axes.gradient, axes.gradient) + point.slack
     hidden = hidden_gain(point, point.rounding)
+    if point.delta is not None:  # the rounding of y may exceed a very small error
+        blur = _ROUNDINGS * EPSILON * point.problem.y * point.problem.weights
+        hidden = hidden + dot(blur, blur)
     allowed = np.maximum(ACCEPTED**2 * variance, hidden)
     if not point.problem.model.exact and gain > allowed:
         allowed = max(allowed, hidden_gain(point, _noise(point)))

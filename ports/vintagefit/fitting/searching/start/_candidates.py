@@ -12,6 +12,7 @@ import numpy as np
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
+from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.models._integration import ROUGH
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._form import form_of
@@ -100,13 +101,15 @@ def _batches(outcomes: Outcomes, fits: Indices) -> Iterator[tuple[int, Stack, li
         counts[part] = [len(each.y) for each in samples]
         x, y = np.hstack([each.x for each in samples]), np.hstack([each.y for each in samples])
         errors = 1 / np.hstack([each.weigh(np.ones(len(each.y))) for each in samples])
-        whole = replace(outcomes.problem, x=x, y=y, x_error=None, y_error=errors)
+        whole = replace(outcomes.problem, x=x, y=y, x_error=None, y_error=errors, correlation=None)
         edges, tally = np.append(0, counts.cumsum()), outcomes.work[START][1]
         for stack in stacks(whole, edges, np.array(part), tally, _TOGETHER):
             if isinstance(model := stack.model, DifferentialModel):
                 stack = replace(
                     stack, model=replace(model, accuracies=(ROUGH, ROUGH)), budget=BUDGET
                 )
+            elif isinstance(model, ImplicitModel):
+                stack = replace(stack, model=replace(model, rough=True))
             yield first, for_the_missing(stack), [rounds[k] for k in stack.fits.tolist()]
             first += len(stack.fits)
 

@@ -54,7 +54,9 @@ def find_twins(outcomes: Outcomes, fits: Indices) -> Twins:
     if not form_of(model, known.wanted).nonlinear:
         return found
     family = _Family(model, known, outcomes.twin_ratios[:_MOST_RATIOS])
-    if not np.isnan(known.start).any() and not (model.exact and _has_odd_twin(model, known)):
+    if not np.isnan(known.start).any() and not (
+        type(model) is FormulaModel and _has_odd_twin(model, known)
+    ):
         fits = fits[family.has_strayed(beta[fits].T)]  # the others need not wait for a search
     for stack in outcomes.stacks(fits, CHECK):
         own, x = stack.fits, stack.x
@@ -212,7 +214,8 @@ class _Family:
         at |= {name: stack.x[j, :2] for name, j in stack.model.rows.items()}  # type: ignore[attr-defined]
         for angle, k in product(self.form.angles, order):
             if self.names[k] in angle.names:
-                slopes, off = angle.expand(at, [self.names[k]])[1][0], beta[k] - self.usual[k]
+                slopes = np.atleast_2d(angle.expand(at, [self.names[k]])[1][0])
+                off = beta[k] - self.usual[k]
                 # On evenly spaced rows, a frequency too may change by a whole turn from row to row.
                 turn = 2 * math.pi / np.abs(slopes[0] if k in phases else slopes[-1] - slopes[0])
                 for shift in (0.0, turn / 2)[: 1 + (k in phases)]:
