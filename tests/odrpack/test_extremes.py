@@ -9,7 +9,7 @@ from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth, growth_by_b
 from vintagefit.odrpack import odr
 from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._damping import GAVE_UP, damp_to
-from vintagefit.odrpack._problem import Step
+from vintagefit.odrpack._state import Step
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 

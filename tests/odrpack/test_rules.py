@@ -14,7 +14,7 @@ from vintagefit.odrpack._call import call
 from vintagefit.odrpack._checker._axis import Axis
 from vintagefit.odrpack._damping import GAVE_UP, damp_to
 from vintagefit.odrpack._model import FcnModel, OriginalFirstStep
-from vintagefit.odrpack._problem import Contact, Step
+from vintagefit.odrpack._state import Contact, Step
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 AT, IAT = dwinf(2, 1, 1, 1, 1, 1, False), diwinf(1, 1, 1)

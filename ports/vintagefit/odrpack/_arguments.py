@@ -1,4 +1,4 @@
-"""Convert the caller's arrays, in all their structured forms, into a `Problem`.
+"""Read the caller's arguments, and the arrays in all their structured forms.
 
 An array may be larger than the problem, as FORTRAN's usually were. Only the elements
 that the guide says are referenced have to be finite.
@@ -11,13 +11,19 @@ from typing import Any
 import numpy as np
 
 from vintagefit.odrpack import _info
-from vintagefit.odrpack._job import Job
-from vintagefit.odrpack._problem import Problem
-from vintagefit.odrpack._types import HUGE, Array, Integers
+from vintagefit.odrpack._arrays import HUGE, Array
 from vintagefit.odrpack._weights import Weights
-from vintagefit_legacy.host.arguments import has_mask, mask_of, real_array
+from vintagefit_legacy.host.arguments import has_mask, mask_of, real_array, whole_number
 
-_FIRST_PENALTY = 10.0
+
+def integer(name: str, scalars: Mapping[str, Any]) -> int:
+    return -1 if (value := scalars.get(name)) is None else whole_number(name, value)
+
+
+def real(name: str, scalars: Mapping[str, Any]) -> float:
+    if (value := scalars.get(name)) is not None and math.isnan(value):
+        raise ValueError(f"{name} is nan")
+    return -1.0 if value is None else float(value)
 
 
 def require_finite(name: str, values: Array, ndim: int, source: Any = None) -> None:
@@ -40,17 +46,14 @@ class Reader:
     def __init__(self, n: int, arguments: Mapping[str, Any]) -> None:
         self._n = n
         self._sources = arguments
-        self._given = {
+        self.given = {
             name: real_array(name, value) for name, value in arguments.items() if value is not None
         }
         self._wrong: dict[str, str] = {}
 
     def _refuse(self, name: str, needed: str) -> None:
-        found = f"has shape {self._given[name].shape}" if name in self._given else "is missing"
+        found = f"has shape {self.given[name].shape}" if name in self.given else "is missing"
         self._wrong[name] = f"{name} {found}, but needs {needed}"
-
-    def _require_finite(self, name: str, values: Array, ndim: int) -> None:
-        require_finite(name, values, ndim, self._sources[name])
 
     def halt_on_wrong_sizes(self) -> None:
         if self._wrong:
@@ -59,7 +62,7 @@ class Reader:
 
     def first(self, name: str) -> float | None:
         """The first element, whose sign selects the default; None without the argument."""
-        array = self._given.get(name)
+        array = self.given.get(name)
         if array is None:
             return None
         if array.size == 0:
@@ -67,15 +70,15 @@ class Reader:
             return None
         first: float = array.item(0)
         if not math.isfinite(first):
-            self._require_finite(name, array, array.ndim)
+            require_finite(name, array, array.ndim, self._sources[name])
         return first
 
-    def is_set(self, name: str, *, zero_is_default: bool) -> bool:
-        first = self.first(name)
-        return first is not None and (first > 0 if zero_is_default else first >= 0)
+    def has_flags(self, name: str) -> bool:
+        """Whether IFIXB or IFIXX is in use."""
+        return name in self.given and (self.first(name) or 0.0) >= 0
 
     def sized_vector(self, name: str, length: int) -> Array:
-        array = self._given.get(name)
+        array = self.given.get(name)
         if array is None or array.ndim > 1 or array.size < length:
             self._refuse(name, f"one dimension of at least {length} elements")
             return np.zeros(0)
@@ -85,42 +88,43 @@ class Reader:
         array = self.sized_vector(name, length)
         values: list[float] = array.tolist()
         if not math.isfinite(sum(values)):
-            self._require_finite(name, array, 1)
+            require_finite(name, array, 1, self._sources[name])
         return values
 
-    def positive_vector(self, name: str, length: int) -> list[float] | None:
-        return self.vector(name, length) if self.is_set(name, zero_is_default=True) else None
+    def positive_vector(self, name: str, length: int) -> list[float]:
+        return self.vector(name, length) if (self.first(name) or 0.0) > 0 else []
 
-    def bounds(self, name: str, length: int) -> list[float] | None:
+    def bounds(self, name: str, length: int) -> list[float]:
         """Infinite bounds become the largest number, which is the original's default."""
-        if name not in self._given:
-            return None
+        if name not in self.given:
+            return []
         array = self.sized_vector(name, length)
         values: list[float] = array.tolist()
         if any(map(math.isnan, values)):
-            self._require_finite(name, np.clip(array, -HUGE, HUGE), 1)
+            require_finite(name, np.clip(array, -HUGE, HUGE), 1, self._sources[name])
         return [min(max(value, -HUGE), HUGE) for value in values]
 
     def table(self, name: str, k: int, *, shared: bool = False, read: bool = True) -> Array:
         """An (n, k) argument, transposed. If `shared`, one row may stand for all."""
-        given = self._given.get(name)
+        given = self.given.get(name)
         array = np.zeros((0, 0)) if given is None else self._as_rows(given, k, shared=shared)
         if array.ndim != 2 or array.shape[1] < k or not self._covers(len(array), shared=shared):
             self._refuse(name, f"({self._n}, {k})" + (f" or (1, {k})" if shared else ""))
             return np.zeros((k, 1))
         array = array[: self._n, :k]
         if read and given is not None:
-            self._require_finite(name, array[0] if given.ndim == 1 and k > 1 else array, given.ndim)
+            shown = array[0] if given.ndim == 1 and k > 1 else array
+            require_finite(name, shown, given.ndim, self._sources[name])
         return np.ascontiguousarray(array.T)
 
     def positive_table(self, name: str, k: int) -> Array | None:
-        return self.table(name, k, shared=True) if self.is_set(name, zero_is_default=True) else None
+        return self.table(name, k, shared=True) if (self.first(name) or 0.0) > 0 else None
 
     def weights(self, name: str, k: int, *, zero_is_default: bool) -> Weights:
         first = self.first(name)
         if first is None or (first == 0 and zero_is_default):
             return Weights.uniform(1.0, k)
-        array = self._given[name]
+        array = self.given[name]
         if array.shape == (k, k) and k != self._n:
             array = array[None]
         if array.ndim < 3 and first >= 0:
@@ -135,7 +139,7 @@ class Reader:
             self._refuse(name, f"(1 or {self._n}, 1 or {k}, {k})")
             return Weights.uniform(1.0, k)
         array = array[: leading[0], : leading[1], :k]
-        self._require_finite(name, array, 3)
+        require_finite(name, array, 3, self._sources[name])
         values = array[:, 0].T if leading[1] == 1 else array.transpose(1, 2, 0)
         return Weights(np.ascontiguousarray(values), None, leading)
 
@@ -149,46 +153,3 @@ class Reader:
             is_row = self._n == 1 or (shared and array.size == k)
             return array[None] if is_row else array[:, None]
         return array
-
-
-def _indicators(values: Array) -> Integers:
-    return np.where(values == 0, 0, np.maximum(values, 1)).astype(np.int64)
-
-
-def read_problem(reader: Reader, sizes: tuple[int, int, int, int], job: Job) -> Problem:
-    """The problem, which is usable only if `reader.halt_on_wrong_sizes` passes."""
-    _, m, p, q = sizes
-    if job.implicit:
-        penalty = reader.first("we") or 0.0
-        we = Weights.uniform(penalty if penalty > 0 else _FIRST_PENALTY, q)
-    else:
-        we = reader.weights("we", q, zero_is_default=False)
-    ifixb = ifixx = stpd = scld = None
-    wd = Weights.uniform(1.0, m)
-    if reader.is_set("ifixb", zero_is_default=False):
-        ifixb = _indicators(np.array(reader.vector("ifixb", p)))
-    if job.orthogonal:
-        wd = reader.weights("wd", m, zero_is_default=True)
-        stpd, scld = reader.positive_table("stpd", m), reader.positive_table("scld", m)
-        if reader.is_set("ifixx", zero_is_default=False):
-            ifixx = _indicators(reader.table("ifixx", m, shared=True))
-    return Problem(
-        *sizes,
-        job,
-        beta=reader.vector("beta", p),
-        x=reader.table("x", m),
-        y=None if job.implicit else reader.table("y", q),
-        delta=None,
-        we=we,
-        wd=wd,
-        ifixb=ifixb,
-        ifixx=ifixx,
-        stpb=reader.positive_vector("stpb", p),
-        stpd=stpd,
-        sclb=reader.positive_vector("sclb", p),
-        scld=scld,
-        lower=reader.bounds("lower", p),
-        upper=reader.bounds("upper", p),
-        free=list(range(p)) if ifixb is None else np.flatnonzero(ifixb).tolist(),
-        fixed_x=None if ifixx is None or ifixx.all() else ifixx == 0,
-    )

@@ -6,7 +6,7 @@ The loops run over k only.
 
 import numpy as np
 
-from vintagefit.odrpack._types import EPSILON, Array, Mask
+from vintagefit.odrpack._arrays import EPSILON, Array, Mask
 
 _ROUNDING = 10 * EPSILON
 

@@ -13,20 +13,21 @@ import math
 
 import numpy as np
 
-from vintagefit.odrpack._problem import Contact, Problem, Settings
+from vintagefit.odrpack._arrays import Array
+from vintagefit.odrpack._problem import Problem
+from vintagefit.odrpack._state import Contact
 from vintagefit.odrpack._triangle import Triangle, triangulate
-from vintagefit.odrpack._types import Array
 
 
 class Box:
     """How far each scaled free parameter may move from `beta`."""
 
-    def __init__(self, problem: Problem, settings: Settings, beta: list[float]) -> None:
-        self._lower, self._upper = problem.pack(settings.lower), problem.pack(settings.upper)
-        here = list(zip(problem.pack(beta), settings.free_scale, strict=True))
+    def __init__(self, problem: Problem, beta: list[float]) -> None:
+        self._lower, self._upper = problem.pack(problem.lower), problem.pack(problem.upper)
+        here = list(zip(problem.pack(beta), problem.free_scale, strict=True))
         self._low = [(b - value) * s for b, (value, s) in zip(self._lower, here, strict=True)]
         self._high = [(b - value) * s for b, (value, s) in zip(self._upper, here, strict=True)]
-        self._eta = settings.eta
+        self._eta = problem.eta
 
     def confine(self, step: Array, system: Array, alpha: float) -> tuple[Array, Contact | None]:
         """The best step inside, given [R | c] and the best `step` without bounds."""

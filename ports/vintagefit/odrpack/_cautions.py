@@ -6,12 +6,10 @@ the noise passes for a derivative, and INFO shows nothing. Both end far from the
 
 import numpy as np
 
-from vintagefit.odrpack._derivatives import beta_steps, typical
+from vintagefit.odrpack._arrays import EPSILON, norm
 from vintagefit.odrpack._info import FATAL
 from vintagefit.odrpack._model import FOR_DIFFERENCES
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._sums import norm
-from vintagefit.odrpack._types import EPSILON
 
 _FAR = 1e3  # the distance of x from zero, over its range, from which it is a likely cause
 _NOISY = 0.1  # the share of noise in what sets one parameter's derivative apart from the others'
@@ -93,15 +91,15 @@ def _cause_of_noise(search: Search) -> str:
     if search.problem.job.user_derivatives or search.triangle is None:
         return ""
     if cause := _distant_x(search):
-        problem, settings, point = search.problem, search.settings, search.state.point
+        problem, point = search.problem, search.state.point
         r, inverse = search.triangle.system[:, :-1], search.triangle.inverse
         # A column's length, over its distance from the span of the others.
         magnification = np.linalg.norm(r, axis=0) * np.linalg.norm(inverse, axis=1)
         # A difference has the rounding of f, however small a part of f its parameter makes.
         parts = np.linalg.norm(search.jacobians.by_beta, axis=(0, 2))
-        parts *= np.abs(problem.pack(list(map(typical, point.beta, settings.beta_scale))))
-        rounding = EPSILON * np.maximum(norm(settings.we_root.times(point.fn)) / parts, 1.0)
-        steps = problem.pack(beta_steps(problem, settings.neta, central=problem.job.central))
+        parts *= np.abs(problem.pack(list(map(problem.typical, range(problem.p), point.beta))))
+        rounding = EPSILON * np.maximum(norm(problem.we_root.times(point.fn)) / parts, 1.0)
+        steps = problem.pack(problem.beta_steps(problem.job.central))
         if (magnification * rounding / steps).max() > _NOISY:
             return cause
     return _single_precision(search)
@@ -111,7 +109,7 @@ def _single_precision(search: Search) -> str:
     fn, by_beta = search.state.point.fn, search.jacobians.by_beta
     if float(np.float32(last := fn.item(-1))) != last:
         return ""
-    if search.problem.job.user_derivatives or abs(search.settings.neta) <= _SINGLE_DIGITS:
+    if search.problem.job.user_derivatives or abs(search.problem.neta) <= _SINGLE_DIGITS:
         return ""
     # Round numbers, such as a model gives at round start values, fit into float32 by chance.
     mantissas = np.frexp(fn)[0]
@@ -140,14 +138,14 @@ def _distant_x(search: Search) -> str:
 
 
 def _other_cause(search: Search) -> str:
-    problem, settings, dropped = search.problem, search.settings, search.state.dropped
-    if abs(settings.neta) <= _SINGLE_DIGITS:
+    problem, dropped = search.problem, search.state.dropped
+    if abs(problem.neta) <= _SINGLE_DIGITS:
         return (
-            f"The model has only {abs(settings.neta)} reliable digits, which may be too few to "
+            f"The model has only {abs(problem.neta)} reliable digits, which may be too few to "
             "tell its parameters apart: compute it more precisely."
         )
     beta = problem.pack(search.state.point.beta)
-    tiny = all(0 < abs(beta[c]) * settings.free_scale[c] < _VANISHED for c in dropped)
+    tiny = all(0 < abs(beta[c]) * problem.free_scale[c] < _VANISHED for c in dropped)
     if tiny and not problem.job.user_derivatives:
         return (
             "It has come so close to zero that the step of its difference vanishes: if zero is "

@@ -8,7 +8,7 @@ parameter dropped.
 import math
 from operator import mul
 
-from vintagefit.odrpack._types import Array
+from vintagefit.odrpack._arrays import Array
 
 _LARGE = 1e100  # a vector is scaled down when an element passes this
 

@@ -7,18 +7,16 @@ original looks only at beta, and that can stand still while r is far too small o
 """
 
 import math
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from vintagefit.odrpack import _blocks
-from vintagefit.odrpack._box import Box
-from vintagefit.odrpack._derivatives import LeastSteps, beta_steps, default_step
-from vintagefit.odrpack._elimination import Matrices, Observations
+from vintagefit.odrpack._arrays import EPSILON, square
+from vintagefit.odrpack._derivatives import LeastSteps
+from vintagefit.odrpack._elimination import Matrices
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._sums import square
-from vintagefit.odrpack._trust_region import Linearisation, Scales
-from vintagefit.odrpack._types import EPSILON
+from vintagefit.odrpack._trust_region import Linearisation
 
 _MUCH_LARGER = 1e3  # so many times a penalty stands for an infinite one
 _SETTLED_ERRORS = 1e-3  # the relative change that this may make in a standard error
@@ -33,15 +31,10 @@ class Constraint:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        problem, point, wd = search.problem, search.state.point, search.problem.wd
+        self._problem, self._point = problem, point = search.problem, search.state.point
         j, v = search.jacobians.by_beta, search.jacobians.by_delta
-        columns = v.transpose(1, 0, 2)
-        if wd.full:
-            solved = _blocks.solve(_blocks.cholesky(wd.values), columns)
-        else:
-            solved = columns / wd.values[:, None]
         # The Jacobians are weighted, so this is rS. It is zero where every x is exact.
-        variance = np.einsum("ljn,jln->ln", v, solved)
+        variance = np.einsum("ljn,jln->ln", v, problem.wd.solve(v.transpose(1, 0, 2)))
         self._erring = erring = variance > 0
         self._typical = float(np.median(variance[erring])) if erring.any() else 1.0
         self._deviation = np.sqrt(np.where(erring, variance, 1.0))
@@ -49,25 +42,25 @@ class Constraint:
         terms = np.abs(problem.pack(point.beta)) @ abs(j)
         terms += (abs(v) * abs(problem.x + point.delta)).sum(axis=1)
         self._rounding = EPSILON * terms / self._deviation
-        self._penalty: float = problem.we.values.item(0)
+        self._penalty = problem.penalty
         self.is_exhausted = not (erring.any() and self._typical < 10.0**_LARGEST_POWER)
 
     def _linearise(self, factor: float) -> Linearisation:
         """As under `factor` times the penalty. An exact observation keeps its weight."""
         search, root = self._search, np.where(self._erring, math.sqrt(factor), 1.0)
-        problem, point = search.problem, search.state.point
         j, v = search.jacobians.by_beta * root[:, None], search.jacobians.by_delta * root[:, None]
         j[:, search.state.dropped] = 0.0  # the same at every penalty
-        settings = replace(search.settings, eta=0.0)
+        problem = copy(self._problem)
+        problem.eta, problem.along_bounds = 0.0, problem.bounded
+        point = replace(self._point, residual=root * self._point.residual)
         scratch = np.empty(j.size + root.size)
-        elimination = Matrices(Observations(j, v, problem.wd, settings.delta_scale, scratch))
-        box = Box(problem, settings, point.beta) if settings.bounded else None
-        point, scales = replace(point, residual=root * point.residual), settings.free_scale
-        return Linearisation(elimination, settings, Scales.of(scales), point, True, box)
+        return Linearisation(
+            problem, point, Matrices(j, v, problem.wd, problem.delta_scale, scratch)
+        )
 
     def error_change(self, factor: float = 1.0) -> float:
         """By what part the standard errors fall if `factor` times the penalty grows further."""
-        errors = np.zeros((2, len(self._search.problem.free)))
+        errors = np.zeros((2, len(self._problem.free)))
         for row, larger in zip(errors, (factor, _MUCH_LARGER * factor), strict=True):
             triangle = self._linearise(larger).triangle
             row[triangle.kept] = np.hypot.reduce(triangle.inverse, axis=1, initial=0.0)
@@ -75,22 +68,21 @@ class Constraint:
 
     def holds(self) -> bool:
         """Whether a far larger penalty would change neither the point nor its standard errors."""
-        search, linear = self._search, self._linearise(_MUCH_LARGER)
-        problem, settings, point = search.problem, search.settings, search.state.point
+        problem, point, linear = self._problem, self._point, self._linearise(_MUCH_LARGER)
         step = linear.gauss_newton()
         assert step.t is not None
-        scaled = np.multiply(step.s, settings.free_scale)
+        scaled = np.multiply(step.s, problem.free_scale)
         # The step in units of the stated errors, and what the exact observations miss.
         left = problem.wd.square(step.t) + square((linear.triangle.system[:, :-1] @ scaled)[None])
         left += square(np.where(self._erring, 0.0, point.residual))
-        noise = settings.eta / EPSILON if settings.neta > 0 else 1.0  # NDIGIT was stated
-        allowed = max(_SETTLED_POINT, 10 * settings.sstol) * point.wss_delta
+        noise = problem.eta / EPSILON if problem.neta > 0 else 1.0  # NDIGIT was stated
+        allowed = max(_SETTLED_POINT, 10 * problem.sstol) * point.wss_delta
         allowed += square(10 * noise * self._rounding)
         return left <= allowed and self.error_change() <= _SETTLED_ERRORS
 
     def fault(self) -> str:
         """Why the point is no solution, and the remedy; nothing if it is one."""
-        own, faults = self._search.settings.hold_constraint, []
+        own, faults = self._problem.hold_constraint, []
         holds, needed = self.holds(), 0.0
         if not holds and not own and (needed := self._sufficient_penalty()) > self._penalty:
             faults.append(
@@ -126,26 +118,24 @@ class Constraint:
         slopes = np.linalg.norm(search.jacobians.by_beta / self._deviation[:, None], axis=(0, 2))
         sizes = np.linalg.norm(self._rounding) / EPSILON / slopes
         # Where a difference has vanished, guess high: the next one will tell.
-        guess = np.maximum(np.reciprocal(search.settings.free_scale), abs(search.problem.x).max())
+        guess = np.maximum(np.reciprocal(search.problem.free_scale), abs(search.problem.x).max())
         return list(np.where((sizes > 0) & (sizes < np.inf), sizes, guess).tolist())
 
     def least_steps(self) -> LeastSteps:
         """Steps that move f clear of its rounding, as a relative one near zero does not."""
-        errors = self._search.problem.wd.diagonal() ** -0.5
+        errors = self._problem.wd.diagonal() ** -0.5
         by_delta = _CLEAR * errors * (self._rounding * self._erring).max(axis=0)
         return LeastSteps([_CLEAR * EPSILON * size for size in self.sizes()], by_delta)
 
     def has_coarse_steps(self) -> bool:
         """Whether the original's relative steps leave some difference hardly a digit."""
-        search, least = self._search, self.least_steps()
-        problem, point, central = search.problem, search.state.point, search.problem.job.central
+        problem, point, least = self._problem, self._point, self.least_steps()
         if problem.job.user_derivatives:
             return False
-        relative = beta_steps(problem, search.settings.neta, central=central)
-        by_beta = np.abs(problem.pack(point.beta)) * problem.pack(relative) / least.beta
-        by_beta[search.state.dropped] = 0.0  # which have a warning of their own
-        step = default_step(search.settings.neta, central=central)
-        by_delta = abs(problem.x + point.delta) * (step if problem.stpd is None else problem.stpd)
+        relative = problem.pack(problem.beta_steps(problem.job.central))
+        by_beta = np.abs(problem.pack(point.beta)) * relative / least.beta
+        by_beta[self._search.state.dropped] = 0.0  # which have a warning of their own
+        by_delta = abs(problem.x + point.delta) * problem.delta_steps(problem.job.central)
         if problem.fixed_x is not None:
             by_delta *= ~problem.fixed_x
         parts = np.append(by_beta, by_delta / least.delta)

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from vintagefit.odrpack._problem import State
+from vintagefit.odrpack._arrays import has_zero
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._sums import has_zero
 
 
 def _informative_observations(search: Search) -> int:
@@ -16,11 +15,6 @@ def _informative_observations(search: Search) -> int:
         return n
     informative = by_beta.any(axis=(0, 1)) | search.jacobians.by_delta.any(axis=(0, 1))
     return int(np.count_nonzero(informative))
-
-
-def forget_covariance(state: State) -> None:
-    state.sd, state.vcv = np.zeros(state.sd.shape), np.zeros(state.vcv.shape)
-    state.rvar, state.idf, state.has_covariance = 0.0, 0, False
 
 
 def estimate_covariance(search: Search) -> None:
@@ -36,7 +30,7 @@ def estimate_covariance(search: Search) -> None:
     if rows != list(range(problem.p)):  # the rows of fixed and dropped parameters are zero
         root = np.zeros((problem.p, len(rows)))
         root[rows] = triangle.inverse
-    root = root / np.array(search.settings.beta_scale)[:, None]
+    root = root / np.array(search.problem.beta_scale)[:, None]
     state.vcv = root.dot(root.T)
     # Not from VCV, whose squares overflow or vanish long before the errors do.
     state.sd = math.sqrt(abs(state.rvar)) * np.hypot.reduce(root, axis=1, initial=0.0)

@@ -14,44 +14,13 @@ Where a bound holds the step back, the excess still falls, but has kinks and lev
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
-from vintagefit.odrpack._problem import Step
+from vintagefit.odrpack._state import Step
 
-_SLACK = 0.1  # a step may miss the radius by this fraction
+SLACK = 0.1  # a step may miss the radius by this fraction
 _NEAR_ZERO = 0.001  # the part of a bracket from zero at which it is divided
 _MOST_SAMPLES = 10
 GAVE_UP = 12  # the number of solves that is recorded when no step was close enough
-
-
-class _Sample(NamedTuple):
-    alpha: float
-    excess: float
-    step: Step
-
-
-class _Bracket:
-    """What is known of the root."""
-
-    def __init__(self, high: float) -> None:
-        self.low, self.high = 0.0, high
-
-    def learn(self, alpha: float, *, beyond: bool) -> None:
-        if beyond:
-            self.high = min(self.high, alpha)
-        else:
-            self.low = max(self.low, alpha)
-
-    def has_nothing_longer(self, sample: _Sample) -> bool:
-        return sample.excess < 0 and sample.alpha == self.low
-
-    def middle(self) -> float:
-        """On a logarithmic scale."""
-        return max(_NEAR_ZERO * self.high, math.sqrt(abs(self.high * self.low)))
-
-
-def is_within(step: Step, radius: float) -> bool:
-    return step.length - radius <= _SLACK * radius
 
 
 def damp_to(
@@ -61,29 +30,28 @@ def damp_to(
 
     No alpha beyond `ceiling` reaches the radius. `hint` is the alpha of the step before.
     """
-    bracket = _Bracket(ceiling)
-    samples = [_Sample(0.0, undamped.length - radius, undamped)]
-    alpha: float | None = hint if 0 < hint <= ceiling else _NEAR_ZERO * ceiling
-    while alpha is not None and len(samples) <= _MOST_SAMPLES:
+    low, high = 0.0, ceiling  # the root lies between these
+    old_alpha, old = 0.0, undamped
+    alpha = hint if 0 < hint <= ceiling else _NEAR_ZERO * ceiling
+    for solves in range(2, _MOST_SAMPLES + 2):
         step = damped(alpha)
-        samples.append(new := _Sample(alpha, step.length - radius, step))
-        if abs(new.excess) <= _SLACK * radius or bracket.has_nothing_longer(new):
-            return step, alpha, len(samples)
-        alpha = _propose(samples[-2], new, bracket, radius)
-    return samples[-1].step, samples[-1].alpha if alpha is None else alpha, GAVE_UP
-
-
-def _propose(old: _Sample, new: _Sample, bracket: _Bracket, radius: float) -> float | None:
-    """The next alpha; None if the length does not respond to it, or the chord has overflowed."""
-    convex = old.step.contact is None and new.step.contact is None
-    bracket.learn(new.alpha, beyond=new.excess < 0)
-    if new.excess == old.excess:
-        return None if convex else bracket.middle()
-    to_chord_zero = new.excess * (new.alpha - old.alpha) / (old.excess - new.excess)
-    if convex:
-        bracket.learn(new.alpha + to_chord_zero, beyond=not old.excess * new.excess > 0)
-    hyperbola_zero = new.alpha + to_chord_zero * (old.excess + radius) / radius
-    if bracket.low < hyperbola_zero < bracket.high:
-        return hyperbola_zero
-    middle = bracket.middle()
-    return None if middle < 0 else middle
+        excess, old_excess = step.length - radius, old.length - radius
+        if abs(excess) <= SLACK * radius or (excess < 0 and alpha == low):  # or none is longer
+            return step, alpha, solves
+        low, high = (low, min(high, alpha)) if excess < 0 else (max(low, alpha), high)
+        convex, proposal = old.contact is None and step.contact is None, math.nan
+        if excess != old_excess:
+            to_chord_zero = excess * (alpha - old_alpha) / (old_excess - excess)
+            proposal = alpha + to_chord_zero * (old_excess + radius) / radius
+            if convex and old_excess * excess > 0:
+                low = max(low, alpha + to_chord_zero)
+            elif convex:
+                high = min(high, alpha + to_chord_zero)
+        elif convex:
+            break  # the length does not respond to alpha
+        if not low < proposal < high:  # divide the bracket, on a logarithmic scale
+            proposal = max(_NEAR_ZERO * high, math.sqrt(abs(high * low)))
+            if proposal < 0:
+                break  # the chord has overflowed
+        old_alpha, old, alpha = alpha, step, proposal
+    return step, alpha, GAVE_UP

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vintagefit.odrpack import _info
+from vintagefit.odrpack._arrays import Array, has_zero
 from vintagefit.odrpack._model import FOR_DIFFERENCES, Model
-from vintagefit.odrpack._problem import Point, Problem, Settings
-from vintagefit.odrpack._sums import has_nonzero, has_zero
-from vintagefit.odrpack._types import Array
+from vintagefit.odrpack._problem import Problem
+from vintagefit.odrpack._state import Point
 
 
 class LeastSteps(NamedTuple):
@@ -18,55 +18,22 @@ class LeastSteps(NamedTuple):
     delta: Array
 
 
-def default_step(neta: int, *, central: bool) -> float:
-    return float(10.0 ** (-abs(neta) / 3 if central else -abs(neta) / 2 - 2))
-
-
-def beta_steps(problem: Problem, neta: int, *, central: bool) -> list[float]:
-    """The relative step of each parameter."""
-    return problem.stpb or [default_step(neta, central=central)] * problem.p
-
-
-def delta_step(problem: Problem, neta: int, j: int, i: int, *, central: bool) -> float:
-    """The relative step of variable j at observation i."""
-    if problem.stpd is None:
-        return default_step(neta, central=central)
-    return float(problem.stpd[j, i % problem.stpd.shape[1]])
-
-
-def typical(value: float, scale: float) -> float:
-    """The size, with its sign, to which a relative step refers."""
-    return value or 1 / scale
-
-
-def check_room_for_steps(problem: Problem, settings: Settings) -> None:
-    steps = beta_steps(problem, settings.neta, central=problem.job.central)
-    for k in problem.free:
-        upper = settings.upper[k]
-        if upper - abs(2 * steps[k] * typical(upper, settings.beta_scale[k])) < settings.lower[k]:
-            reason = f"the bounds of beta[{k}] are closer than the step of its derivative"
-            raise _info.Halt(_info.TOO_NARROW_FOR_DIFFERENCES, reason)
-
-
 class Jacobians:
     """Fills `by_beta` (q, free, n) and `by_delta` (q, m, n), which are part of WORK."""
 
-    def __init__(self, problem: Problem, settings: Settings, model: Model) -> None:
-        self._problem = problem
-        self._settings = settings
-        self._model = model
+    def __init__(self, problem: Problem, model: Model) -> None:
+        self._problem, self._model = problem, model
         self.by_beta = model.fjacb[:, : len(problem.free)]
         self.by_delta = model.fjacd
         self.least: LeastSteps | None = None
-        central = problem.job.central
-        steps = beta_steps(problem, settings.neta, central=central)
+        steps = problem.beta_steps(problem.job.central)
         self._parameters = [
-            (k, steps[k], settings.lower[k], settings.upper[k], self.by_beta[:, c])
+            (k, steps[k], problem.lower[k], problem.upper[k], self.by_beta[:, c])
             for c, k in enumerate(problem.free)
         ]
-        default = np.array(default_step(settings.neta, central=central))
+        delta_steps = problem.delta_steps(problem.job.central)
         self._variables = [
-            (j, default if problem.stpd is None else problem.stpd[j], self.by_delta[:, j])
+            (j, delta_steps[j].squeeze(), self.by_delta[:, j])
             for j in range(problem.m if problem.job.orthogonal else 0)
             if problem.fixed_x is None or not problem.fixed_x[j].all()
         ]
@@ -80,7 +47,7 @@ class Jacobians:
             (self._central_beta if problem.job.central else self._forward_beta)(point)
             for j, relative, out in self._variables:
                 self._difference_delta(point, j, relative, out)
-        if not problem.job.orthogonal and has_nonzero(self.by_delta):
+        if not problem.job.orthogonal and self.by_delta.any():
             reason = "fcn wrote to fjacd, which ordinary least squares does not allow"
             raise _info.Halt(_info.FJACD_IN_OLS, reason)
         self.prepare()
@@ -90,7 +57,7 @@ class Jacobians:
 
     def prepare(self) -> None:
         """Leave out what is fixed, and apply the weights."""
-        problem, we_root = self._problem, self._settings.we_root
+        problem, we_root = self._problem, self._problem.we_root
         if problem.job.user_derivatives and len(problem.free) < problem.p:
             self.by_beta[...] = self._model.fjacb[:, problem.free]
         if problem.fixed_x is not None:
@@ -106,11 +73,11 @@ class Jacobians:
         return self._model.values(beta, FOR_DIFFERENCES)
 
     def _forward_beta(self, point: Point) -> None:
-        values, scale = self._model.values, self._settings.beta_scale
+        values, typical = self._model.values, self._problem.typical
         for k, relative, lower, upper, out in self._parameters:
             beta = point.beta.copy()
             value = beta[k]
-            step = relative * typical(value, scale[k])
+            step = relative * typical(k, value)
             if self.least:
                 step = max(abs(step), self.least.beta[self._problem.free.index(k)])
             ahead = value + step
@@ -124,10 +91,9 @@ class Jacobians:
 
     def _central_beta(self, point: Point) -> None:
         """Near a bound the pair of points slides inward and keeps its width."""
-        scale = self._settings.beta_scale
         for k, relative, lower, upper, out in self._parameters:
             value = point.beta[k]
-            width = 2 * ((value + relative * typical(value, scale[k])) - value)
+            width = 2 * ((value + relative * self._problem.typical(k, value)) - value)
             ahead = min(max(value + width / 2, lower), upper)
             behind = ahead - width
             if not lower <= behind <= upper:
@@ -144,7 +110,7 @@ class Jacobians:
         seen = model.xplusd[j : j + 1]  # with the axes of `out`, which then divides faster
         size = here = seen.copy()
         if has_zero(here):
-            size = np.where(here == 0, 1 / self._settings.delta_scale[j], here)
+            size = np.where(here == 0, 1 / self._problem.delta_scale[j], here)
         step = size * relative
         if self.least:
             step = np.copysign(np.maximum(abs(step), self.least.delta[j]), step)

@@ -6,17 +6,16 @@ import sys
 import numpy as np
 
 from vintagefit.odrpack import _info
+from vintagefit.odrpack._arrays import norm
 from vintagefit.odrpack._constraint import Constraint
-from vintagefit.odrpack._covariance import estimate_covariance, forget_covariance
-from vintagefit.odrpack._job import Job
+from vintagefit.odrpack._covariance import estimate_covariance
+from vintagefit.odrpack._defaults import IMPLICIT_MAXIT
 from vintagefit.odrpack._model import Rejected
-from vintagefit.odrpack._problem import BETWEEN_STAGES, INSIDE_STAGE, OWN_STAGE, SETTLED, weigh
+from vintagefit.odrpack._problem import Job
 from vintagefit.odrpack._report import Reporter
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._stall import active_bounds, is_held, stall_message, still_gains
-from vintagefit.odrpack._start import IMPLICIT_MAXIT
-from vintagefit.odrpack._sums import norm
-from vintagefit.odrpack._weights import Weights
+from vintagefit.odrpack._state import BETWEEN_STAGES, INSIDE_STAGE, OWN_STAGE, SETTLED, weigh
 
 _PENALTY_GROWTH = 10.0
 _SUFFICIENT_PENALTY = 1000.0
@@ -30,11 +29,12 @@ _MOST_NOISE = 1e-9  # ETA is relative to f, so it is far too large if the start 
 
 def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
     """INFO and the stop reason."""
-    settings, state, job = search.settings, search.state, search.problem.job
+    problem, state, job = search.problem, search.state, search.problem.job
+    search.record()
     reporter.initial(search)
     try:
         if job.implicit:
-            sequence = _until_held if settings.hold_constraint else _penalty_sequence
+            sequence = _until_held if problem.hold_constraint else _penalty_sequence
             info = sequence(search, reporter)
         else:
             state.beta0 = state.point.beta
@@ -50,7 +50,7 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
     except _info.OutOfTrials as end:
         info, reason = _info.NUMERICAL_ERROR, str(end)
         # A step that a bound cuts off stays as short however often it is doubled.
-        if not settings.along_bounds and active_bounds(search):
+        if not problem.along_bounds and active_bounds(search):
             reason = state.fault = f"{stall_message(search)} ({reason})"
     except _info.NotFinite:
         info, reason = _info.NUMERICAL_ERROR, _describe_breakdown(search)
@@ -64,12 +64,12 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
 
 def _judge(search: Search) -> None:
     """Look for what the original's stopping tests miss."""
-    settings, state = search.settings, search.state
-    if settings.bounded and not settings.along_bounds and still_gains(search):
+    problem, state = search.problem, search.state
+    if problem.bounded and not problem.along_bounds and still_gains(search):
         state.fault = stall_message(search)
     elif search.problem.job.implicit:
         state.fault = Constraint(search).fault()
-    if state.dropped and settings.bounded:
+    if state.dropped and problem.bounded:
         state.held = all(is_held(search, c) for c in state.dropped)
 
 
@@ -78,11 +78,11 @@ def _run(search: Search, reporter: Reporter) -> int:
     just_checked = job.checked and not job.restart and state.niter == 0
     try:
         info = search.run(reporter.iterations(search), just_checked=just_checked)
-        if search.settings.along_bounds:
+        if search.problem.along_bounds:
             info = _finish_along_bounds(search, reporter, info)
     finally:
         if (job.restart or job.implicit) and state.point is not start:
-            forget_covariance(state)  # that of the run or stage before
+            state.forget_covariance()  # that of the run or stage before
     if state.point.norm < _LEAST_NORM and _is_too_small(search):
         reason = "the weighted sum of squares underflows; scale the data or the weights up"
         raise _info.Halt(_info.NUMERICAL_ERROR, reason)
@@ -93,11 +93,11 @@ def _finish_along_bounds(search: Search, reporter: Reporter, info: int) -> int:
     """Go on if only a small trust radius made the search stop, as one from a restart can."""
     state = search.state
     while info != _info.ITERATION_LIMIT and state.alpha and still_gains(search):
-        search.forget_radius(1.0)
+        state.forget_radius(1.0)
         info = search.run(reporter.iterations(search), just_checked=False)
     if info != _info.ITERATION_LIMIT and state.step and state.step.contact:
         # It says nothing about a step under other bounds or another penalty.
-        search.forget_radius(search.settings.taufac)
+        state.forget_radius(search.problem.taufac)
     return info
 
 
@@ -106,7 +106,7 @@ def _is_too_small(search: Search) -> bool:
     y, state = search.problem.y, search.state
     if y is None:
         return state.niter == 0 and norm(state.point.residual) > 0
-    return 0 < norm(search.settings.we_root.times(y)) < _LEAST_NORM
+    return 0 < norm(search.problem.we_root.times(y)) < _LEAST_NORM
 
 
 def _conclude(search: Search, info: int, job: Job) -> int:
@@ -148,11 +148,11 @@ def _describe_breakdown(search: Search) -> str:
 
 def _penalty_sequence(search: Search, reporter: Reporter) -> int:
     """Solve explicit problems with a growing weight on f until beta stops changing."""
-    problem, settings, state = search.problem, search.settings, search.state
+    problem, state = search.problem, search.state
     first, info = True, _info.ITERATION_LIMIT
-    while state.niter < settings.maxit:
+    while state.niter < problem.maxit:
         if state.stage == BETWEEN_STAGES:
-            _set_penalty(search, _PENALTY_GROWTH * problem.we.values.item(0))
+            _set_penalty(search, _PENALTY_GROWTH * problem.penalty)
         if state.stage != INSIDE_STAGE:
             state.beta0 = state.point.beta
         state.stage = INSIDE_STAGE
@@ -179,11 +179,11 @@ def _until_held(search: Search, reporter: Reporter) -> int:
 
     Ours takes its penalties from the stated errors, so that it is the same in any units.
     """
-    problem, settings, state = search.problem, search.settings, search.state
+    problem, state = search.problem, search.state
     if state.stage != OWN_STAGE:
-        maxit, settings.maxit = settings.maxit, min(settings.maxit, IMPLICIT_MAXIT)
+        maxit, problem.maxit = problem.maxit, min(problem.maxit, IMPLICIT_MAXIT)
         info = _penalty_sequence(search, reporter)
-        settings.maxit = maxit
+        problem.maxit = maxit
         if _is_solved(search) if state.stage == SETTLED else state.niter >= maxit:
             return info
         _begin_own_stages(search)
@@ -196,8 +196,8 @@ def _until_held(search: Search, reporter: Reporter) -> int:
         if is_right or constraint.is_exhausted:
             info = _info.PARAMETERS_CONVERGED
             break
-        _set_penalty(search, _OWN_GROWTH * problem.we.values.item(0))
-        search.forget_radius(1.0)
+        _set_penalty(search, _OWN_GROWTH * problem.penalty)
+        state.forget_radius(1.0)
     state.istop = 0
     return _conclude(search, info, problem.job)
 
@@ -210,27 +210,29 @@ def _is_solved(search: Search) -> bool:
 
 def _begin_own_stages(search: Search) -> None:
     """Replace the penalty, and the noise and scales that the start values happened to give."""
-    settings, state = search.settings, search.state
+    problem, state = search.problem, search.state
     search.jacobians.evaluate(state.point)
     constraint = Constraint(search)
-    if settings.neta < 0:
-        settings.eta = min(settings.eta, _MOST_NOISE)
+    if problem.neta < 0:
+        problem.eta = min(problem.eta, _MOST_NOISE)
     if state.dropped:
-        search.rescale([1 / size for size in constraint.sizes()])
+        for k, size in zip(problem.free, constraint.sizes(), strict=True):
+            problem.beta_scale[k] = 1 / size
+        problem.set_scale(problem.beta_scale)
     state.stage = OWN_STAGE
     _set_penalty(search, constraint.first_penalty())
     search.jacobians.least = constraint.least_steps()
     search.jacobians.evaluate(state.point)
-    search.forget_radius(1.0)
+    state.forget_radius(1.0)
 
 
 def _has_settled(search: Search) -> bool:
-    settings, state = search.settings, search.state
-    if settings.along_bounds and _hides_moving_delta(search):
+    problem, state = search.problem, search.state
+    if problem.along_bounds and _hides_moving_delta(search):
         return False
-    return search.problem.we.values.item(0) >= _SUFFICIENT_PENALTY and all(
-        abs(new - old) <= settings.partol * (abs(new) or scale)
-        for new, old, scale in zip(state.point.beta, state.beta0, settings.beta_scale, strict=True)
+    return problem.penalty >= _SUFFICIENT_PENALTY and all(
+        abs(new - old) <= problem.partol * (abs(new) or scale)
+        for new, old, scale in zip(state.point.beta, state.beta0, problem.beta_scale, strict=True)
     )
 
 
@@ -239,16 +241,14 @@ def _hides_moving_delta(search: Search) -> bool:
 
     An infinite one would lengthen delta by about the ratio of the two sums.
     """
-    settings, point = search.settings, search.state.point
-    if all(settings.lower[k] < point.beta[k] < settings.upper[k] for k in search.problem.free):
+    problem, point = search.problem, search.state.point
+    if all(problem.lower[k] < point.beta[k] < problem.upper[k] for k in search.problem.free):
         return False
-    growth = norm(settings.delta_scale * point.delta) * point.wss_eps
-    return growth > settings.partol * search.state.pnorm * point.wss_delta
+    growth = norm(problem.delta_scale * point.delta) * point.wss_eps
+    return growth > problem.partol * search.state.pnorm * point.wss_delta
 
 
 def _set_penalty(search: Search, penalty: float) -> None:
-    problem, state = search.problem, search.state
-    problem.we = Weights.uniform(penalty, problem.q)
-    search.settings.we_root = problem.we.root()
-    point = state.point
-    state.point = weigh(problem, search.settings.we_root, point.beta, point.delta, point.fn)
+    search.problem.set_penalty(penalty)
+    point = search.state.point
+    search.state.point = weigh(search.problem, point.beta, point.delta, point.fn)

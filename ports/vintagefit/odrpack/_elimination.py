@@ -9,32 +9,29 @@ left for s is least squares in inv(U')(Js - c), where c = Vz - f. Then
 t = G inv(Omega)(c - Js) - z. Each class does this for all observations at once.
 """
 
+import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from itertools import pairwise, starmap
+from typing import TypeAlias
 
 import numpy as np
 from scipy.linalg.blas import ddot
 
 from vintagefit.odrpack import _blocks
-from vintagefit.odrpack._sums import norm, square
-from vintagefit.odrpack._triangle import triangulate
-from vintagefit.odrpack._types import Array
+from vintagefit.odrpack._arrays import BATCH, Array, norm, square
+from vintagefit.odrpack._problem import Problem
+from vintagefit.odrpack._triangle import from_normal_equations, triangulate
 from vintagefit.odrpack._weights import Weights
 
-
-class Observations(NamedTuple):
-    j: Array
-    v: Array
-    wd: Weights
-    delta_scale: Array
-    scratch: Array
+_ONE = np.array(1.0)  # NumPy takes longer to convert a float than to add it
 
 
 class Ordinary:
     """Ordinary least squares, which has no delta, and what the other cases share with it."""
 
-    def __init__(self, observations: Observations) -> None:
-        self._j, self._v, self._wd, self._delta_scale, scratch = observations
+    def __init__(self, j: Array, v: Array, wd: Weights, scale: Array, scratch: Array) -> None:
+        self._j, self._v, self._wd, self._delta_scale = j, v, wd, scale
+        self._slope = v[0]  # V, if it is a number
         q, free, n = self._j.shape
         # LAPACK reads this as a column-major matrix [A | b] with a row for each residual.
         columns = scratch[: (free + 1) * q * n].reshape(free + 1, q, n)
@@ -75,7 +72,7 @@ class Ordinary:
         np.negative(f, out=self._b)
 
     def _step_delta(self, js: Array, t: Array) -> None:
-        t.fill(0.0)
+        raise NotImplementedError  # there is no delta
 
     def _change(self, js: Array, t: Array) -> float:
         js += self._times_v(t)
@@ -103,11 +100,6 @@ def _products(left: Iterable[Array], right: list[Array]) -> list[float]:
 class Scalars(Ordinary):
     """One variable and one response: every matrix is a number."""
 
-    def __init__(self, observations: Observations) -> None:
-        super().__init__(observations)
-        self._slope = self._v[0]
-        self._one = np.array(1.0)  # NumPy takes longer to convert a float than to add it
-
     def _eliminate(self, f: Array, delta: Array, alpha: float) -> tuple[Array, Array]:
         """Omega and c."""
         v, wd, z = self._slope, self._wd, delta
@@ -117,7 +109,7 @@ class Scalars(Ordinary):
         else:
             g = v if wd.unit else v / wd.values
         omega = v * g
-        omega += self._one
+        omega += _ONE
         c = v * z
         c -= f
         self._kept = g, z, omega, c
@@ -149,28 +141,12 @@ class Scalars(Ordinary):
 class Matrices(Ordinary):
     """Any number of variables and responses."""
 
-    def __init__(self, observations: Observations) -> None:
-        super().__init__(observations)
-        self._wd_root = _blocks.cholesky(self._wd.values) if self._wd.full else self._wd.values
-
-    def _solve_e(self, delta: Array, alpha: float) -> tuple[Array, Array]:
-        """G, as (m, q, n), and z."""
-        wd, v = self._wd, self._v.transpose(1, 0, 2)
-        if not wd.full:
-            if not alpha:
-                return v if wd.unit else v / wd.values[:, None], delta
-            e = self._damped_diagonal(alpha)
-            return v / e[:, None], wd.times(delta) / e
-        if not alpha:
-            return _blocks.solve(self._wd_root, v), delta
-        m, n = delta.shape
-        e = np.broadcast_to(wd.values, (m, m, n)).copy()
-        e.reshape(m * m, n)[:: m + 1] = self._damped_diagonal(alpha)
-        root = _blocks.cholesky(e)
-        return _blocks.solve(root, v), _blocks.solve(root, wd.times(delta))
-
     def _fill(self, f: Array, delta: Array, alpha: float) -> None:
-        g, z = self._solve_e(delta, alpha)
+        e, z = self._wd, delta
+        if alpha:
+            e = e.with_diagonal(self._damped_diagonal(alpha))
+            z = e.solve(self._wd.times(delta)[:, None])[:, 0]
+        g = e.solve(self._v.transpose(1, 0, 2))
         q, _, n = self._v.shape
         omega = np.empty((q, q, n))
         for row in range(q):
@@ -186,3 +162,52 @@ class Matrices(Ordinary):
     def _step_delta(self, js: Array, t: Array) -> None:
         g, z, root, c = self._kept
         np.subtract(np.einsum("jln,ln->jn", g, _blocks.solve(root, c - js)), z, t)
+
+
+class Batches:
+    """A long problem, in batches of observations that fit the cache, with their methods."""
+
+    def __init__(self, parts: list[tuple[slice, Ordinary]], free: int) -> None:
+        self._parts = parts
+        self._upper = np.triu(np.ones((free, free + 1), dtype=bool))
+
+    def reduce(self, f: Array, delta: Array, alpha: float) -> Array:
+        """By the normal equations, at half the work, if they lose no digit that matters."""
+        calls = [(part, (f[:, span], delta[:, span], alpha)) for span, part in self._parts]
+        normal = np.zeros(self._upper.shape)
+        normal[self._upper] = np.sum([part.normal_equations(*a) for part, a in calls], axis=0)
+        system = from_normal_equations(normal)
+        if system is None:
+            system = triangulate(np.vstack([part.reduce(*a) for part, a in calls]))
+        return system
+
+    def complete(self, s: Array, t: Array) -> tuple[float, float]:
+        lengths, changes = zip(*(p.complete(s, t[:, span]) for span, p in self._parts), strict=True)
+        return math.hypot(*lengths), sum(changes)
+
+    def change(self, s: Array, t: Array | None) -> float:
+        return sum(part.change(s, None if t is None else t[:, span]) for span, part in self._parts)
+
+    def gradient(self, f: Array, delta: Array) -> tuple[Array, Array]:
+        pieces = [part.gradient(f[:, span], delta[:, span]) for span, part in self._parts]
+        by_beta, by_delta = zip(*pieces, strict=True)
+        return np.sum(by_beta, axis=0), np.hstack(by_delta)
+
+
+Elimination: TypeAlias = Ordinary | Batches
+
+
+def eliminate(problem: Problem, j: Array, v: Array) -> Elimination:
+    """The elimination that suits the problem, for whatever the Jacobians `j` and `v` will hold."""
+    kind = Ordinary
+    if problem.job.orthogonal:
+        kind = Scalars if problem.m == problem.q == 1 else Matrices
+    (q, free, n), wd, scale = j.shape, problem.wd, problem.delta_scale
+    longest = max(BATCH // q, 2 * free)
+    scratch = np.empty((free + 1) * q * min(n, longest))
+    if n <= longest:
+        return kind(j, v, wd, scale, scratch)
+    count = math.ceil(n / longest)
+    spans = starmap(slice, pairwise(n * k // count for k in range(count + 1)))
+    parts = [(s, kind(j[..., s], v[..., s], wd.of(s), scale[:, s], scratch)) for s in spans]
+    return Batches(parts, free)

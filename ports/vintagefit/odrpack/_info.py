@@ -56,6 +56,12 @@ class Halt(Exception):
         self.reason = reason
 
 
+def halt_on(base: int, faults: dict[int, str]) -> None:
+    """End the fit if there are faults. Their keys are added to `base` to give INFO."""
+    if faults:
+        raise Halt(base + sum(faults), "; ".join(faults.values()))
+
+
 class OutOfTrials(Exception):
     """One iteration has tried as many steps as the original allows."""
 

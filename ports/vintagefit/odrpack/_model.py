@@ -1,16 +1,18 @@
 """Calls of the user's model."""
 
+import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextvars import Context
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from vintagefit.odrpack._arrays import Array, Integers
+from vintagefit.odrpack._info import NO_MEMORY, Halt
 from vintagefit.odrpack._problem import Problem
-from vintagefit.odrpack._types import Array
 
 Fcn: TypeAlias = Callable[..., int | None]
 
@@ -36,28 +38,39 @@ class OriginalFirstStep(partial[int | None]):
     """An FCN for which `odr` leaves the Fortran's first step with checked derivatives unmended."""
 
 
-class Buffers(NamedTuple):
-    """The parts of WORK that the model reads and fills."""
+class Buffers:
+    """A private WORK, and the parts of it that the model reads and fills.
 
-    xplusd: Array
-    f: Array
-    fjacb: Array
-    fjacd: Array
-    # FCN may fill derivatives that were not asked for; those must not replace ours.
-    spare_fjacb: Array
-    spare_fjacd: Array
+    The caller's WORK is untouched until the fit has ended.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        n, m, p, q, at = problem.n, problem.m, problem.p, problem.q, problem.at
+        try:
+            self.work = np.zeros(at.lwkmn)
+        except MemoryError:
+            raise Halt(NO_MEMORY, f"no memory for work, of {at.lwkmn} elements") from None
+        self.xplusd = self.part(at.xplusi, m, n)
+        self.fjacb = self.part(at.fjacbi, q, p, n)
+        self.fjacd = (
+            self.part(at.fjacdi, q, m, n) if problem.job.orthogonal else np.zeros((q, m, n))
+        )
+
+    def part(self, location: int, *shape: int) -> Array:
+        """The array at a location that `dwinf` gives."""
+        return self.work[location - 1 : location - 1 + math.prod(shape)].reshape(shape)
 
 
 class Model(ABC):
     """The user's model, evaluated at whatever `xplusd` holds, and the counts of its calls.
 
-    It runs in the caller's `context`, and so under the caller's NumPy error settings.
+    It runs in the caller's `context`, and so under the caller's NumPy error problem.
     """
 
     def __init__(self, context: Context, problem: Problem, buffers: Buffers) -> None:
         self.nfev = self.njev = 0
         self.xplusd, self.fjacb, self.fjacd = buffers.xplusd, buffers.fjacb, buffers.fjacd
-        self._problem = problem
+        self.buffers, self._problem = buffers, problem
         self._run = context.run
         self._delta: Array | None = None
 
@@ -91,18 +104,19 @@ class FcnModel(Model):
         kinds: tuple[type, type] = (np.int64, np.int64),
     ) -> None:
         super().__init__(context, problem, buffers)
-        n, m, p, q = problem.n, problem.m, problem.p, problem.q
-        self._f = buffers.f
+        n, m, p, q, at = problem.n, problem.m, problem.p, problem.q, problem.at
+        self._f = buffers.part(at.wrk2i, q, n)
         self._f.view(np.int64).fill(UNFILLED)
-        ifixb: Any = np.array([-1] * p if problem.ifixb is None else problem.ifixb, kinds[0])
-        ifixx: Any = [[-1] * m] if problem.ifixx is None else problem.ifixx.T
-        ifixx = np.array(ifixx, kinds[1], order="F")
+        ifixb = _flags(problem.ifixb, (p,), kinds[0])
+        ifixx = _flags(problem.ifixx, (m, 1), kinds[1]).T
         xplusd = self.xplusd.T
         xplusd.setflags(write=False)
         self._fcn = partial(self._run, fcn, n, m, p, q, n, m, p)
 
         inputs, f = (xplusd, ifixb, ifixx, len(ifixx)), self._f.T
-        spare = buffers.spare_fjacb.T, buffers.spare_fjacd.T
+        # FCN may fill derivatives that were not asked for; those must not replace ours.
+        fjacd = buffers.part(at.wrk1i, q, m, n) if problem.job.orthogonal else self.fjacd
+        spare = buffers.part(at.wrk6i, q, p, n).T, fjacd.T
         self._for_values = [(*inputs, ideval, f, *spare) for ideval in range(FOR_OTHER + 1)]
         ideval = _FJACB + _FJACD * problem.job.orthogonal
         self._for_derivatives = (*inputs, ideval, f, self.fjacb.T, self.fjacd.T)
@@ -117,6 +131,13 @@ class FcnModel(Model):
     def derivatives(self, beta: list[float]) -> None:
         _examine(self._fcn(np.array(beta), *self._for_derivatives))
         self.njev += 1
+
+
+def _flags(given: Any, shape: tuple[int, ...], kind: type) -> Integers:
+    """IFIXB or IFIXX as FCN sees it: 0 for fixed and positive for free, or -1 if not given."""
+    if given is None:
+        return -np.ones(shape, kind)
+    return np.where(given, np.maximum(given, 1), 0).astype(kind)
 
 
 def _examine(istop: Any) -> None:

@@ -1,168 +1,170 @@
-"""What the caller asked for, and how far the fit has come."""
+"""What the caller asked for."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from operator import mul
-from typing import NamedTuple
+from typing import Any
 
-from vintagefit.odrpack._job import Job
-from vintagefit.odrpack._sums import norm, square
-from vintagefit.odrpack._types import Array, Integers, Mask
+import numpy as np
+
+from vintagefit.odrpack import _info
+from vintagefit.odrpack._arguments import Reader, integer, real, require_finite
+from vintagefit.odrpack._arrays import HUGE, Array, norm
+from vintagefit.odrpack._layout import diwinf, dwinf
 from vintagefit.odrpack._weights import Weights
 
-# How an implicit fit was left, so that a restart can go on as if it had never stopped.
-SETTLED = 0
-INSIDE_STAGE = -1
-BETWEEN_STAGES = -2
-OWN_STAGE = -3  # one of those that we add to the original's
+_FIRST_PENALTY = 10.0
 
 
-@dataclass(slots=True)
+class Job:
+    """JOB = ABCDE: restart, DELTA, covariance, derivatives, method."""
+
+    def __init__(self, code: int) -> None:
+        self.code = code = max(code, 0)
+        covariance, derivatives, method = code // 100 % 10, code // 10 % 10, code % 10
+        self.restart = code >= 10000
+        self.user_delta = code // 1000 % 10 >= 1
+        self.covariance = covariance <= 1
+        self.fresh_covariance = covariance == 0
+        self.central = derivatives == 1
+        self.user_derivatives = derivatives >= 2
+        self.checked = derivatives == 2
+        self.orthogonal = method <= 1
+        self.implicit = method == 1
+
+
 class Problem:
-    """The caller's arrays, converted. None stands for the default."""
+    """The arguments of one call, converted, and all that stays the same between iterations.
 
-    n: int
-    m: int
-    p: int
-    q: int
-    job: Job
-    beta: list[float]
-    x: Array
-    y: Array | None
-    delta: Array | None
-    we: Weights
-    wd: Weights
-    ifixb: Integers | None
-    ifixx: Integers | None
-    stpb: list[float] | None
-    stpd: Array | None
-    sclb: list[float] | None
-    scld: Array | None
-    lower: list[float] | None
-    upper: list[float] | None
-    free: list[int]
-    fixed_x: Mask | None
+    An argument that asks for its default is negative, empty or None at first. A new fit then
+    fills it in by the guide's rules, and a restart from WORK and IWORK.
+    """
+
+    along_bounds: bool  # steps are solved within the bounds, not projected into them
+    hold_constraint: bool  # an implicit fit goes on until f = 0 holds
+    delta_scale: Array
+
+    def __init__(
+        self, sizes: tuple[int, ...], arrays: Mapping[str, Any], scalars: Mapping[str, Any]
+    ) -> None:
+        self.n, self.m, self.p, self.q = n, m, p, q = sizes
+        self.job = job = Job(integer("job", scalars))
+        self.ndigit = integer("ndigit", scalars)
+        self.neta = 0  # the model's reliable digits; negative if estimated
+        self.eta = 0.0  # its relative noise
+        self.row = 0  # the observation at which noise and derivatives are examined
+        self.taufac = real("taufac", scalars)
+        self.sstol, self.partol = real("sstol", scalars), real("partol", scalars)
+        self.maxit = integer("maxit", scalars)
+        _check_sizes(sizes)
+        reader = Reader(n, {**arrays, "y": None} if job.implicit else arrays)
+        _check_presence(job, reader)
+
+        if job.implicit:
+            penalty = reader.first("we") or 0.0
+            we = Weights.uniform(penalty if penalty > 0 else _FIRST_PENALTY, q)
+        else:
+            we = reader.weights("we", q, zero_is_default=False)
+        self.ifixb = reader.vector("ifixb", p) if reader.has_flags("ifixb") else None
+        self.stpd = self.scld = self.ifixx = None
+        if job.orthogonal:
+            self.wd = reader.weights("wd", m, zero_is_default=True)
+            self.stpd = reader.positive_table("stpd", m)
+            self.scld = reader.positive_table("scld", m)
+            if reader.has_flags("ifixx"):
+                self.ifixx = reader.table("ifixx", m, shared=True)
+        else:
+            self.wd = Weights.uniform(1.0, m)
+        self.beta = reader.vector("beta", p)
+        self.x = reader.table("x", m)
+        self.y = None if job.implicit else reader.table("y", q)
+        self.stpb = reader.positive_vector("stpb", p)
+        self.beta_scale = reader.positive_vector("sclb", p)
+        self.lower, self.upper = reader.bounds("lower", p), reader.bounds("upper", p)
+        self.at = dwinf(n, m, p, q, *we.leading, job.orthogonal)
+        self._read_start(reader)
+
+        self.we, self.we_root = we, we.root()
+        self.weighted_observations = we.count_nonzero(n)
+        self.free = [k for k in range(p) if self.ifixb is None or self.ifixb[k]]
+        self.fixed_x = None if self.ifixx is None or self.ifixx.all() else self.ifixx == 0
+
+    def _read_start(self, reader: Reader) -> None:
+        """The first DELTA, and the caller's WORK and IWORK. These are the last arguments."""
+        n, m, job = self.n, self.m, self.job
+        starts_delta = job.user_delta and job.orthogonal and not job.restart
+        delta = reader.table("delta", m, read=starts_delta) if "delta" in reader.given else None
+        if "work" in reader.given:
+            self.work = reader.sized_vector("work", self.at.lwkmn)
+        if "iwork" in reader.given:
+            self.iwork = reader.sized_vector("iwork", diwinf(m, self.p, self.q).liwkmn)
+        reader.halt_on_wrong_sizes()
+        if starts_delta and delta is None:
+            require_finite("work", self.work[: n * m], 1)
+            delta = self.work[: n * m].reshape(m, n)
+        self.delta = np.array(delta) if starts_delta else np.zeros((m, n))
 
     def pack(self, values: list[float]) -> list[float]:
         """The entries that belong to the free parameters."""
         return values if len(self.free) == self.p else [values[k] for k in self.free]
 
+    def fill_bounds(self, lower: list[float], upper: list[float]) -> None:
+        """Take these bounds where the caller gave none."""
+        self.lower, self.upper = self.lower or lower, self.upper or upper
+        # Bounds that a restart lifts still count: they leave behind the radius that they shrank.
+        self.bounded = max(self.lower + lower) > -HUGE or min(self.upper + upper) < HUGE
+        self.along_bounds = self.along_bounds and self.bounded
 
-@dataclass(slots=True)
-class Point:
-    """The unknowns with the model's values there."""
+    def set_scale(self, beta_scale: list[float]) -> None:
+        self.beta_scale, self.free_scale = beta_scale, self.pack(beta_scale)
+        # Also in the shape of the matrix [R | c] of a step, which then divides faster.
+        self.system_scale = np.array([[*self.free_scale, 1.0]] * len(self.free), order="F")
 
-    beta: list[float]
-    delta: Array
-    fn: Array
-    residual: Array  # weighted
-    wss_eps: float
-    wss_delta: float
-    norm: float  # the root of the weighted sum of squares
+    def set_penalty(self, penalty: float) -> None:
+        self.we = Weights.uniform(penalty, self.q)
+        self.we_root = self.we.root()
 
-    def errors(self, problem: Problem) -> Array:
-        """The estimated errors in y, without weights."""
-        return self.fn.copy() if problem.y is None else self.fn - problem.y
-
-
-class Contact(NamedTuple):
-    """Where the bounds hold a step back."""
-
-    bounds: dict[int, float]  # by position among the free parameters
-    work: float  # the pull against each bound, times the way to it
-
-
-@dataclass(slots=True)
-class Step:
-    """A change of the free parameters and of delta, with its scaled length."""
-
-    s: list[float]
-    t: Array | None
-    length: float
-    change: float  # the square of its effect on the linearised residuals
-    contact: Contact | None = None
-
-
-@dataclass(slots=True)
-class Settings:
-    """What stays the same from one iteration to the next, with defaults filled in."""
-
-    sstol: float
-    partol: float
-    taufac: float
-    maxit: int
-    beta_scale: list[float]
-    free_scale: list[float]
-    delta_scale: Array
-    lower: list[float]
-    upper: list[float]
-    bounded: bool
-    we_root: Weights
-    weighted_observations: int
-    along_bounds: bool  # steps are solved within the bounds, not projected into them
-    hold_constraint: bool  # an implicit fit goes on until f = 0 holds
-    eta: float = 0.0  # the model's relative noise
-    neta: int = 0  # its reliable digits, negative if estimated
-    row: int = 0  # the observation at which noise and derivatives are examined
+    @property
+    def penalty(self) -> float:
+        """The weight on f of an implicit model."""
+        return float(self.we.values.item(0))
 
     def length(self, free: list[float], delta: Array | None) -> float:
         """The scaled norm of free parameters and delta together."""
-        if delta is None:
-            return math.hypot(*map(mul, self.free_scale, free))
-        return math.hypot(*map(mul, self.free_scale, free), norm(self.delta_scale * delta))
+        rest = norm(self.delta_scale * delta) if delta is not None and self.job.orthogonal else 0.0
+        return math.hypot(*map(mul, self.free_scale, free), rest)
+
+    def typical(self, k: int, value: float) -> float:
+        """The size, with its sign, to which a relative step of parameter k refers."""
+        return value or 1 / self.beta_scale[k]
+
+    def beta_steps(self, central: bool) -> list[float]:
+        """The relative step of each parameter's difference."""
+        return self.stpb or [self._default_step(central)] * self.p
+
+    def delta_steps(self, central: bool) -> Array:
+        """The same for x, as (m, n), or as (m, 1) if the observations share them."""
+        if self.stpd is None:
+            return np.array([[self._default_step(central)]] * self.m)
+        return self.stpd
+
+    def _default_step(self, central: bool) -> float:
+        return float(10.0 ** (-abs(self.neta) / 3 if central else -abs(self.neta) / 2 - 2))
 
 
-@dataclass(slots=True)
-class Check:
-    """The derivative checker's findings; the columns are the parameters, then delta's."""
-
-    codes: Integers  # (p + m, q)
-    differences: Array  # (p + m, q)
-    beta_verdict: int = -1  # unchecked; 0 correct, 1 questionable, 2 wrong
-    delta_verdict: int = -1
-    digits: int = 0
-
-    @property
-    def verdict(self) -> int:
-        return max(self.beta_verdict, self.delta_verdict)
+def _check_sizes(sizes: tuple[int, ...]) -> None:
+    if min(sizes) < 1:
+        named = zip((1000, 100, 10, 1), ("n", "m", "np", "nq"), sizes, strict=True)
+        faults = {c: f"{name} is {k}, but must be at least 1" for c, name, k in named if k < 1}
+        _info.halt_on(_info.BAD_PROBLEM_SIZE, faults)
 
 
-@dataclass(slots=True)
-class State:
-    """Everything that changes during a fit. WORK and IWORK are its stored form."""
-
-    point: Point
-    beta0: list[float]
-    tau: float  # the trust radius; before the first step, minus TAUFAC
-    pnorm: float
-    check: Check
-    sd: Array
-    vcv: Array
-    alpha: float = 0.0  # the Levenberg-Marquardt parameter
-    niter: int = 0
-    doublings: int = 0
-    step_solves: float = 0.0
-    istop: int = 0
-    held: bool = False  # whether bounds rightly hold all that are dropped
-    dropped: list[int] = field(default_factory=list)  # positions among the free parameters
-    rcond: float = 0.0
-    rvar: float = 0.0
-    idf: int = 0
-    has_covariance: bool = False
-    hemmed_in: bool = False  # non-finite model values were the last to shrink the region
-    fault: str = ""  # why this is no solution, where INFO does not tell
-    stage: int = 0  # how the penalty stage of an implicit fit was left
-    # Kept only because WORK shows them.
-    step: Step | None = None
-    trial: Point | None = None
-    saved: Point | None = None
-    saved_norm: float = 0.0
-    saved_reductions: tuple[float, float] = (0.0, 0.0)
-
-
-def weigh(problem: Problem, we_root: Weights, beta: list[float], delta: Array, fn: Array) -> Point:
-    """Form the weighted residual and the sums of squares."""
-    residual = we_root.times(fn if problem.y is None else fn - problem.y)
-    wss_eps = square(residual)
-    wss_delta = problem.wd.square(delta) if problem.job.orthogonal else 0.0
-    return Point(beta, delta, fn, residual, wss_eps, wss_delta, math.sqrt(abs(wss_eps + wss_delta)))
+def _check_presence(job: Job, reader: Reader) -> None:
+    faults = {}
+    if job.user_delta and "delta" not in reader.given and "work" not in reader.given:
+        faults[1000] = "job asks for the user's delta, but neither delta nor work is given"
+    if job.restart and "work" not in reader.given:
+        faults[100] = "a restart needs work"
+    if job.restart and "iwork" not in reader.given:
+        faults[10] = "a restart needs iwork"
+    _info.halt_on(_info.MISSING_ARGUMENT, faults)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vintagefit.odrpack import _info
-from vintagefit.odrpack._types import Array, Integers
+from vintagefit.odrpack._arrays import Array, Integers
 from vintagefit.results import _html
 from vintagefit.results._path import SearchPath
 

@@ -12,16 +12,15 @@ from operator import add
 import numpy as np
 
 from vintagefit.odrpack import _info
-from vintagefit.odrpack._batches import choose_elimination
-from vintagefit.odrpack._box import Box
+from vintagefit.odrpack._arrays import EPSILON
 from vintagefit.odrpack._damping import GAVE_UP
 from vintagefit.odrpack._derivatives import Jacobians
+from vintagefit.odrpack._elimination import eliminate
 from vintagefit.odrpack._model import FOR_SUM, Model, Rejected
-from vintagefit.odrpack._problem import Point, Problem, Settings, State, Step, weigh
+from vintagefit.odrpack._problem import Problem
+from vintagefit.odrpack._state import Point, State, Step, weigh
 from vintagefit.odrpack._triangle import Triangle
-from vintagefit.odrpack._trust_region import Linearisation, Scales
-from vintagefit.odrpack._types import EPSILON
-from vintagefit.results._path import PathRecorder
+from vintagefit.odrpack._trust_region import Linearisation
 
 # Ratios of the actual to the predicted reduction.
 _ACCEPTABLE = 1e-4
@@ -54,50 +53,27 @@ class Search:
     """Moves `state` toward the minimum."""
 
     def __init__(
-        self,
-        problem: Problem,
-        settings: Settings,
-        model: Model,
-        state: State,
-        *,
-        raw_first_step: bool = False,
-        path: PathRecorder | None = None,
+        self, problem: Problem, model: Model, state: State, *, raw_first_step: bool = False
     ) -> None:
-        self.problem = problem
-        self.settings = settings
-        self.model = model
-        self.state = state
-        self.jacobians = Jacobians(problem, settings, model)
+        self.problem, self.model, self.state = problem, model, state
+        self.jacobians = Jacobians(problem, model)
         self.triangle: Triangle | None = None
         self._raw_first_step = raw_first_step
-        self._elimination = choose_elimination(problem, settings, self.jacobians)
-        self._scales = Scales.of(settings.free_scale)
+        self._elimination = eliminate(problem, self.jacobians.by_beta, self.jacobians.by_delta)
         self._trials = 0
-        self._path = path
-        self._record()
 
-    def _record(self) -> None:
-        if self._path is not None:
+    def record(self) -> None:
+        """Add the point to the path."""
+        if self.state.path is not None:
             point = self.state.point
-            self._path.add(point.beta, point.wss_delta + point.wss_eps, self.model.nfev)
+            self.state.path.add(point.beta, point.wss_delta + point.wss_eps, self.model.nfev)
 
     def linearise(self) -> Linearisation:
         """Factor the Jacobians as they stand."""
-        settings, point, orthogonal = self.settings, self.state.point, self.problem.job.orthogonal
-        box = Box(self.problem, settings, point.beta) if settings.along_bounds else None
-        linear = Linearisation(self._elimination, settings, self._scales, point, orthogonal, box)
+        linear = Linearisation(self.problem, self.state.point, self._elimination)
         self.triangle = linear.triangle
         self.state.dropped = linear.triangle.dropped
         return linear
-
-    def forget_radius(self, taufac: float) -> None:
-        """Make the next radius this part of the next Gauss-Newton step."""
-        self.state.tau, self.state.alpha = -taufac, 0.0
-
-    def rescale(self, free_scale: list[float]) -> None:
-        self.settings.free_scale, self._scales = free_scale, Scales.of(free_scale)
-        for k, scale in zip(self.problem.free, free_scale, strict=True):
-            self.settings.beta_scale[k] = scale
 
     def run(self, report: Callable[[Outcome], None] | None, *, just_checked: bool) -> int:
         """Iterate until a stopping test is met, and return its INFO."""
@@ -105,7 +81,7 @@ class Search:
         state.istop = 0
         if state.point.norm == 0:
             return _info.SUM_CONVERGED
-        while state.niter < self.settings.maxit:
+        while state.niter < self.problem.maxit:
             state.niter += 1
             if just_checked:
                 info, outcome = self._iterate_on_checked_derivatives()
@@ -113,7 +89,7 @@ class Search:
             else:
                 self.jacobians.evaluate(state.point)
                 info, outcome = self.iterate(self.linearise())
-            self._record()
+            self.record()
             if report is not None:
                 report(outcome)
             if info and state.hemmed_in:
@@ -130,7 +106,7 @@ class Search:
         take that step too, but do not believe a stop that such Jacobians produce.
         """
         problem, state, jacobians = self.problem, self.state, self.jacobians
-        plain = self.settings.we_root.unit and problem.fixed_x is None and problem.ifixb is None
+        plain = problem.we_root.unit and problem.fixed_x is None and problem.ifixb is None
         if plain or not self._raw_first_step or not jacobians.are_finite():
             jacobians.prepare()
             return self.iterate(self.linearise())
@@ -138,7 +114,7 @@ class Search:
         jacobians.prepare()
         if info and state.point.norm:
             info = 0
-            self.forget_radius(self.settings.taufac)
+            state.forget_radius(problem.taufac)
         return info, outcome
 
     def iterate(self, linear: Linearisation) -> tuple[int, Outcome]:
@@ -146,7 +122,7 @@ class Search:
         state = self.state
         state.saved_norm = state.point.norm
         if state.tau <= 0:
-            state.tau = (-state.tau or self.settings.taufac) * linear.gauss_newton().length
+            state.tau = (-state.tau or self.problem.taufac) * linear.gauss_newton().length
         self._trials = 0
         while True:
             outcome = self._try(linear)
@@ -158,8 +134,7 @@ class Search:
                 state.tau = 2 * outcome.length
             accepted = outcome.ratio >= _ACCEPTABLE
             if accepted and outcome.point is not None:
-                state.point = outcome.point
-                state.pnorm = scaled_size(self.problem, self.settings, state.point)
+                state.move_to(self.problem, outcome.point)
             info = self._convergence(outcome)
             if info or accepted:
                 return info, outcome
@@ -187,19 +162,19 @@ class Search:
 
     def _land(self, step: Step) -> tuple[list[float], Step]:
         """The parameters after a step, and the step as the bounds leave it."""
-        settings, free, old = self.settings, self.problem.free, self.state.point.beta
+        problem, free, old = self.problem, self.problem.free, self.state.point.beta
         beta, s = old.copy(), step.s.copy()
         for c, k in enumerate(free):
             beta[k] += s[c]
-            if not settings.lower[k] < beta[k] < settings.upper[k]:
-                beta[k] = min(max(beta[k], settings.lower[k]), settings.upper[k])
+            if not problem.lower[k] < beta[k] < problem.upper[k]:
+                beta[k] = min(max(beta[k], problem.lower[k]), problem.upper[k])
                 s[c] = beta[k] - old[k]
         if step.contact is not None:  # it has crossed no bound, but for rounding
             for c, bound in step.contact.bounds.items():
                 beta[free[c]] = bound
         elif s != step.s:
             change = self._elimination.change(np.array(s), step.t)
-            step = Step(s, step.t, settings.length(s, step.t), change)
+            step = Step(s, step.t, problem.length(s, step.t), change)
         return beta, step
 
     def _try(self, linear: Linearisation) -> Outcome:
@@ -210,7 +185,7 @@ class Search:
             raise _info.OutOfTrials(f"none of {_MOST_TRIALS} steps in a row was acceptable")
         step, state.alpha, solves = linear.step_within(state.tau, state.alpha)
         state.step_solves += solves
-        if self.settings.bounded or len(step.s) < len(here.beta):
+        if self.problem.bounded or len(step.s) < len(here.beta):
             beta, step = self._land(step)
         else:
             beta = list(map(add, here.beta, step.s))
@@ -248,7 +223,7 @@ class Search:
             state.istop = rejection.istop
             return None
         state.istop = 0
-        state.trial = weigh(self.problem, self.settings.we_root, beta, delta, fn)
+        state.trial = weigh(self.problem, beta, delta, fn)
         return state.trial
 
     def _shrink(self, outcome: Outcome) -> None:
@@ -259,10 +234,10 @@ class Search:
         state.alpha /= factor
 
     def _convergence(self, outcome: Outcome) -> int:
-        state, settings = self.state, self.settings
-        small = abs(outcome.actual) <= settings.sstol and outcome.predicted <= settings.sstol
+        state, problem = self.state, self.problem
+        small = abs(outcome.actual) <= problem.sstol and outcome.predicted <= problem.sstol
         by_sum = state.point.norm == 0 or (small and outcome.ratio <= _SUSPECT)
-        by_size = state.tau <= settings.partol * state.pnorm and not self.problem.job.implicit
+        by_size = state.tau <= problem.partol * state.pnorm and not self.problem.job.implicit
         if state.tau == 0 and not (by_sum or by_size):
             raise _info.Halt(_info.NUMERICAL_ERROR, "the trust region shrank to nothing")
         return by_sum * _info.SUM_CONVERGED + by_size * _info.PARAMETERS_CONVERGED
@@ -271,10 +246,3 @@ class Search:
 def _lowest_along(outcome: Outcome) -> float:
     """The part of a poor step, half at most, at which a parabola through it is lowest."""
     return outcome.slope / (2 * outcome.slope + outcome.actual) if outcome.actual < 0 else 0.5
-
-
-def scaled_size(problem: Problem, settings: Settings, point: Point) -> float:
-    """PNORM, against which the trust radius is judged."""
-    return settings.length(
-        problem.pack(point.beta), point.delta if problem.job.orthogonal else None
-    )

@@ -1,14 +1,12 @@
 """Whether a search that met a stopping test has stalled short of the minimum in the bounds."""
 
 import math
-from dataclasses import replace
+from copy import copy
 
-from vintagefit.odrpack._derivatives import typical
+from vintagefit.odrpack._arrays import EPSILON, norm
 from vintagefit.odrpack._info import Halt, NotFinite, OutOfTrials
 from vintagefit.odrpack._model import FOR_DIFFERENCES, Rejected
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._sums import norm
-from vintagefit.odrpack._types import EPSILON
 
 # A search that converges slowly stops with a few times its tolerances still to go.
 _MARGIN = 10.0
@@ -26,14 +24,14 @@ def still_gains(search: Search) -> bool:
     state, model, point = search.state, search.model, search.state.point
     if not (point.norm and state.niter):
         return False
-    sstol = max(search.settings.sstol, _FINEST_SSTOL)
-    settings = replace(search.settings, along_bounds=True, sstol=sstol)
-    noise = settings.eta * norm(settings.we_root.times(point.fn)) / point.norm
-    least = _MARGIN * max(sstol, noise) * point.norm * point.norm
-    shortest = _MARGIN * settings.partol * state.pnorm
+    problem, trial = copy(search.problem), copy(state)
+    problem.along_bounds, problem.sstol = True, max(problem.sstol, _FINEST_SSTOL)
+    noise = problem.eta * norm(problem.we_root.times(point.fn)) / point.norm
+    least = _MARGIN * max(problem.sstol, noise) * point.norm * point.norm
+    shortest = _MARGIN * problem.partol * state.pnorm
 
-    scout = Search(search.problem, settings, model, replace(state))
-    scout.forget_radius(1.0)
+    trial.forget_radius(1.0)
+    scout = Search(problem, model, trial)
     calls, promised = model.nfev, False
     try:
         linear = scout.linearise()
@@ -45,18 +43,18 @@ def still_gains(search: Search) -> bool:
     except (Rejected, Halt, NotFinite, OutOfTrials):
         return promised
     finally:
-        if not search.settings.along_bounds:
+        if not search.problem.along_bounds:
             model.nfev = calls  # NFEV is the original's
     reached = scout.state.point.norm
     return (point.norm - reached) * (point.norm + reached) > least
 
 
 def active_bounds(search: Search) -> list[str]:
-    settings, beta = search.settings, search.state.point.beta
+    problem, beta = search.problem, search.state.point.beta
     return [
         f"the {side} bound {beta[k]:g} of beta[{k}]"
         for k in search.problem.free
-        for side, bounds in (("lower", settings.lower), ("upper", settings.upper))
+        for side, bounds in (("lower", problem.lower), ("upper", problem.upper))
         if beta[k] == bounds[k]
     ]
 
@@ -74,21 +72,21 @@ def is_held(search: Search, c: int) -> bool:
 
     A step that is long enough to show tells whether the sum of squares rises inward.
     """
-    settings, model, point = search.settings, search.model, search.state.point
+    problem, model, point = search.problem, search.model, search.state.point
     k = search.problem.free[c]
-    value, lower, upper = point.beta[k], settings.lower[k], settings.upper[k]
+    value, lower, upper = point.beta[k], problem.lower[k], problem.upper[k]
     if search.problem.job.user_derivatives or search.jacobians.by_beta[:, c].any():
         return False
     if value not in (lower, upper):
         return False
-    unit = abs(typical(value, settings.beta_scale[k])) * (1 if value == lower else -1)
-    least = _RESOLVED * norm(settings.we_root.times(point.fn))
+    unit = abs(problem.typical(k, value)) * (1 if value == lower else -1)
+    least = _RESOLVED * norm(problem.we_root.times(point.fn))
     beta, calls = point.beta.copy(), model.nfev
     model.shift(point.delta)
     try:
         for power in _PROBES:
             beta[k] = min(max(value + unit * 10.0**power, lower), upper)
-            change = settings.we_root.times(model.values(beta, FOR_DIFFERENCES) - point.fn)
+            change = problem.we_root.times(model.values(beta, FOR_DIFFERENCES) - point.fn)
             if not (size := norm(change)) <= least:
                 return bool((change * point.residual).sum() > _UPHILL * size * norm(point.residual))
     except Exception:  # the model's too: the finished fit must not be lost

@@ -1,22 +1,20 @@
-"""From the arguments to the first point of a fit that is not a restart."""
+"""The first point of a new fit, and NDIGIT: how many digits of the model are reliable there."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.odrpack import _info, _noise, _scaling, _validation
+from vintagefit.odrpack import _info
 from vintagefit.odrpack._arguments import require_finite
+from vintagefit.odrpack._arrays import EPSILON
 from vintagefit.odrpack._checker import check_derivatives
-from vintagefit.odrpack._derivatives import check_room_for_steps
-from vintagefit.odrpack._model import FOR_SUM, UNFILLED, Model, Rejected
-from vintagefit.odrpack._problem import Check, Point, Problem, Settings, State, weigh
-from vintagefit.odrpack._search import scaled_size
-from vintagefit.odrpack._types import EPSILON, HUGE
+from vintagefit.odrpack._model import FOR_OTHER, FOR_SUM, UNFILLED, Model, Rejected
+from vintagefit.odrpack._problem import Problem
+from vintagefit.odrpack._state import Check, Point, State, weigh
 
-MAXIT = 50
-IMPLICIT_MAXIT = 100
-RESTART_MAXIT = 10
+# The values from which the model's noise is estimated.
+_SPACING = 100 * EPSILON
+_POINTS, _MIDDLE = 5, 2
 
 _STOPPED = {
     _info.STOPPED_AT_START: "at the start values",
@@ -25,112 +23,35 @@ _STOPPED = {
 }
 
 
-class Controls(NamedTuple):
-    """The scalar arguments; a negative one asks for its default."""
-
-    ndigit: int
-    taufac: float
-    sstol: float
-    partol: float
-    maxit: int
-    along_bounds: bool
-    hold_constraint: bool
-    # Two slips that can be asked for, because printed digits and counts depend on them.
-    raw_first_step: bool  # the Fortran's: see `Search`
-    drift: bool  # that of `scipy.odr`: see `estimated_noise`
-
-
-def is_bounded(lower: list[float], upper: list[float]) -> bool:
-    return max(lower) > -HUGE or min(upper) < HUGE
-
-
-def choose_settings(problem: Problem, controls: Controls) -> Settings:
-    """Check the arguments' values and fill in the defaults."""
-    job = problem.job
-    lower, upper = problem.lower or [-HUGE] * problem.p, problem.upper or [HUGE] * problem.p
-    bounded = is_bounded(lower, upper)
-    _validation.check_parameter_count(problem)
-    _validation.check_steps_and_scales(problem)
-    if problem.lower or problem.upper:
-        _validation.check_bounds(problem.beta, lower, upper)
-    weighted_observations = problem.we.count_nonzero(problem.n)
-    _validation.check_weights(problem, weighted_observations)
-
-    beta_scale = problem.sclb or _scaling.default_beta_scale(problem.beta)
-    if not job.orthogonal:
-        delta_scale = np.ones((problem.m, 1))
-    elif problem.scld is None:
-        delta_scale = _scaling.default_delta_scale(problem.x)
-    else:
-        delta_scale = np.broadcast_to(problem.scld, problem.x.shape)
-    partol = EPSILON ** (1 / 3 if job.implicit else 2 / 3)
-    maxit = IMPLICIT_MAXIT * (1 + controls.hold_constraint) if job.implicit else MAXIT
-    return Settings(
-        sstol=math.sqrt(EPSILON) if controls.sstol < 0 else min(controls.sstol, 1.0),
-        partol=partol if controls.partol < 0 else min(controls.partol, 1.0),
-        taufac=1.0 if controls.taufac <= 0 else min(controls.taufac, 1.0),
-        maxit=maxit if controls.maxit < 0 else controls.maxit,
-        beta_scale=beta_scale,
-        free_scale=problem.pack(beta_scale),
-        delta_scale=delta_scale,
-        lower=lower,
-        upper=upper,
-        bounded=bounded,
-        we_root=problem.we.root(),
-        weighted_observations=weighted_observations,
-        along_bounds=bounded and controls.along_bounds,
-        hold_constraint=controls.hold_constraint,
-    )
-
-
-def blank_state(problem: Problem, settings: Settings) -> State:
-    """The state before the model's first call."""
-    p, columns = problem.p, (problem.p + problem.m, problem.q)
-    delta = np.zeros(problem.x.shape) if problem.delta is None else problem.delta
-    if problem.delta is not None and problem.fixed_x is not None:
-        delta = np.where(problem.fixed_x, 0.0, delta)
-    nothing = np.zeros((problem.q, problem.n))
-    return State(
-        point=Point(problem.beta, delta, nothing, nothing, 0.0, 0.0, 0.0),
-        beta0=problem.beta,
-        tau=-settings.taufac,
-        pnorm=0.0,
-        check=Check(np.zeros(columns, dtype=np.int64), np.zeros(columns)),
-        sd=np.zeros(p),
-        vcv=np.zeros((p, p)),
-    )
-
-
-def begin(
-    problem: Problem, settings: Settings, model: Model, state: State, controls: Controls
-) -> None:
+def begin(problem: Problem, model: Model, state: State, *, drift: bool) -> None:
     """Evaluate the start, find the model's noise, and check its derivatives if asked to."""
-    stage = _info.STOPPED_AT_START
+    stage, ndigit = _info.STOPPED_AT_START, problem.ndigit
     try:
-        _evaluate_start(problem, settings, model, state)
+        _evaluate_start(problem, model, state)
         stage = _info.STOPPED_IN_NDIGIT
-        settings.row = _noise.examined_row(model.xplusd)
-        if controls.ndigit < 2:
-            drift = controls.drift
-            noise = _noise.estimated_noise(problem, settings, model, state.point, drift=drift)
+        if not all(model.xplusd[:, 0].tolist()):  # a zero could hide a fault
+            problem.row = int(np.argmax(model.xplusd.all(axis=0)))
+        if ndigit < 2:
+            problem.eta = _noise(problem, model, state.point, drift=drift)
+            problem.neta = -int(max(2.0, 0.5 - math.log10(problem.eta)))
         else:
-            noise = _noise.stated_noise(controls.ndigit)
-        settings.eta, settings.neta = noise
-        if settings.bounded and (problem.job.checked or not problem.job.user_derivatives):
-            check_room_for_steps(problem, settings)
+            problem.eta = max(EPSILON, 10.0**-ndigit)
+            problem.neta = min(ndigit, int(0.5 - math.log10(EPSILON)))
+        if problem.bounded and (problem.job.checked or not problem.job.user_derivatives):
+            _check_room_for_steps(problem)
         stage = _info.STOPPED_IN_CHECK
         if problem.job.checked:
-            state.check = check_derivatives(problem, settings, model, state.point)
+            state.check = check_derivatives(problem, model, state.point)
     except Rejected as rejection:
         state.istop = rejection.istop
         raise _info.Halt(stage, f"fcn returned istop = {state.istop} {_STOPPED[stage]}") from None
 
 
-def _evaluate_start(problem: Problem, settings: Settings, model: Model, state: State) -> None:
+def _evaluate_start(problem: Problem, model: Model, state: State) -> None:
     delta = state.point.delta
     model.shift(delta)
     fn = model.values(problem.beta, FOR_SUM).copy()
-    state.point = weigh(problem, settings.we_root, problem.beta, delta, fn)
+    state.move_to(problem, weigh(problem, problem.beta, delta, fn))
     if not math.isfinite(state.point.norm):
         if len(unfilled := np.argwhere(fn.T.view(np.int64) == UNFILLED)):
             raise ValueError(
@@ -139,7 +60,6 @@ def _evaluate_start(problem: Problem, settings: Settings, model: Model, state: S
             )
         require_finite("at the start values the model's f", fn.T, 2)
         raise ValueError("the weighted sum of squares overflows at the start values")
-    state.pnorm = scaled_size(problem, settings, state.point)
 
 
 def halt_on_wrong_derivatives(check: Check) -> None:
@@ -149,3 +69,60 @@ def halt_on_wrong_derivatives(check: Check) -> None:
     if wrong:
         reason = f"the derivatives by {' and '.join(wrong.values())} disagree with differences"
         raise _info.Halt(_info.WRONG_DERIVATIVES + sum(wrong), reason)
+
+
+def _check_room_for_steps(problem: Problem) -> None:
+    steps = problem.beta_steps(problem.job.central)
+    for k in problem.free:
+        upper = problem.upper[k]
+        if upper - abs(2 * steps[k] * problem.typical(k, upper)) < problem.lower[k]:
+            reason = f"the bounds of beta[{k}] are closer than the step of its derivative"
+            raise _info.Halt(_info.TOO_NARROW_FOR_DIFFERENCES, reason)
+
+
+def _noise(problem: Problem, model: Model, start: Point, *, drift: bool) -> float:
+    """ETA, from the scatter of five very close values about a straight line.
+
+    In `scipy.odr` each probe overwrites the start values, so the offsets add up and the
+    noise comes out about a hundred times too high. Its steps, rank decisions and last digits
+    all follow from that, so `drift` does the same.
+    """
+    columns = [[value] * _POINTS for value in start.beta]
+    for k in problem.free:
+        columns[k] = _abscissae(start.beta[k], drift=drift)
+        if problem.bounded:
+            columns[k] = _slide_inside(k, columns[k], problem.lower[k], problem.upper[k])
+    samples = []
+    for j, beta in enumerate(map(list, zip(*columns, strict=True))):
+        known = beta == start.beta and (j == _MIDDLE or not drift)
+        values = start.fn if known else model.values(beta, FOR_OTHER)
+        samples.append(values[:, problem.row].tolist())
+    return max(EPSILON, *map(_scatter, *samples))
+
+
+def _abscissae(value: float, *, drift: bool) -> list[float]:
+    first = value - 2 * _SPACING * value
+    second = (base := first if drift else value) - _SPACING * base
+    fourth = (base := second if drift else value) + _SPACING * base
+    fifth = (base := fourth if drift else value) + 2 * _SPACING * base
+    return [first, second, value, fourth, fifth]
+
+
+def _slide_inside(k: int, points: list[float], lower: float, upper: float) -> list[float]:
+    low, high = min(points), max(points)
+    if lower <= low and high <= upper:
+        return points
+    shift = upper - high if high > upper else lower - low
+    if (low + shift < lower) if high > upper else (high + shift > upper):
+        reason = f"the bounds of beta[{k}] are too close to estimate ndigit; give ndigit, or fix it"
+        raise _info.Halt(_info.TOO_NARROW_FOR_NDIGIT, reason)
+    return [min(max(point + shift, lower), upper) for point in points]
+
+
+def _scatter(a: float, b: float, c: float, d: float, e: float) -> float:
+    """The worst residual of the least-squares line; relative, unless the values are near zero."""
+    level, slope = 0.2 * (a + b + c + d + e), 0.1 * (-2 * a - b + d + 2 * e)
+    worst = max([abs(v - (level + j * slope)) for j, v in enumerate((a, b, c, d, e), -2)])
+    if c != 0 and abs(b + d) > _SPACING:
+        worst *= 1 / abs(c)
+    return worst if math.isfinite(worst) else 0.0

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.linalg.blas import daxpy, ddot
 from scipy.linalg.lapack import dgeqp3, dgeqrf, dpotrf, dtrtri, dtrtrs
 
+from vintagefit.odrpack._arrays import BATCH, Array, norm
 from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._info import NotFinite
-from vintagefit.odrpack._sums import BATCH, norm
-from vintagefit.odrpack._types import Array
 
 _TALL = 50  # rows per column
 _MOST_MAGNIFICATION = 1e5  # of rounding errors by the normal equations, which leaves ten digits

@@ -1,12 +1,12 @@
 """The structured weights WE and WD."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from vintagefit.odrpack import _blocks
-from vintagefit.odrpack._sums import dot, square
-from vintagefit.odrpack._types import Array
+from vintagefit.odrpack._arrays import Array, dot, square
 
 
 class Weights:
@@ -50,6 +50,24 @@ class Weights:
             columns[...] = np.einsum("jkn,kcn->jcn", self.values, columns)
         elif not self.unit:
             columns *= self.values[:, None]
+
+    def solve(self, columns: Array) -> Array:
+        """inv(W) times a (k, c, n) array, for definite weights."""
+        if self.full:
+            return _blocks.solve(self._cholesky, columns)
+        return columns if self.unit else columns / self.values[:, None]
+
+    @cached_property
+    def _cholesky(self) -> Array:
+        return _blocks.cholesky(self.values)
+
+    def with_diagonal(self, diagonal: Array) -> "Weights":
+        if not self.full:
+            return Weights(diagonal)
+        k, n = diagonal.shape
+        values = np.broadcast_to(self.values, (k, k, n)).copy()
+        values.reshape(k * k, n)[:: k + 1] = diagonal
+        return Weights(values)
 
     def square(self, vectors: Array) -> float:
         """The sum of v'Wv over the observations."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from vintagefit.odrpack import OdrResult
 from vintagefit.odrpack._call import call
-from vintagefit.odrpack._job import Job
 from vintagefit.odrpack._model import ModelMaker
+from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr import _codes
 from vintagefit.scipy_odr._shapes import Array, Sizes, fixed
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from vintagefit.odrpack._job import Job
+from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr._callback import Callbacks
 from vintagefit.scipy_odr._shapes import Array, Sizes, first_place, fixed, floats, model_output
 from vintagefit_legacy.host.arguments import mask_of

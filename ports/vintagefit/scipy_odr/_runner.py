@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.odrpack._job import Job
+from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr import _codes
 from vintagefit.scipy_odr._callback import Callbacks
 from vintagefit.scipy_odr._data import Data, Model, stored, weights_of

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.odrpack import OdrResult
-from vintagefit.odrpack._job import Job
+from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr import _shapes
 from vintagefit.scipy_odr._attempt import attempt
 from vintagefit.scipy_odr._callback import CallbackModel, Callbacks

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintagefit.odrpack._types import HUGE, Array
+from vintagefit.odrpack._arrays import HUGE, Array
 
 
 @dataclass

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vintagefit.odrpack._arrays import EPSILON
 from vintagefit.odrpack._checker._axis import Axis
-from vintagefit.odrpack._types import EPSILON
 
 
 class Code(IntEnum):

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from vintagefit.odrpack import _info
-from vintagefit.odrpack._job import Job
 from vintagefit.odrpack._model import Model
-from vintagefit.odrpack._problem import Check, Problem, Settings
+from vintagefit.odrpack._problem import Job, Problem
 from vintagefit.odrpack._report._check import check_report
 from vintagefit.odrpack._report._errors import error_report
 from vintagefit.odrpack._report._final import final_summary
@@ -15,6 +14,7 @@ from vintagefit.odrpack._report._initial import initial_summary
 from vintagefit.odrpack._report._iterations import iteration_heading, iteration_line, penalty_line
 from vintagefit.odrpack._report._text import HEADING
 from vintagefit.odrpack._search import Outcome, Search
+from vintagefit.odrpack._state import Check
 from vintagefit_legacy.units import STANDARD_OUTPUT, Unit, emit, resolve
 
 _DEFAULT_IPRINT = 2001
@@ -66,11 +66,9 @@ class Reporter:
         if self._reports_errors() and info // _info.FATAL * _info.FATAL != _info.WRONG_DERIVATIVES:
             emit(self._lunerr, HEADING + error_report(info, problem))
 
-    def derivative_check(
-        self, problem: Problem, settings: Settings, model: Model, check: Check
-    ) -> None:
+    def derivative_check(self, problem: Problem, model: Model, check: Check) -> None:
         if check.verdict >= 0 and self._reports_errors():
-            emit(self._lunerr, HEADING + check_report(problem, settings, model, check))
+            emit(self._lunerr, HEADING + check_report(problem, model, check))
 
     def _write(self, level: int, compose: Callable[..., str]) -> None:
         """Odd levels are short; from 3 on there is a copy on unit 6, long from 5 on."""
@@ -91,7 +89,7 @@ class Reporter:
     def _one_iteration(self, search: Search, outcome: Outcome) -> None:
         if (search.state.niter - 1) % self._frequency:
             return
-        job, penalty = search.problem.job, search.problem.we.values.item(0)
+        job, penalty = search.problem.job, search.problem.penalty
 
         def compose(*, long: bool) -> str:
             text = iteration_heading(job, long=long) if self._penalty is None else ""

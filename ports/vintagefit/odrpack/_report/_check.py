@@ -2,8 +2,9 @@
 
 from vintagefit.odrpack._checker._claims import Code
 from vintagefit.odrpack._model import Model
-from vintagefit.odrpack._problem import Check, Problem, Settings
+from vintagefit.odrpack._problem import Problem
 from vintagefit.odrpack._report._text import es, lines, noise_origin, title
+from vintagefit.odrpack._state import Check
 
 _BOTH = "User supplied and finite difference derivatives"
 _ONE_ZERO = "results are questionable because one is identically zero"
@@ -47,8 +48,8 @@ _COLUMNS = lines(
 )
 
 
-def check_report(problem: Problem, settings: Settings, model: Model, check: Check) -> str:
-    row = settings.row
+def check_report(problem: Problem, model: Model, check: Check) -> str:
+    row = problem.row
     names = [f"BETA({k + 1:3d})" for k in range(problem.p)]
     names += [f"DELTA({row + 1:2d},{j + 1:2d})" for j in range(problem.m)] * problem.job.orthogonal
     text = f"\n{title('Derivative checking report', problem.job)}\n"
@@ -59,8 +60,8 @@ def check_report(problem: Problem, settings: Settings, model: Model, check: Chec
             verdict = _verdict(check.codes[c, response], claims[c], check.differences[c, response])
             text += f"{name:>22}{verdict}\n"
     text += _notes(problem, check) + lines(
-        f"\n     Number of reliable digits in function results       {abs(settings.neta):5d}",
-        f"        ({noise_origin(settings.neta)})",
+        f"\n     Number of reliable digits in function results       {abs(problem.neta):5d}",
+        f"        ({noise_origin(problem.neta)})",
         "\n     Number of digits of agreement required between      ",
         "     user supplied and finite difference derivative for  ",
         f"     user supplied derivative to be considered verified  {check.digits:5d}",

@@ -1,9 +1,9 @@
 """The error reports, for each INFO that keeps a fit from starting."""
 
 from vintagefit.odrpack import _info
+from vintagefit.odrpack._arrays import Array
 from vintagefit.odrpack._problem import Problem
 from vintagefit.odrpack._report._text import lines
-from vintagefit.odrpack._types import Array
 from vintagefit.odrpack._weights import Weights
 
 _CALL = (

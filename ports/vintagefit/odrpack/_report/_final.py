@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from vintagefit.odrpack import _info
+from vintagefit.odrpack._arrays import Array
 from vintagefit.odrpack._report._text import count, digit, es, figure, lines, title
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._types import Array
 from vintagefit.odrpack._work import parameter_status
 from vintagefit_legacy.fortran import table
 
@@ -131,7 +131,7 @@ def _sums(search: Search) -> str:
             f"\n --- Final Sum of Squared Weighted Deltas ={es(point.wss_delta, 35, 8)}",
             f"         Final Penalty Function Value     ={es(total, 18, 8)}",
             f"               Penalty Term               ={es(point.wss_eps, 18, 8)}",
-            f"               Penalty Parameter          ={es(problem.we.values.item(0), 11, 1)}",
+            f"               Penalty Parameter          ={es(problem.penalty, 11, 1)}",
         )
     else:
         text = f"\n --- Final Weighted Sums of Squares       ={es(total, 35, 8)}\n"
@@ -164,10 +164,10 @@ def _student_point(df: int) -> float:
 
 
 def _parameter_rows(search: Search, estimated: list[str]) -> str:
-    settings, text = search.settings, ""
+    problem, text = search.problem, ""
     for k, status in enumerate(parameter_status(search.problem, search.state)):
         text += f"{k + 1:8d}{es(search.state.point.beta[k], 17, 8)}"
-        text += es(settings.lower[k], 11, 2) + es(settings.upper[k], 10, 2)
+        text += es(problem.lower[k], 11, 2) + es(problem.upper[k], 10, 2)
         text += estimated[k] if status > 0 else ("Dropped" if status else "Fixed").rjust(13)
         text += "\n"
     return text

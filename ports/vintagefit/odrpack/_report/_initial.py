@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 
-from vintagefit.odrpack._derivatives import beta_steps, delta_step
+from vintagefit.odrpack._arrays import Array
 from vintagefit.odrpack._info import digits
 from vintagefit.odrpack._report._text import count, digit, es, figure, lines, noise_origin, title
 from vintagefit.odrpack._search import Search
-from vintagefit.odrpack._types import Array
 
 
 def initial_summary(search: Search, *, long: bool) -> str:
-    problem, settings = search.problem, search.settings
-    weighted = f"number with nonzero weight = {settings.weighted_observations:5d}"
+    problem = search.problem
+    weighted = f"number with nonzero weight = {problem.weighted_observations:5d}"
     parts = [
         title("Initial summary", problem.job),
         "\n --- Problem Size:\n",
@@ -21,12 +20,12 @@ def initial_summary(search: Search, *, long: bool) -> str:
         count("NP", problem.p, f"number unfixed = {len(problem.free):5d}"),
         "\n --- Control Values:\n",
         _job(search),
-        count("NDIGIT", abs(settings.neta), noise_origin(settings.neta)),
-        figure("TAUFAC", settings.taufac),
+        count("NDIGIT", abs(problem.neta), noise_origin(problem.neta)),
+        figure("TAUFAC", problem.taufac),
         "\n --- Stopping Criteria:\n",
-        figure("SSTOL", settings.sstol, "sum of squares stopping tolerance"),
-        figure("PARTOL", settings.partol, "parameter stopping tolerance"),
-        count("MAXIT", settings.maxit, "maximum number of iterations"),
+        figure("SSTOL", problem.sstol, "sum of squares stopping tolerance"),
+        figure("PARTOL", problem.partol, "parameter stopping tolerance"),
+        count("MAXIT", problem.maxit, "maximum number of iterations"),
         _sums(search),
     ]
     if long:
@@ -74,7 +73,7 @@ def _sums(search: Search) -> str:
             f"\n --- Initial Sum of Squared Weighted Deltas ={es(point.wss_delta, 34, 8)}",
             f"         Initial Penalty Function Value     ={es(total, 17, 8)}",
             f"                 Penalty Term               ={es(point.wss_eps, 17, 8)}",
-            f"                 Penalty Parameter          ={es(problem.we.values.item(0), 10, 1)}",
+            f"                 Penalty Parameter          ={es(problem.penalty, 10, 1)}",
         )
     text = f"\n --- Initial Weighted Sum of Squares        ={es(total, 34, 8)}\n"
     if problem.job.orthogonal:
@@ -113,15 +112,15 @@ def _fixed(flag: object) -> str:
 
 
 def _parameters(search: Search) -> str:
-    problem, settings = search.problem, search.settings
-    steps = beta_steps(problem, settings.neta, central=problem.job.central)
+    problem = search.problem
+    steps = problem.beta_steps(problem.job.central)
     names = "       Index   BETA(K)    Fixed     Scale   LOWER(K)   UPPER(K)"
     text = "\n --- Function Parameter Summary:\n"
     text += _heading(search, names, "         (K)            (IFIXB)    (SCLB)", "STPB")
     for k, value in enumerate(search.state.point.beta):
         text += f"{k + 1:12d}{es(value, 10, 2)}{_fixed(k not in problem.free)}"
-        text += es(settings.beta_scale[k], 10, 2)
-        text += es(settings.lower[k], 11, 2, "E3") + es(settings.upper[k], 11, 2, "E3")
+        text += es(problem.beta_scale[k], 10, 2)
+        text += es(problem.lower[k], 11, 2, "E3") + es(problem.upper[k], 11, 2, "E3")
         text += _last_column(search, k, steps[k]) + "\n"
     return text
 
@@ -139,18 +138,18 @@ def _first_and_last(values: Array, rest: Callable[[int, int], str]) -> str:
 
 
 def _variables(search: Search) -> str:
-    problem, settings = search.problem, search.settings
+    problem = search.problem
     if not problem.job.orthogonal:
         heading = lines("", "       Index      X(I,J)", f"{'       (I,J)':24}", "")
         rows = _first_and_last(problem.x, lambda j, i: "")
         return f"\n --- Explanatory Variable Summary:\n{heading}{rows}"
 
     def rest(j: int, i: int) -> str:
-        step = delta_step(problem, settings.neta, j, i, central=problem.job.central)
+        step = problem.delta_steps(problem.job.central)[j, i]
         return (
             es(search.state.point.delta[j, i], 12, 3)
             + _fixed(problem.fixed_x is not None and problem.fixed_x[j, i])
-            + es(settings.delta_scale[j, i], 10, 2)
+            + es(problem.delta_scale[j, i], 10, 2)
             + es(problem.wd.diagonal()[j, i], 10, 2)
             + _last_column(search, problem.p + j if i == 0 else None, step)
         )

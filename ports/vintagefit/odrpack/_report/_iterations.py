@@ -1,6 +1,6 @@
 """The iteration report."""
 
-from vintagefit.odrpack._job import Job
+from vintagefit.odrpack._problem import Job
 from vintagefit.odrpack._report._text import es, lines, title
 from vintagefit.odrpack._search import Outcome, Search
 

@@ -1,6 +1,6 @@
 """Pieces that all reports use."""
 
-from vintagefit.odrpack._job import Job
+from vintagefit.odrpack._problem import Job
 from vintagefit_legacy.fortran import write
 
 _STARS = f" {'*' * 57} \n"

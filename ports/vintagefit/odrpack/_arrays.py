@@ -1,11 +1,25 @@
-"""Sums and tests over all observations."""
+"""The package's arrays, and sums over all observations.
+
+The observation is the last axis of every array inside the package: x and delta are
+(m, n), y is (q, n), the Jacobians are (q, p, n) and (q, m, n). In memory that is
+FORTRAN's X(N,M) and FJACB(N,NP,NQ), so the caller's view is just the transpose.
+Vectors of parameters are lists, which are quicker than arrays at their size.
+"""
 
 import math
+import sys
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg.blas import ddot, dnrm2
 
-from vintagefit.odrpack._types import Array
+Array: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+EPSILON = sys.float_info.epsilon
+HUGE = sys.float_info.max
 
 # Up to this length a vector fits the cache, and BLAS keeps it on one thread. Waking threads
 # for so little work costs more than it gains, and far more on a busy machine.
@@ -35,7 +49,3 @@ def norm(values: Array) -> float:
 
 def has_zero(values: Array) -> bool:
     return not (np.count_nonzero(values) == values.size if values.size < _FEW else values.all())
-
-
-def has_nonzero(values: Array) -> bool:
-    return bool(np.count_nonzero(values) if values.size < _FEW else values.any())
