@@ -8,8 +8,8 @@ import pytest
 from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth, growth_by_beta, growth_by_x
 from vintagefit.odrpack import odr
 from vintagefit.odrpack._condition import estimate_condition
-from vintagefit.odrpack._damping import GAVE_UP, damp_to
 from vintagefit.odrpack._state import Step
+from vintagefit.odrpack._trust_region import GAVE_UP, damp_to
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 

@@ -12,9 +12,9 @@ from tests.odrpack.problems import X, Y, as_fcn, fit_growth, growth
 from vintagefit.odrpack import diwinf, dwinf, odr
 from vintagefit.odrpack._call import call
 from vintagefit.odrpack._checker._axis import Axis
-from vintagefit.odrpack._damping import GAVE_UP, damp_to
 from vintagefit.odrpack._model import FcnModel, OriginalFirstStep
 from vintagefit.odrpack._state import Contact, Step
+from vintagefit.odrpack._trust_region import GAVE_UP, damp_to
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (fit dropped|search stalled)")
 AT, IAT = dwinf(2, 1, 1, 1, 1, 1, False), diwinf(1, 1, 1)

@@ -47,7 +47,9 @@ class Reader:
         self._n = n
         self._sources = arguments
         self.given = {
-            name: real_array(name, value) for name, value in arguments.items() if value is not None
+            name: real_array(name, value)
+            for name in _info.SIZED_ARGUMENTS
+            if (value := arguments.get(name)) is not None
         }
         self._wrong: dict[str, str] = {}
 
@@ -75,7 +77,7 @@ class Reader:
 
     def has_flags(self, name: str) -> bool:
         """Whether IFIXB or IFIXX is in use."""
-        return name in self.given and (self.first(name) or 0.0) >= 0
+        return (first := self.first(name)) is not None and first >= 0
 
     def sized_vector(self, name: str, length: int) -> Array:
         array = self.given.get(name)

@@ -11,36 +11,24 @@ from vintagefit.odrpack._arrays import EPSILON, Array, Mask
 _ROUNDING = 10 * EPSILON
 
 
-def cholesky(stack: Array) -> Array:
+def cholesky(stack: Array, indefinite: Mask | None = None) -> Array:
     """Upper triangular U with U'U = stack, read from the upper triangle.
 
-    Where a matrix is not positive definite the diagonal of U holds zero or NaN.
+    Where a matrix is not positive definite the diagonal of U holds zero or NaN. With a mask
+    `indefinite`, singular matrices get rows of zeros instead, and indefinite ones are marked in it.
     """
     root = np.zeros(stack.shape)
     for j in range(len(stack)):
-        row = _unexplained_row(stack, root, j)
-        np.sqrt(row[0], out=root[j, j])
-        np.divide(row[1:], root[j, j], out=root[j, j + 1 :])
+        row = stack[j, j:]
+        for i in range(j):
+            row = row - root[i, j] * root[i, j:]
+        if indefinite is None:
+            np.divide(row[1:], np.sqrt(row[0], out=root[j, j]), out=root[j, j + 1 :])
+        else:
+            indefinite |= row[0] < -_ROUNDING * np.abs(stack[j, j])
+            pivot = np.sqrt(np.maximum(row[0], 0.0), out=root[j, j])
+            np.divide(row[1:], pivot, out=root[j, j + 1 :], where=pivot > 0)
     return root
-
-
-def semidefinite_cholesky(stack: Array) -> tuple[Array, Mask]:
-    """As `cholesky`, with zero rows for singular matrices; also which are indefinite."""
-    root = np.zeros(stack.shape)
-    indefinite = np.zeros(stack.shape[-1], dtype=bool)
-    for j in range(len(stack)):
-        row = _unexplained_row(stack, root, j)
-        indefinite |= row[0] < -_ROUNDING * np.abs(stack[j, j])
-        np.sqrt(np.maximum(row[0], 0.0), out=root[j, j])
-        np.divide(row[1:], root[j, j], out=root[j, j + 1 :], where=root[j, j] > 0)
-    return root, indefinite
-
-
-def _unexplained_row(stack: Array, root: Array, j: int) -> Array:
-    row = stack[j, j:]
-    for i in range(j):
-        row = row - root[i, j] * root[i, j:]
-    return row
 
 
 def solve_transposed(root: Array, right: Array, out: Array) -> Array:

@@ -17,14 +17,14 @@ from vintagefit.odrpack._report import Reporter
 from vintagefit.odrpack._result import OdrResult
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._state import State
-from vintagefit.results._path import PathRecorder
+from vintagefit.results._path import MOST_ROWS, PathRecorder, SearchPath
 from vintagefit_legacy.host.arguments import real_array
 
 
 def call(
     make_model: ModelMaker,
-    sizes: tuple[int, int, int, int],
-    arrays: dict[str, Any],
+    sizes: tuple[int, ...],
+    arrays: Mapping[str, Any],
     scalars: Mapping[str, Any],
     *,
     as_scipy: bool = False,
@@ -48,6 +48,7 @@ def call(
             problem = Problem(sizes, arrays, scalars)
             problem.along_bounds = along_bounds or as_scipy
             problem.hold_constraint = hold_constraint or as_scipy
+            problem.raw_first_step = raw_first_step or as_scipy
             model = make_model(context, problem, Buffers(problem))
             if problem.job.restart:
                 state, printing = _work.restore(problem, model)
@@ -63,12 +64,16 @@ def call(
             if problem is None or state is None:  # the arguments were refused
                 return OdrResult(halt.info, halt.reason, real_array("beta", arrays["beta"]).copy())
             return _collect(halt.info, halt.reason, problem, model, state, reporter)
-        if not as_scipy:  # SciPy's Output has no path
-            state.path = PathRecorder()
-        search = Search(problem, model, state, raw_first_step=raw_first_step or as_scipy)
-        result = _collect(*solve(search, reporter), problem, model, state, reporter)
+        state.path.append((state.point.beta, state.point.wss, model.nfev))
+        search = Search(problem, model, state)
+        reporter.initial(search)
+        info, reason = solve(search)
+        reporter.final(search, info)
+        if as_scipy:
+            state.path.clear()  # SciPy's Output has none
+        result = _collect(info, reason, problem, model, state, reporter)
         if warn is not None:
-            for message in cautions(search, result.info):
+            for message in cautions(search, info):
                 warn(message)
     return result
 
@@ -90,7 +95,7 @@ def _collect(
         xplusd=xplusd.T,
         fn=point.fn.T,
         res_var=state.rvar,
-        sum_square=point.wss_delta + point.wss_eps,
+        sum_square=point.wss,
         sum_square_delta=point.wss_delta,
         sum_square_eps=point.wss_eps,
         rcond=state.rcond,
@@ -103,5 +108,15 @@ def _collect(
         work=work,
         iwork=_work.integers(problem, model, state, reporter.stored(problem.job)),
         _stalled=bool(state.fault),
-        path=None if state.path is None else state.path.path(),
+        path=_path(state.path),
     )
+
+
+def _path(rows: list[tuple[list[float], float, int]]) -> SearchPath | None:
+    if 0 < len(rows) <= MOST_ROWS:  # nothing to thin, and the recorder would slow a small fit
+        points, values, evaluations = map(np.array, zip(*rows, strict=True))
+        return SearchPath(points, values, evaluations, np.arange(len(rows)))
+    recorder = PathRecorder()
+    for row in rows:
+        recorder.add(*row)
+    return recorder.path()

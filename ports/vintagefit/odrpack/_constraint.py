@@ -53,10 +53,8 @@ class Constraint:
         problem = copy(self._problem)
         problem.eta, problem.along_bounds = 0.0, problem.bounded
         point = replace(self._point, residual=root * self._point.residual)
-        scratch = np.empty(j.size + root.size)
-        return Linearisation(
-            problem, point, Matrices(j, v, problem.wd, problem.delta_scale, scratch)
-        )
+        elimination = Matrices(j, v, problem.wd, problem.delta_scale, np.empty(j.size + root.size))
+        return Linearisation(problem, point, elimination)
 
     def error_change(self, factor: float = 1.0) -> float:
         """By what part the standard errors fall if `factor` times the penalty grows further."""
@@ -71,7 +69,7 @@ class Constraint:
         problem, point, linear = self._problem, self._point, self._linearise(_MUCH_LARGER)
         step = linear.gauss_newton()
         assert step.t is not None
-        scaled = np.multiply(step.s, problem.free_scale)
+        scaled = step.s * problem.scale
         # The step in units of the stated errors, and what the exact observations miss.
         left = problem.wd.square(step.t) + square((linear.triangle.system[:, :-1] @ scaled)[None])
         left += square(np.where(self._erring, 0.0, point.residual))
@@ -118,25 +116,25 @@ class Constraint:
         slopes = np.linalg.norm(search.jacobians.by_beta / self._deviation[:, None], axis=(0, 2))
         sizes = np.linalg.norm(self._rounding) / EPSILON / slopes
         # Where a difference has vanished, guess high: the next one will tell.
-        guess = np.maximum(np.reciprocal(search.problem.free_scale), abs(search.problem.x).max())
+        guess = np.maximum(1 / self._problem.scale, abs(self._problem.x).max())
         return list(np.where((sizes > 0) & (sizes < np.inf), sizes, guess).tolist())
 
     def least_steps(self) -> LeastSteps:
         """Steps that move f clear of its rounding, as a relative one near zero does not."""
         errors = self._problem.wd.diagonal() ** -0.5
         by_delta = _CLEAR * errors * (self._rounding * self._erring).max(axis=0)
-        return LeastSteps([_CLEAR * EPSILON * size for size in self.sizes()], by_delta)
+        return [_CLEAR * EPSILON * size for size in self.sizes()], by_delta
 
     def has_coarse_steps(self) -> bool:
         """Whether the original's relative steps leave some difference hardly a digit."""
-        problem, point, least = self._problem, self._point, self.least_steps()
+        problem, point, (least_beta, least_delta) = self._problem, self._point, self.least_steps()
         if problem.job.user_derivatives:
             return False
         relative = problem.pack(problem.beta_steps(problem.job.central))
-        by_beta = np.abs(problem.pack(point.beta)) * relative / least.beta
+        by_beta = np.abs(problem.pack(point.beta)) * relative / least_beta
         by_beta[self._search.state.dropped] = 0.0  # which have a warning of their own
         by_delta = abs(problem.x + point.delta) * problem.delta_steps(problem.job.central)
         if problem.fixed_x is not None:
             by_delta *= ~problem.fixed_x
-        parts = np.append(by_beta, by_delta / least.delta)
+        parts = np.append(by_beta, by_delta / least_delta)
         return bool(np.any((parts > 0) & (parts < _COARSE / _CLEAR)))  # zero has its own step

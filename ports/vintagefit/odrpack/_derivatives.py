@@ -1,6 +1,6 @@
 """The weighted Jacobians, from the user's code or from differences within the bounds."""
 
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,12 +10,8 @@ from vintagefit.odrpack._model import FOR_DIFFERENCES, Model
 from vintagefit.odrpack._problem import Problem
 from vintagefit.odrpack._state import Point
 
-
-class LeastSteps(NamedTuple):
-    """Absolute lower limits for the steps of forward differences."""
-
-    beta: list[float]  # of the free parameters
-    delta: Array
+# Absolute lower limits for the steps of differences: of the free parameters, and of x.
+LeastSteps: TypeAlias = tuple[list[float], Array]
 
 
 class Jacobians:
@@ -79,7 +75,7 @@ class Jacobians:
             value = beta[k]
             step = relative * typical(k, value)
             if self.least:
-                step = max(abs(step), self.least.beta[self._problem.free.index(k)])
+                step = max(abs(step), self.least[0][self._problem.free.index(k)])
             ahead = value + step
             if not lower <= ahead <= upper:
                 ahead = value - step
@@ -113,7 +109,7 @@ class Jacobians:
             size = np.where(here == 0, 1 / self._problem.delta_scale[j], here)
         step = size * relative
         if self.least:
-            step = np.copysign(np.maximum(abs(step), self.least.delta[j]), step)
+            step = np.copysign(np.maximum(abs(step), self.least[1][j]), step)
         seen += step
         np.subtract(seen, here, step)  # what the arithmetic made of it
         if self._problem.job.central:

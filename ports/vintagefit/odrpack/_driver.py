@@ -6,16 +6,14 @@ import sys
 import numpy as np
 
 from vintagefit.odrpack import _info
-from vintagefit.odrpack._arrays import norm
+from vintagefit.odrpack._arrays import has_zero, norm
 from vintagefit.odrpack._constraint import Constraint
-from vintagefit.odrpack._covariance import estimate_covariance
 from vintagefit.odrpack._defaults import IMPLICIT_MAXIT
 from vintagefit.odrpack._model import Rejected
 from vintagefit.odrpack._problem import Job
-from vintagefit.odrpack._report import Reporter
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._stall import active_bounds, is_held, stall_message, still_gains
-from vintagefit.odrpack._state import BETWEEN_STAGES, INSIDE_STAGE, OWN_STAGE, SETTLED, weigh
+from vintagefit.odrpack._state import BETWEEN_STAGES, INSIDE_STAGE, OWN_STAGE, SETTLED
 
 _PENALTY_GROWTH = 10.0
 _SUFFICIENT_PENALTY = 1000.0
@@ -27,18 +25,15 @@ _RIGHT_ERRORS = 1e-6  # the relative error of the standard errors at which they 
 _MOST_NOISE = 1e-9  # ETA is relative to f, so it is far too large if the start nearly fits
 
 
-def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
+def solve(search: Search) -> tuple[int, str]:
     """INFO and the stop reason."""
     problem, state, job = search.problem, search.state, search.problem.job
-    search.record()
-    reporter.initial(search)
     try:
         if job.implicit:
-            sequence = _until_held if problem.hold_constraint else _penalty_sequence
-            info = sequence(search, reporter)
+            info = _until_held(search) if problem.hold_constraint else _penalty_sequence(search)
         else:
             state.beta0 = state.point.beta
-            info = _conclude(search, _run(search, reporter), job)
+            info = _conclude(search, _run(search), job)
         if _info.converged(info):
             _judge(search)
         reason = state.fault or _info.stop_reason(info)
@@ -58,7 +53,6 @@ def solve(search: Search, reporter: Reporter) -> tuple[int, str]:
         info += _doubts(search)
     if search.triangle is not None:
         state.rcond = search.triangle.rcond
-    reporter.final(search, info)
     return info, reason
 
 
@@ -67,19 +61,19 @@ def _judge(search: Search) -> None:
     problem, state = search.problem, search.state
     if problem.bounded and not problem.along_bounds and still_gains(search):
         state.fault = stall_message(search)
-    elif search.problem.job.implicit:
+    elif problem.job.implicit:
         state.fault = Constraint(search).fault()
     if state.dropped and problem.bounded:
         state.held = all(is_held(search, c) for c in state.dropped)
 
 
-def _run(search: Search, reporter: Reporter) -> int:
+def _run(search: Search) -> int:
     job, state, start = search.problem.job, search.state, search.state.point
     just_checked = job.checked and not job.restart and state.niter == 0
     try:
-        info = search.run(reporter.iterations(search), just_checked=just_checked)
+        info = search.run(just_checked=just_checked)
         if search.problem.along_bounds:
-            info = _finish_along_bounds(search, reporter, info)
+            info = _finish_along_bounds(search, info)
     finally:
         if (job.restart or job.implicit) and state.point is not start:
             state.forget_covariance()  # that of the run or stage before
@@ -89,12 +83,12 @@ def _run(search: Search, reporter: Reporter) -> int:
     return info
 
 
-def _finish_along_bounds(search: Search, reporter: Reporter, info: int) -> int:
+def _finish_along_bounds(search: Search, info: int) -> int:
     """Go on if only a small trust radius made the search stop, as one from a restart can."""
     state = search.state
     while info != _info.ITERATION_LIMIT and state.alpha and still_gains(search):
         state.forget_radius(1.0)
-        info = search.run(reporter.iterations(search), just_checked=False)
+        info = search.run(just_checked=False)
     if info != _info.ITERATION_LIMIT and state.step and state.step.contact:
         # It says nothing about a step under other bounds or another penalty.
         state.forget_radius(search.problem.taufac)
@@ -118,8 +112,30 @@ def _conclude(search: Search, info: int, job: Job) -> int:
     if job.fresh_covariance:
         search.jacobians.evaluate(state.point)
     if job.fresh_covariance or (job.covariance and state.niter):
-        estimate_covariance(search)
+        _estimate_covariance(search)
     return info + _doubts(search) if info < 10 else info
+
+
+def _estimate_covariance(search: Search) -> None:
+    """Fill VCV, SD, RVAR and IDF from the Jacobians as they stand (Boggs and Rogers, 1990)."""
+    problem, state, point = search.problem, search.state, search.state.point
+    triangle = search.linearise().triangle
+    j, v, informative = search.jacobians.by_beta, search.jacobians.by_delta, problem.n
+    if has_zero(j[0, 0]):  # an observation counts if it has some nonzero weighted derivative
+        informative = int(np.count_nonzero(j.any(axis=(0, 1)) | v.any(axis=(0, 1))))
+    state.idf = max(informative - len(triangle.kept), 0)
+    residual_sum = point.wss_delta + (0.0 if problem.job.implicit else point.wss_eps)
+    state.rvar = residual_sum / max(state.idf, 1)
+
+    root, rows = triangle.inverse, [problem.free[c] for c in triangle.kept]
+    if rows != list(range(problem.p)):  # the rows of fixed and dropped parameters are zero
+        root = np.zeros((problem.p, len(rows)))
+        root[rows] = triangle.inverse
+    root = root / np.array(problem.beta_scale)[:, None]
+    state.vcv = root.dot(root.T)
+    # Not from VCV, whose squares overflow or vanish long before the errors do.
+    state.sd = math.sqrt(abs(state.rvar)) * np.hypot.reduce(root, axis=1, initial=0.0)
+    state.has_covariance = True
 
 
 def _doubts(search: Search) -> int:
@@ -146,17 +162,17 @@ def _describe_breakdown(search: Search) -> str:
     return f"the model's derivative by {name} is NaN or infinite at observation {bad[0, 2]}"
 
 
-def _penalty_sequence(search: Search, reporter: Reporter) -> int:
+def _penalty_sequence(search: Search) -> int:
     """Solve explicit problems with a growing weight on f until beta stops changing."""
     problem, state = search.problem, search.state
     first, info = True, _info.ITERATION_LIMIT
     while state.niter < problem.maxit:
         if state.stage == BETWEEN_STAGES:
-            _set_penalty(search, _PENALTY_GROWTH * problem.penalty)
+            state.set_penalty(problem, _PENALTY_GROWTH * problem.penalty)
         if state.stage != INSIDE_STAGE:
             state.beta0 = state.point.beta
         state.stage = INSIDE_STAGE
-        info = _run(search, reporter)
+        info = _run(search)
         finished = info != _info.ITERATION_LIMIT
         # The original forms the covariance after each stage, afresh after all but the first,
         # and NFEV includes that.
@@ -174,7 +190,7 @@ def _penalty_sequence(search: Search, reporter: Reporter) -> int:
     return _conclude(search, info, problem.job)
 
 
-def _until_held(search: Search, reporter: Reporter) -> int:
+def _until_held(search: Search) -> int:
     """The original's sequence and, unless that has found the solution, one of our own.
 
     Ours takes its penalties from the stated errors, so that it is the same in any units.
@@ -182,13 +198,13 @@ def _until_held(search: Search, reporter: Reporter) -> int:
     problem, state = search.problem, search.state
     if state.stage != OWN_STAGE:
         maxit, problem.maxit = problem.maxit, min(problem.maxit, IMPLICIT_MAXIT)
-        info = _penalty_sequence(search, reporter)
+        info = _penalty_sequence(search)
         problem.maxit = maxit
         if _is_solved(search) if state.stage == SETTLED else state.niter >= maxit:
             return info
         _begin_own_stages(search)
     search.jacobians.least = Constraint(search).least_steps()
-    while (info := _run(search, reporter)) != _info.ITERATION_LIMIT:
+    while (info := _run(search)) != _info.ITERATION_LIMIT:
         search.jacobians.evaluate(state.point)
         constraint = Constraint(search)
         search.jacobians.least = constraint.least_steps()
@@ -196,7 +212,7 @@ def _until_held(search: Search, reporter: Reporter) -> int:
         if is_right or constraint.is_exhausted:
             info = _info.PARAMETERS_CONVERGED
             break
-        _set_penalty(search, _OWN_GROWTH * problem.penalty)
+        state.set_penalty(problem, _OWN_GROWTH * problem.penalty)
         state.forget_radius(1.0)
     state.istop = 0
     return _conclude(search, info, problem.job)
@@ -220,7 +236,7 @@ def _begin_own_stages(search: Search) -> None:
             problem.beta_scale[k] = 1 / size
         problem.set_scale(problem.beta_scale)
     state.stage = OWN_STAGE
-    _set_penalty(search, constraint.first_penalty())
+    state.set_penalty(problem, constraint.first_penalty())
     search.jacobians.least = constraint.least_steps()
     search.jacobians.evaluate(state.point)
     state.forget_radius(1.0)
@@ -242,13 +258,7 @@ def _hides_moving_delta(search: Search) -> bool:
     An infinite one would lengthen delta by about the ratio of the two sums.
     """
     problem, point = search.problem, search.state.point
-    if all(problem.lower[k] < point.beta[k] < problem.upper[k] for k in search.problem.free):
+    if all(problem.lower[k] < point.beta[k] < problem.upper[k] for k in problem.free):
         return False
     growth = norm(problem.delta_scale * point.delta) * point.wss_eps
     return growth > problem.partol * search.state.pnorm * point.wss_delta
-
-
-def _set_penalty(search: Search, penalty: float) -> None:
-    search.problem.set_penalty(penalty)
-    point = search.state.point
-    search.state.point = weigh(search.problem, point.beta, point.delta, point.fn)

@@ -57,6 +57,9 @@ class Ordinary:
         self._step_delta(js, t)
         return norm(self._delta_scale * t), self._change(js, t)
 
+    def _step_delta(self, js: Array, t: Array) -> None:
+        t.fill(0.0)
+
     def change(self, s: Array, t: Array | None) -> float:
         """|Js + Vt|^2 + t'Dt."""
         js = self._times_j(s)
@@ -70,9 +73,6 @@ class Ordinary:
     def _fill(self, f: Array, delta: Array, alpha: float) -> None:
         self._a[...] = self._j
         np.negative(f, out=self._b)
-
-    def _step_delta(self, js: Array, t: Array) -> None:
-        raise NotImplementedError  # there is no delta
 
     def _change(self, js: Array, t: Array) -> float:
         js += self._times_v(t)

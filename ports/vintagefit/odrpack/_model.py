@@ -136,7 +136,7 @@ class FcnModel(Model):
 def _flags(given: Any, shape: tuple[int, ...], kind: type) -> Integers:
     """IFIXB or IFIXX as FCN sees it: 0 for fixed and positive for free, or -1 if not given."""
     if given is None:
-        return -np.ones(shape, kind)
+        return np.array([-1] * shape[0], kind).reshape(shape)
     return np.where(given, np.maximum(given, 1), 0).astype(kind)
 
 

@@ -120,23 +120,12 @@ def odr(
     ----------
     Zwolak, Boggs and Watson (2005), User's Reference Guide for ODRPACK95 Version 1.00.
     """
-    n, m = whole_number("n", n), whole_number("m", m)
-    sizes = n, m, whole_number("np_", np_), whole_number("nq", nq)
-    arrays = {"beta": beta, "y": y, "x": x, "delta": delta, "we": we, "wd": wd}
-    arrays |= {"ifixb": ifixb, "ifixx": ifixx, "stpb": stpb, "stpd": stpd, "sclb": sclb}
-    arrays |= {"scld": scld, "work": work, "iwork": iwork, "lower": lower, "upper": upper}
-    scalars: dict[str, Any] = {"job": job, "ndigit": ndigit, "taufac": taufac, "sstol": sstol}
-    scalars |= {"partol": partol, "maxit": maxit, "iprint": iprint}
+    given = dict(locals())
+    sizes = tuple([whole_number(name, given[name]) for name in ("n", "m", "np_", "nq")])
     cautions: list[str] = []
-    result = call(
-        partial(FcnModel, fcn, kinds=(_integer_kind(ifixb), _integer_kind(ifixx))),
-        sizes,
-        arrays,
-        scalars | {"lunerr": lunerr, "lunrpt": lunrpt},
-        along_bounds=along_bounds,
-        raw_first_step=isinstance(fcn, OriginalFirstStep),
-        warn=cautions.append,
-    )
+    model = partial(FcnModel, fcn, kinds=(_integer_kind(ifixb), _integer_kind(ifixx)))
+    switches = {"along_bounds": along_bounds, "raw_first_step": isinstance(fcn, OriginalFirstStep)}
+    result = call(model, sizes, given, given, **switches, warn=cautions.append)
     if result.work.size:
         _overwrite(beta, result.beta)
         _overwrite(delta, result.delta)

@@ -42,6 +42,7 @@ class Problem:
 
     along_bounds: bool  # steps are solved within the bounds, not projected into them
     hold_constraint: bool  # an implicit fit goes on until f = 0 holds
+    raw_first_step: bool  # the first step on checked derivatives has the Fortran's mistake
     delta_scale: Array
 
     def __init__(
@@ -117,6 +118,7 @@ class Problem:
 
     def set_scale(self, beta_scale: list[float]) -> None:
         self.beta_scale, self.free_scale = beta_scale, self.pack(beta_scale)
+        self.scale = np.array(self.free_scale)
         # Also in the shape of the matrix [R | c] of a step, which then divides faster.
         self.system_scale = np.array([[*self.free_scale, 1.0]] * len(self.free), order="F")
 

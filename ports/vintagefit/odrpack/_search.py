@@ -13,14 +13,13 @@ import numpy as np
 
 from vintagefit.odrpack import _info
 from vintagefit.odrpack._arrays import EPSILON
-from vintagefit.odrpack._damping import GAVE_UP
 from vintagefit.odrpack._derivatives import Jacobians
 from vintagefit.odrpack._elimination import eliminate
 from vintagefit.odrpack._model import FOR_SUM, Model, Rejected
 from vintagefit.odrpack._problem import Problem
 from vintagefit.odrpack._state import Point, State, Step, weigh
 from vintagefit.odrpack._triangle import Triangle
-from vintagefit.odrpack._trust_region import Linearisation
+from vintagefit.odrpack._trust_region import GAVE_UP, Linearisation
 
 # Ratios of the actual to the predicted reduction.
 _ACCEPTABLE = 1e-4
@@ -52,21 +51,14 @@ class Outcome:
 class Search:
     """Moves `state` toward the minimum."""
 
-    def __init__(
-        self, problem: Problem, model: Model, state: State, *, raw_first_step: bool = False
-    ) -> None:
+    report: Callable[["Search", Outcome], None] | None = None  # is called after each iteration
+
+    def __init__(self, problem: Problem, model: Model, state: State) -> None:
         self.problem, self.model, self.state = problem, model, state
         self.jacobians = Jacobians(problem, model)
         self.triangle: Triangle | None = None
-        self._raw_first_step = raw_first_step
         self._elimination = eliminate(problem, self.jacobians.by_beta, self.jacobians.by_delta)
         self._trials = 0
-
-    def record(self) -> None:
-        """Add the point to the path."""
-        if self.state.path is not None:
-            point = self.state.point
-            self.state.path.add(point.beta, point.wss_delta + point.wss_eps, self.model.nfev)
 
     def linearise(self) -> Linearisation:
         """Factor the Jacobians as they stand."""
@@ -75,7 +67,7 @@ class Search:
         self.state.dropped = linear.triangle.dropped
         return linear
 
-    def run(self, report: Callable[[Outcome], None] | None, *, just_checked: bool) -> int:
+    def run(self, *, just_checked: bool) -> int:
         """Iterate until a stopping test is met, and return its INFO."""
         state = self.state
         state.istop = 0
@@ -89,9 +81,9 @@ class Search:
             else:
                 self.jacobians.evaluate(state.point)
                 info, outcome = self.iterate(self.linearise())
-            self.record()
-            if report is not None:
-                report(outcome)
+            state.path.append((state.point.beta, state.point.wss, self.model.nfev))
+            if self.report is not None:
+                self.report(self, outcome)
             if info and state.hemmed_in:
                 reason = "the model is NaN or infinite wherever the search would go next"
                 raise _info.Halt(_info.NUMERICAL_ERROR, reason)
@@ -107,7 +99,7 @@ class Search:
         """
         problem, state, jacobians = self.problem, self.state, self.jacobians
         plain = problem.we_root.unit and problem.fixed_x is None and problem.ifixb is None
-        if plain or not self._raw_first_step or not jacobians.are_finite():
+        if plain or not problem.raw_first_step or not jacobians.are_finite():
             jacobians.prepare()
             return self.iterate(self.linearise())
         info, outcome = self.iterate(self.linearise())
@@ -237,7 +229,7 @@ class Search:
         state, problem = self.state, self.problem
         small = abs(outcome.actual) <= problem.sstol and outcome.predicted <= problem.sstol
         by_sum = state.point.norm == 0 or (small and outcome.ratio <= _SUSPECT)
-        by_size = state.tau <= problem.partol * state.pnorm and not self.problem.job.implicit
+        by_size = state.tau <= problem.partol * state.pnorm and not problem.job.implicit
         if state.tau == 0 and not (by_sum or by_size):
             raise _info.Halt(_info.NUMERICAL_ERROR, "the trust region shrank to nothing")
         return by_sum * _info.SUM_CONVERGED + by_size * _info.PARAMETERS_CONVERGED

@@ -8,7 +8,6 @@ import numpy as np
 
 from vintagefit.odrpack._arrays import Array, square
 from vintagefit.odrpack._problem import Problem
-from vintagefit.results._path import PathRecorder
 
 # How an implicit fit was left, so that a restart can go on as if it had never stopped.
 SETTLED = 0
@@ -27,7 +26,8 @@ class Point:
     residual: Array  # weighted
     wss_eps: float
     wss_delta: float
-    norm: float  # the root of the weighted sum of squares
+    wss: float  # the weighted sum of squares, of which those are the parts
+    norm: float  # its root
 
     def errors(self, problem: Problem) -> Array:
         """The estimated errors in y, without weights."""
@@ -74,7 +74,7 @@ class State:
         delta, nothing = problem.delta, np.zeros((problem.q, problem.n))
         if problem.fixed_x is not None:
             delta = np.where(problem.fixed_x, 0.0, delta)
-        self.point = Point(problem.beta, delta, nothing, nothing, 0.0, 0.0, 0.0)
+        self.point = Point(problem.beta, delta, nothing, nothing, 0.0, 0.0, 0.0, 0.0)
         self.beta0 = problem.beta
         self.tau = -problem.taufac  # the trust radius; before the first step, minus TAUFAC
         self.pnorm = 0.0  # the scaled size of the point, against which the radius is judged
@@ -88,7 +88,7 @@ class State:
         self.hemmed_in = False  # non-finite model values were the last to shrink the region
         self.fault = ""  # why this is no solution, where INFO does not tell
         self.stage = SETTLED  # how the penalty stage of an implicit fit was left
-        self.path: PathRecorder | None = None
+        self.path: list[tuple[list[float], float, int]] = []  # BETA, the sum of squares and NFEV
         self.forget_covariance()
         # Kept only because WORK shows them.
         self.step: Step | None = None
@@ -106,6 +106,10 @@ class State:
         """Make the next radius this part of the next Gauss-Newton step."""
         self.tau, self.alpha = -taufac, 0.0
 
+    def set_penalty(self, problem: Problem, penalty: float) -> None:
+        problem.set_penalty(penalty)
+        self.point = weigh(problem, self.point.beta, self.point.delta, self.point.fn)
+
     def move_to(self, problem: Problem, point: Point) -> None:
         self.point, self.pnorm = point, problem.length(problem.pack(point.beta), point.delta)
 
@@ -115,4 +119,5 @@ def weigh(problem: Problem, beta: list[float], delta: Array, fn: Array) -> Point
     residual = problem.we_root.times(fn if problem.y is None else fn - problem.y)
     wss_eps = square(residual)
     wss_delta = problem.wd.square(delta) if problem.job.orthogonal else 0.0
-    return Point(beta, delta, fn, residual, wss_eps, wss_delta, math.sqrt(abs(wss_eps + wss_delta)))
+    wss = wss_eps + wss_delta
+    return Point(beta, delta, fn, residual, wss_eps, wss_delta, wss, math.sqrt(abs(wss)))

@@ -4,14 +4,13 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.blas import daxpy, ddot
+from scipy.linalg.blas import ddot
 from scipy.linalg.lapack import dgeqp3, dgeqrf, dpotrf, dtrtri, dtrtrs
 
-from vintagefit.odrpack._arrays import BATCH, Array, norm
+from vintagefit.odrpack._arrays import Array
 from vintagefit.odrpack._condition import estimate_condition
 from vintagefit.odrpack._info import NotFinite
 
-_TALL = 50  # rows per column
 _MOST_MAGNIFICATION = 1e5  # of rounding errors by the normal equations, which leaves ten digits
 
 
@@ -25,33 +24,9 @@ def _upper(p: int) -> Array:
 def triangulate(system: Array) -> Array:
     """[R | c] from the QR factors of [A | b], which is overwritten."""
     p = system.shape[1] - 1
-    if system.size > BATCH and len(system) >= _TALL * p:
-        return _gram_schmidt(system)
     factors: Array = dgeqrf(system, overwrite_a=True)[0][:p].copy("F")
     factors *= _upper(p)
     return factors
-
-
-def _gram_schmidt(system: Array) -> Array:
-    """The modified process, which is as stable as LAPACK's reflections (Bjorck, 1967).
-
-    On tall, thin matrices it is faster, above all because it stays on one thread.
-    """
-    columns = list(np.ascontiguousarray(system.T))
-    p = len(columns) - 1
-    r = np.zeros((p, p + 1), order="F")
-    for j, column in enumerate(columns[:p]):
-        r[j, j] = length = norm(column[None])
-        if length == 0:
-            continue
-        if not 1e-100 < length < 1e100:  # the products below could overflow or vanish
-            column /= length
-            length = 1.0
-        for k in range(j + 1, p + 1):
-            r[j, k] = projection = ddot(column, columns[k]) / length
-            if j < p - 1:
-                daxpy(column, columns[k], a=-projection / length)
-    return r
 
 
 def from_normal_equations(normal: Array) -> Array | None:

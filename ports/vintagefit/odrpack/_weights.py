@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from vintagefit.odrpack import _blocks
-from vintagefit.odrpack._arrays import Array, dot, square
+from vintagefit.odrpack._arrays import Array, Mask, dot, square
 
 
 class Weights:
@@ -28,9 +28,7 @@ class Weights:
 
     @classmethod
     def uniform(cls, weight: float, k: int, leading: tuple[int, int] = (1, 1)) -> Self:
-        values = np.empty((k, 1))
-        values.fill(weight)
-        return cls(values, weight, leading)
+        return cls(np.array([[weight]] * k), weight, leading)
 
     def of(self, observations: slice) -> "Weights":
         return self if self.values.shape[-1] == 1 else Weights(self.values[..., observations])
@@ -48,7 +46,7 @@ class Weights:
         """Multiply a (k, c, n) array in place."""
         if self.full:
             columns[...] = np.einsum("jkn,kcn->jcn", self.values, columns)
-        elif not self.unit:
+        else:
             columns *= self.values[:, None]
 
     def solve(self, columns: Array) -> Array:
@@ -80,21 +78,21 @@ class Weights:
         """The factor U with U'U = W, for semidefinite weights."""
         if self.unit:
             return self
-        if self.full:
-            return Weights(_blocks.semidefinite_cholesky(self.values)[0], None, self.leading)
-        root = np.sqrt(self.values)
-        return Weights(root, None if self.scalar is None else root.item(0), self.leading)
+        root = self._semidefinite[0] if self.full else np.sqrt(self.values)
+        return Weights(root, None if self.scalar is None else root.item(0))
+
+    @cached_property
+    def _semidefinite(self) -> tuple[Array, Mask]:
+        indefinite = np.zeros(self.values.shape[-1], dtype=bool)
+        return _blocks.cholesky(self.values, indefinite), indefinite
 
     def first_invalid(self, *, definite: bool) -> int | None:
         """The first observation whose matrix is not positive (semi)definite."""
-        if self.scalar is not None:
+        if self.scalar is not None or (not self.full and self.values.min() > 0):
             return None
         if self.full:
-            root, invalid = _blocks.semidefinite_cholesky(self.values)
-            if definite:
-                invalid |= (np.diagonal(root) == 0).any(axis=1)
-        elif self.values.min() > 0:
-            return None
+            root, invalid = self._semidefinite
+            invalid = invalid | (definite & (np.diagonal(root) == 0).any(axis=1))
         else:
             invalid = np.any(self.values <= 0 if definite else self.values < 0, axis=0)
         return int(invalid.argmax()) if invalid.any() else None

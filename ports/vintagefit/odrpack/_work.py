@@ -58,7 +58,7 @@ def store_reals(problem: Problem, state: State, work: Array, eps: Array, xplusd:
     work[at.wrk2i - 1 : at.wrk3i - 1] = 0.0  # FCN's F, where a rejected point may have left NaN
 
     actual, predicted = state.saved_reductions
-    run = [state.rvar, point.wss_eps + point.wss_delta, point.wss_delta, point.wss_eps]
+    run = [state.rvar, point.wss, point.wss_delta, point.wss_eps]
     run += [state.rcond, problem.eta, state.step_solves / max(state.niter, 1)]
     run += [state.tau, state.alpha, actual, state.pnorm, state.saved_norm, predicted]
     run += [problem.partol, problem.sstol, problem.taufac, EPSILON]

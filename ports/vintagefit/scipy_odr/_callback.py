@@ -1,13 +1,12 @@
 """SciPy's three callbacks as ODRPACK95's model."""
 
-from collections.abc import Callable, Sequence
 from contextvars import Context
-from typing import Any
 
 import numpy as np
 
 from vintagefit.odrpack._model import Buffers, Model, Rejected
 from vintagefit.odrpack._problem import Problem
+from vintagefit.scipy_odr._data import Model as UserModel
 from vintagefit.scipy_odr._errors import OdrStop
 from vintagefit.scipy_odr._shapes import Array, Sizes, model_output
 
@@ -17,19 +16,12 @@ _FLOAT = np.dtype(np.float64)
 class Callbacks:
     """`raised` tells an exception of the user's own from one of the solver's."""
 
-    def __init__(
-        self,
-        sizes: Sizes,
-        fcn: Callable[..., Any],
-        fjacb: Callable[..., Any] | None,
-        fjacd: Callable[..., Any] | None,
-        extra_args: Sequence[Any] | None,
-    ) -> None:
+    def __init__(self, sizes: Sizes, model: UserModel) -> None:
         n, m, p, q = sizes
         self.raised = False
-        self.extra = () if extra_args is None else tuple(extra_args)
-        self.functions = {"fcn": fcn, "fjacb": fjacb, "fjacd": fjacd}
+        self.extra = () if model.extra_args is None else tuple(model.extra_args)
         self.shapes = {"fcn": (q, n) if q > 1 else (n,), "fjacb": (q, p, n), "fjacd": (q, m, n)}
+        self.functions = {name: getattr(model, name) for name in self.shapes}
 
     def check_shapes(self, beta: Array, x: Array) -> None:
         x = x[0] if x.ndim == 2 and len(x) == 1 else x
@@ -47,8 +39,7 @@ class CallbackModel(Model):
         self._x = self.xplusd[0] if problem.m == 1 else self.xplusd
 
     def _call(self, name: str, beta: list[float]) -> Array:
-        callbacks = self._callbacks
-        function: Any = callbacks.functions[name]
+        callbacks, function = self._callbacks, self._callbacks.functions[name]
         try:
             # A copy of x, because SciPy lets a model work on it in place.
             value = self._run(function, np.array(beta), self._x.copy(), *callbacks.extra)

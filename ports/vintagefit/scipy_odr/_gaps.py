@@ -5,7 +5,6 @@ keeps it out of the degrees of freedom, and each unusable value a stand-in. No a
 shortened, since a model may hold others of the same length.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -77,27 +76,18 @@ class Gaps:
 
     def wrap(self, callbacks: Callbacks) -> None:
         """Keep the stand-ins from the model, and from the solver what has no weight."""
-        for name, function in callbacks.functions.items():
-            if function is not None:
-                shape = callbacks.shapes[name]
-                callbacks.functions[name] = partial(self._call, name, function, shape)
+        functions = callbacks.functions.copy()
 
-    def _call(
-        self,
-        name: str,
-        function: Callable[..., Any],
-        shape: tuple[int, ...],
-        beta: Array,
-        x: Array,
-        *extra: Any,
-    ) -> Array:
-        np.copyto(beta, self._beta, where=self._passed_beta)
-        np.copyto(np.atleast_2d(x), self._x, where=self._passed_x)
-        values = model_output(name, function(beta, x, *extra), shape)
-        void = ~np.isfinite(values) & (self._idle if name == "fcn" else self._idle[:, None])
-        if name == "fcn":
-            self._void = void
-        return np.where(void, 0.0, values).reshape(shape)
+        def call(name: str, beta: Array, x: Array, *extra: Any) -> Array:
+            np.copyto(beta, self._beta, where=self._passed_beta)
+            np.copyto(np.atleast_2d(x), self._x, where=self._passed_x)
+            values = model_output(name, functions[name](beta, x, *extra), callbacks.shapes[name])
+            void = ~np.isfinite(values) & (self._idle if name == "fcn" else self._idle[:, None])
+            if name == "fcn":
+                self._void = void
+            return np.where(void, 0.0, values).reshape(values.shape)
+
+        callbacks.functions = {name: partial(call, name) for name in functions}
 
     def restore(self, beta: Array, details: dict[str, Any]) -> None:
         """Take the stand-ins out of the results."""

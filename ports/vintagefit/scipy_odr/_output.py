@@ -1,6 +1,5 @@
 """The result of a fit, in SciPy's form."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -29,7 +28,6 @@ _LABELS = {
     "cov_beta": "Beta Covariance",
     "res_var": "Residual Variance",
     "inv_condnum": "Inverse Condition #",
-    "stopreason": "Reason(s) for Halting",
 }
 _CALLBACK = "Error occurred in callback"
 _BY_DIGIT = {
@@ -135,16 +133,8 @@ class Output:
 
     def pprint(self) -> None:
         """Print the main results."""
-        print("\n".join(_summary(self)))
-
-
-def _summary(output: Output) -> Iterator[str]:
-    """A line for each of the main results that `output` has, and one for each reason."""
-    for name, label in _LABELS.items():
-        if not hasattr(output, name):
-            continue
-        value = getattr(output, name)
-        if name == "stopreason":
-            yield "\n  ".join([f"{label}:", *value])
-        else:
-            yield f"{label}: {value!s}"
+        for name, label in _LABELS.items():
+            if hasattr(self, name):
+                print(f"{label}: {getattr(self, name)!s}")
+        if hasattr(self, "stopreason"):
+            print("\n  ".join(["Reason(s) for Halting:", *self.stopreason]))

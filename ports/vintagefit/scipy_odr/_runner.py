@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,6 @@ from vintagefit.scipy_odr._output import Output
 from vintagefit.scipy_odr._shapes import floats, problem_sizes
 from vintagefit.scipy_odr._solve import OPTIONS, FileName, solve, start_reports
 from vintagefit_legacy.host.arguments import has_mask, mask_of
-
-_options_of = attrgetter(*OPTIONS)
 
 
 class ODR:
@@ -99,9 +96,6 @@ class ODR:
             self.set_job(fit_type=1)
         self._check()
 
-    def _callbacks(self) -> tuple[Any, Any, Any, Any]:
-        return self.model.fcn, self.model.fjacb, self.model.fjacd, self.model.extra_args
-
     def _check(self) -> None:
         """Try each callback once, so that a wrong shape is reported where it was set up."""
         beta, x = floats("beta0", self.beta0), floats("x", self.data.x)
@@ -113,7 +107,7 @@ class ODR:
         if x.size == 0:
             warnings.warn("the data are empty, so run() will fail", OdrWarning, stacklevel=3)
         else:
-            Callbacks(sizes, *self._callbacks()).check_shapes(beta, x)
+            Callbacks(sizes, self.model).check_shapes(beta, x)
 
     def set_job(
         self,
@@ -172,24 +166,29 @@ class ODR:
     def run(self) -> Output:
         """Make the fit. The result is also kept as `output`."""
         job = Job(self.job or 0)
-        given = dict(zip(OPTIONS, _options_of(self), strict=True))
+        given = {name: getattr(self, name) for name in OPTIONS}
         given |= weights_of(self.data, "we")
         if job.orthogonal:
             given |= weights_of(self.data, "wd")
         given["work"] = self.work if job.restart or self.delta0 is None else self.delta0
-        given["iwork"] = self.iwork
+        given |= {"iwork": self.iwork, "beta0": self.beta0, "y": self.data.y, "x": self.data.x}
         if self.errfile is not None or self.rptfile is not None:
             files = [self.errfile, self.rptfile]
             append = [] if self.overwrite and not job.restart else self._written
             start_reports(files, append=append, overwrite=self.overwrite)
             self._written = files
-        self.output = Output(solve(self._callbacks(), self.beta0, self.data.y, self.data.x, given))
+        self.output = Output(solve(self.model, given))
         return self.output
 
     def restart(self, iter: int | None = None) -> Output:
-        """Go on for at most `iter` more iterations; 10 by default."""
-        for name, value in _continuation(self.output, self.job, iter).items():
-            setattr(self, name, value)
+        """Continue the last fit for at most `iter` more iterations; 10 by default.
+
+        As in SciPy the settings for this stay, so every later `run` restarts from the same point.
+        """
+        if (work := getattr(self.output, "work", None)) is None:
+            raise OdrError("cannot restart: run() has not been called before")
+        self.work, self.iwork = work, getattr(self.output, "iwork", None)
+        self.job, self.maxit = _codes.RESTART.put(self.job, 1), iter
         return self.run()
 
 
@@ -201,14 +200,3 @@ def _estimate(model: Model, data: Data, lower: ArrayLike | None, upper: ArrayLik
         if bound is not None and np.shape(bound) == np.shape(beta):  # else `run` refuses it
             beta = limit(beta, floats(name, bound))
     return beta
-
-
-def _continuation(last: Output | None, job: int | None, iterations: int | None) -> dict[str, Any]:
-    """The settings under which a run takes up the search where `last` left it.
-
-    They stay set, so that every later `run` is a restart from that same point.
-    """
-    state = {name: getattr(last, name, None) for name in ("work", "iwork")}
-    if state["work"] is None:
-        raise OdrError("cannot restart: run() has not been called before")
-    return state | {"job": _codes.RESTART.put(job, 1), "maxit": iterations}

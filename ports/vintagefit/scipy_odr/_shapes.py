@@ -1,14 +1,13 @@
 """From SciPy's array shapes, with the observation last, to ODRPACK95's."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from vintagefit.odrpack._arrays import Array as Array
 from vintagefit.scipy_odr._errors import BadInput
 from vintagefit_legacy.host.arguments import real_array
-
-Array: TypeAlias = NDArray[np.float64]
 
 _ANY_STEP = 1e-8
 

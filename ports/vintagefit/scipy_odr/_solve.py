@@ -4,28 +4,27 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vintagefit.odrpack import OdrResult
 from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr import _shapes
 from vintagefit.scipy_odr._attempt import attempt
-from vintagefit.scipy_odr._callback import CallbackModel, Callbacks
+from vintagefit.scipy_odr._callback import Callbacks
+from vintagefit.scipy_odr._data import Model
 from vintagefit.scipy_odr._errors import BadInput, OdrError, OdrWarning
 from vintagefit.scipy_odr._gaps import Gaps
 from vintagefit.scipy_odr._output import details
-from vintagefit.scipy_odr._shapes import Array, Sizes, floats
+from vintagefit.scipy_odr._shapes import Array, Sizes, floats, weights
 
 FileName: TypeAlias = str | os.PathLike[str]
 
 _BY_PARAMETER = ("ifixb", "stpb", "sclb", "lower", "upper")
 _BY_VARIABLE = ("ifixx", "stpd", "scld")
-_SCALARS = ("ndigit", "taufac", "sstol", "partol", "maxit")
-OPTIONS = (*_BY_PARAMETER, *_BY_VARIABLE, *_SCALARS, "job", "iprint", "errfile", "rptfile")
+_SCALARS = ("ndigit", "taufac", "sstol", "partol", "maxit", "job")
+OPTIONS = (*_BY_PARAMETER, *_BY_VARIABLE, *_SCALARS, "iprint", "errfile", "rptfile")
 
 # By the first digit of INFO. SciPy returns these without a word, often at the start values.
 _FAILED = (4, 6)
@@ -69,15 +68,12 @@ def odr(
     attributes of `Output`. `initbeta` is the name by which SciPy's code knows `beta0`.
     """
     beta0 = initbeta if beta0 is None else beta0
+    given = dict(locals())
     if beta0 is None or y is None or x is None:
         raise TypeError("odr() needs fcn, beta0, y and x")
-    given: dict[str, Any] = {"we": we, "wd": wd, "ifixb": ifixb, "ifixx": ifixx, "job": job}
-    given |= {"iprint": iprint, "ndigit": ndigit, "taufac": taufac, "sstol": sstol}
-    given |= {"partol": partol, "maxit": maxit, "stpb": stpb, "stpd": stpd, "sclb": sclb}
-    given |= {"scld": scld, "work": work, "iwork": iwork, "errfile": errfile, "rptfile": rptfile}
     restart = Job(job).restart
     start_reports([errfile, rptfile], append=[errfile, rptfile] * restart, overwrite=False)
-    output = solve((fcn, fjacb, fjacd, extra_args), beta0, y, x, given)
+    output = solve(Model(fcn, fjacb, fjacd, extra_args), given)
     return output if full_output else output[:3]
 
 
@@ -93,27 +89,28 @@ def start_reports(
         open(path, "w").close()
 
 
-def solve(
-    model: tuple[Any, Any, Any, Any], beta0: ArrayLike, y: Any, x: ArrayLike, given: dict[str, Any]
-) -> tuple[Array, Array, Array, dict[str, Any]]:
-    """`model` is fcn, fjacb, fjacd and extra_args; `given` has the other arguments."""
-    job = Job(given.get("job") or 0)
-    beta, variables = floats("beta0", beta0), floats("x", x)
-    sizes = _shapes.problem_sizes(beta, variables, y, implicit=job.implicit)
-    if job.user_derivatives and (model[1] is None or (job.orthogonal and model[2] is None)):
+def solve(model: Model, given: dict[str, Any]) -> tuple[Array, Array, Array, dict[str, Any]]:
+    """`given` has the other arguments of `odr`."""
+    job, y = Job(given["job"] or 0), given["y"]
+    beta, x = floats("beta0", given["beta0"]), floats("x", given["x"])
+    sizes = _shapes.problem_sizes(beta, x, y, implicit=job.implicit)
+    if job.user_derivatives and (model.fjacb is None or (job.orthogonal and model.fjacd is None)):
         raise BadInput("need fjacb and fjacd to calculate derivatives")
-    callbacks = Callbacks(sizes, *model)
-    arrays = _convert(given, job, sizes)
-    arrays |= {"beta": beta, "x": variables.T, "y": None if job.implicit else floats("y", y).T}
-    gaps = None
-    # The solver refuses what is not finite before its first step; only then are gaps sought.
-    while isinstance(outcome := _outcome(callbacks, sizes, job, arrays, given), str):
-        first = gaps is None
-        gaps = gaps or Gaps(sizes, job, given | {"beta0": beta0, "x": x, "y": y}, arrays)
-        if not (first and gaps.found):
-            raise BadInput(gaps.fault() or outcome)
+    callbacks, gaps = Callbacks(sizes, model), None
+    arguments = _convert(given, job, sizes)
+    arguments |= {"beta": beta, "x": x.T, "y": None if job.implicit else floats("y", y).T}
+    while True:
+        try:
+            result, cautions = attempt(callbacks, sizes, job, arguments)
+            break
+        except ValueError as error:
+            if callbacks.raised:
+                raise
+            refusal = str(error)
+        # The solver refuses what is not finite before its first step; only then are gaps sought.
+        if gaps or not (gaps := Gaps(sizes, job, given, arguments)).found:
+            raise BadInput(gaps.fault() or refusal)
         gaps.wrap(callbacks)
-    result, cautions = outcome
 
     if gaps and (left_out := gaps.warning()):
         cautions.insert(0, left_out)
@@ -125,64 +122,50 @@ def solve(
         raise BadInput((gaps and gaps.fault()) or reason)
     for caution in cautions:
         warnings.warn(caution, OdrWarning, _caller_level())
-    leading = arrays["we"].shape[:2] if "we" in arrays and not job.implicit else (1, 1)
+    leading = arguments["we"].shape[:2] if "we" in arguments and not job.implicit else (1, 1)
     more = details(result, sizes, leading, orthogonal=job.orthogonal)
     if gaps:
         gaps.restore(result.beta, more)
     return result.beta, result.sd_beta, result.cov_beta, more
 
 
-def _outcome(
-    callbacks: Callbacks, sizes: Sizes, job: Job, arrays: dict[str, Any], given: dict[str, Any]
-) -> tuple[OdrResult, list[str]] | str:
-    """The result and the solver's warnings, or else why it refuses the input."""
-    scalars = given | {"lunerr": given["errfile"], "lunrpt": given["rptfile"]}
-    scalars["iprint"] = given["iprint"] or 0
-    try:
-        return attempt(partial(CallbackModel, callbacks), sizes, job, arrays, scalars)
-    except ValueError as error:
-        if callbacks.raised:
-            raise
-        return str(error)
-
-
 def _convert(given: dict[str, Any], job: Job, sizes: Sizes) -> dict[str, Any]:
-    """ODRPACK95's optional arrays."""
+    """ODRPACK95's optional arguments."""
     n, m, p, q = sizes
-    options: dict[str, Any] = {}
+    found = {"lunerr": given["errfile"], "lunrpt": given["rptfile"], "iprint": given["iprint"] or 0}
     for name, value in given.items():
         if value is None:
             continue
         if name in _BY_PARAMETER:
-            options[name] = _shapes.per_parameter(name, value, sizes)
+            found[name] = _shapes.per_parameter(name, value, sizes)
         elif name in _BY_VARIABLE:
-            options[name] = _shapes.per_variable(name, value, sizes)
+            found[name] = _shapes.per_variable(name, value, sizes)
+        elif name in _SCALARS:
+            found[name] = value
         elif name == "we":
-            options[name] = (
-                floats(name, value) if job.implicit else _shapes.weights(name, value, n, q)
-            )
+            found["we"] = floats(name, value) if job.implicit else weights(name, value, n, q)
         elif name == "wd" and job.orthogonal:
-            options[name] = _shapes.weights(name, value, n, m)
+            found[name] = weights(name, value, n, m)
     for name, indicators in (("stpb", "ifixb"), ("stpd", "ifixx")):
-        if name in options:
+        if name in found:
             unchecked = job.user_derivatives and not job.checked
-            unused = unchecked or _shapes.fixed(options.get(indicators))
-            options[name] = _shapes.steps(options[name], unused)
-    work, iwork = given.get("work"), given.get("iwork")
+            unused = unchecked or _shapes.fixed(found.get(indicators))
+            found[name] = _shapes.steps(found[name], unused)
+    work, iwork = given["work"], given["iwork"]
     if job.restart:
         if work is None or iwork is None:
             raise BadInput("need to input work and iwork arrays to restart")
         unbounded = [-sys.float_info.max] * p + [sys.float_info.max] * p + [0.0]
-        options["work"] = np.concatenate([floats("work", work)[:-1], unbounded])
-        options["iwork"] = np.concatenate([floats("iwork", iwork), np.zeros(p)])
+        found["work"] = np.concatenate([floats("work", work)[:-1], unbounded])
+        found["iwork"] = np.concatenate([floats("iwork", iwork), np.zeros(p)])
         # Given again, because a longer work array would hide the end that holds them.
-        options.setdefault("lower", unbounded[:p])
-        options.setdefault("upper", unbounded[p:-1])
+        found.setdefault("lower", unbounded[:p])
+        found.setdefault("upper", unbounded[p:-1])
     elif job.user_delta:
         if work is None or np.size(work) < n * m:
             raise BadInput("need delta0, or a work array that starts with it, to initialize delta")
-        options["delta"] = floats("work", work).ravel()[: n * m].reshape(m, n).T
-    return options
+        found["delta"] = floats("work", work).ravel()[: n * m].reshape(m, n).T
+    return found
 
 
 def _caller_level() -> int:

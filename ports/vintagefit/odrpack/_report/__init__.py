@@ -11,7 +11,7 @@ from vintagefit.odrpack._report._check import check_report
 from vintagefit.odrpack._report._errors import error_report
 from vintagefit.odrpack._report._final import final_summary
 from vintagefit.odrpack._report._initial import initial_summary
-from vintagefit.odrpack._report._iterations import iteration_heading, iteration_line, penalty_line
+from vintagefit.odrpack._report._iterations import iteration_report
 from vintagefit.odrpack._report._text import HEADING
 from vintagefit.odrpack._search import Outcome, Search
 from vintagefit.odrpack._state import Check
@@ -78,27 +78,16 @@ class Reporter:
             emit(STANDARD_OUTPUT, compose(long=level >= 5))
 
     def initial(self, search: Search) -> None:
+        """Write the initial summary, and have the search report its iterations."""
         if self._initial:
             self._write(self._initial, partial(initial_summary, search))
-
-    def iterations(self, search: Search) -> Callable[[Outcome], None] | None:
-        """What the search calls after each iteration."""
-        wanted = self._iteration and self._frequency
-        return partial(self._one_iteration, search) if wanted else None
+        if self._iteration and self._frequency:
+            search.report = self._one_iteration
 
     def _one_iteration(self, search: Search, outcome: Outcome) -> None:
-        if (search.state.niter - 1) % self._frequency:
-            return
-        job, penalty = search.problem.job, search.problem.penalty
-
-        def compose(*, long: bool) -> str:
-            text = iteration_heading(job, long=long) if self._penalty is None else ""
-            if job.implicit and penalty != self._penalty:
-                text += penalty_line(penalty)
-            return text + iteration_line(search, outcome, long=long)
-
-        self._write(self._iteration, compose)
-        self._penalty = penalty
+        if (search.state.niter - 1) % self._frequency == 0:
+            self._write(self._iteration, partial(iteration_report, search, outcome, self._penalty))
+            self._penalty = search.problem.penalty
 
     def final(self, search: Search, info: int) -> None:
         if self._final:

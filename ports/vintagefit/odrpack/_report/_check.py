@@ -3,7 +3,7 @@
 from vintagefit.odrpack._checker._claims import Code
 from vintagefit.odrpack._model import Model
 from vintagefit.odrpack._problem import Problem
-from vintagefit.odrpack._report._text import es, lines, noise_origin, title
+from vintagefit.odrpack._report._text import es, lines, origin, title
 from vintagefit.odrpack._state import Check
 
 _BOTH = "User supplied and finite difference derivatives"
@@ -61,7 +61,7 @@ def check_report(problem: Problem, model: Model, check: Check) -> str:
             text += f"{name:>22}{verdict}\n"
     text += _notes(problem, check) + lines(
         f"\n     Number of reliable digits in function results       {abs(problem.neta):5d}",
-        f"        ({noise_origin(problem.neta)})",
+        f"        ({origin(problem.neta)})",
         "\n     Number of digits of agreement required between      ",
         "     user supplied and finite difference derivative for  ",
         f"     user supplied derivative to be considered verified  {check.digits:5d}",

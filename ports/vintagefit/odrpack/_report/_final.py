@@ -7,7 +7,7 @@ from scipy.special import ndtri, stdtrit
 
 from vintagefit.odrpack import _info
 from vintagefit.odrpack._arrays import Array
-from vintagefit.odrpack._report._text import count, digit, es, figure, lines, title
+from vintagefit.odrpack._report._text import count, digit, es, figure, lines, sums, title
 from vintagefit.odrpack._search import Search
 from vintagefit.odrpack._work import parameter_status
 from vintagefit_legacy.fortran import table
@@ -19,6 +19,31 @@ _STOPS = {
     3: "sum of squares convergence and parameter convergence.",
     4: "iteration limit reached.",
 }
+_QUESTIONABLE = """\
+         INFO =  {:04d}
+              =  ABCD, where a nonzero value for digit A, B, or C indicates why
+                       the results might be questionable, and digit D indicates
+                       the actual stopping condition.
+"""
+_REJECTED = digit("B", 1, "user set ISTOP to nonzero value during last", "call to subroutine FCN.")
+_ABNORMAL = """\
+         INFO = {:05d}
+              = ABCDE, where a nonzero value for a given digit indicates an
+                       abnormal stopping condition.
+"""
+_INSTABILITY = """\
+                       A=6 ==> numerical instabilities have been detected,
+                               possibly indicating a discontinuity in the
+                               derivatives or a poor poor choice of problem
+                               scale or weights.
+"""
+_IN_EVALUATION = digit("B", 1, "computations were stopped during the", "     function evaluation.")
+_FJACD_IN_OLS = """\
+                       C=3 ==> computations were stopped because
+                                    derivatives with respect to delta were
+                                    computed by subroutine FCN when
+                                    fit is OLS.
+"""
 _OLD_DERIVATIVES = """
      N.B. standard errors and confidence intervals are computed using
           derivatives calculated at the beginning of the last iteration,
@@ -43,6 +68,7 @@ _UNCHANGED = """
      N.B. no change was made to the user supplied parameter values because
           MAXIT=0.
 """
+_BETA = "\n --- Estimated BETA(J), J = 1, ..., NP:\n"
 _INTERVAL_HEADING = """
                      BETA      LOWER     UPPER      S.D.  ___ 95% Confidence ___
                                                     BETA         Interval
@@ -62,8 +88,7 @@ def final_summary(search: Search, info: int, *, long: bool) -> str:
         count("IRANK", len(state.dropped), "rank deficiency"),
         figure("RCOND", state.rcond, "inverse condition number"),
         count("ISTOP", state.istop, "returned by user from subroutine FCN"),
-        _sums(search),
-        "\n --- Estimated BETA(J), J = 1, ..., NP:\n",
+        sums(search.problem, state.point, final=True),
         _with_intervals(search) if state.has_covariance else _without_intervals(search, info),
     ]
     return "".join(parts) + (_errors(search) if long else "")
@@ -72,76 +97,21 @@ def final_summary(search: Search, info: int, *, long: bool) -> str:
 def _stop(info: int) -> str:
     if info in _STOPS:
         return f"         INFO = {info:5d} ==> {_STOPS[info]}\n"
-    if info >= _info.FATAL:
-        return _abnormal_stop(info)
-    _, derivatives, rejected, rank, stop = _info.digits(info)
-    text = lines(
-        f"         INFO =  {info:04d}",
-        "              =  ABCD, where a nonzero value for digit A, B, or C indicates why",
-        "                       the results might be questionable, and digit D indicates",
-        "                       the actual stopping condition.",
-    )
-    if derivatives:
-        text += digit("A", 1, "derivatives are questionable.")
-    if rejected:
-        text += digit(
-            "B", 1, "user set ISTOP to nonzero value during last", "call to subroutine FCN."
-        )
-    if rank:
-        kind = "not full" if rank == 1 else "zero"
-        text += digit("C", rank, f"derivatives are {kind} rank at the solution.")
-    return text + digit("D", stop, _STOPS[stop])
-
-
-def _abnormal_stop(info: int) -> str:
-    text = lines(
-        f"         INFO = {info:05d}",
-        "              = ABCDE, where a nonzero value for a given digit indicates an",
-        "                       abnormal stopping condition.",
-    )
     if info >= _info.NUMERICAL_ERROR:
-        return text + digit(
-            "A",
-            6,
-            "numerical instabilities have been detected,",
-            "possibly indicating a discontinuity in the",
-            "derivatives or a poor poor choice of problem",
-            "scale or weights.",
+        return _ABNORMAL.format(info) + _INSTABILITY
+    if info >= _info.FATAL:
+        text = _ABNORMAL.format(info) + digit(
+            "A", 5, "user stopped computations in subroutine FCN."
         )
-    text += digit("A", 5, "user stopped computations in subroutine FCN.")
-    if info == _info.STOPPED_IN_SEARCH:
-        return text + digit(
-            "B", 1, "computations were stopped during the", "     function evaluation."
-        )
-    return text + digit(
-        "C",
-        3,
-        "computations were stopped because",
-        "     derivatives with respect to delta were",
-        "     computed by subroutine FCN when",
-        "     fit is OLS.",
-    )
-
-
-def _sums(search: Search) -> str:
-    problem, state, point = search.problem, search.state, search.state.point
-    total = point.wss_delta + point.wss_eps
-    if problem.job.implicit:
-        text = lines(
-            f"\n --- Final Sum of Squared Weighted Deltas ={es(point.wss_delta, 35, 8)}",
-            f"         Final Penalty Function Value     ={es(total, 18, 8)}",
-            f"               Penalty Term               ={es(point.wss_eps, 18, 8)}",
-            f"               Penalty Parameter          ={es(problem.penalty, 11, 1)}",
-        )
-    else:
-        text = f"\n --- Final Weighted Sums of Squares       ={es(total, 35, 8)}\n"
-        text += problem.job.orthogonal * lines(
-            f"         Sum of Squared Weighted Deltas   ={es(point.wss_delta, 18, 8)}",
-            f"         Sum of Squared Weighted Epsilons ={es(point.wss_eps, 18, 8)}",
-        )
-    return text + state.has_covariance * lines(
-        f"\n --- Residual Standard Deviation          ={es(math.sqrt(state.rvar), 35, 8)}",
-        f"         Degrees of Freedom               ={state.idf:5d}",
+        return text + (_IN_EVALUATION if info == _info.STOPPED_IN_SEARCH else _FJACD_IN_OLS)
+    _, derivatives, rejected, rank, stop = _info.digits(info)
+    kind = "not full" if rank == 1 else "zero"
+    return (
+        _QUESTIONABLE.format(info)
+        + digit("A", 1, "derivatives are questionable.") * derivatives
+        + _REJECTED * rejected
+        + digit("C", rank, f"derivatives are {kind} rank at the solution.") * (rank > 0)
+        + digit("D", stop, _STOPS[stop])
     )
 
 
@@ -181,14 +151,17 @@ def _with_intervals(search: Search) -> str:
         for value, sd in zip(state.point.beta, state.sd, strict=True)
     ]
     note = "" if search.problem.job.fresh_covariance else _OLD_DERIVATIVES
-    return _INTERVAL_HEADING + _parameter_rows(search, intervals) + note
+    deviation = lines(
+        f"\n --- Residual Standard Deviation          ={es(math.sqrt(state.rvar), 35, 8)}",
+        f"         Degrees of Freedom               ={state.idf:5d}",
+    )
+    return deviation + _BETA + _INTERVAL_HEADING + _parameter_rows(search, intervals) + note
 
 
 def _without_intervals(search: Search, info: int) -> str:
     problem, state = search.problem, search.state
-    text = (
-        _NO_DERIVATIVES if info < _info.NUMERICAL_ERROR else _NO_ERRORS
-    ) * problem.job.covariance
+    why = _NO_DERIVATIVES if info < _info.NUMERICAL_ERROR else _NO_ERRORS
+    text = _BETA + why * problem.job.covariance
     if state.niter and (state.dropped or len(problem.free) < problem.p):
         text += "\n                     BETA         Status\n"
         return text + _parameter_rows(search, ["    Estimated"] * problem.p)

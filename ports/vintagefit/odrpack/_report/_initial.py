@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from vintagefit.odrpack._arrays import Array
 from vintagefit.odrpack._info import digits
-from vintagefit.odrpack._report._text import count, digit, es, figure, lines, noise_origin, title
+from vintagefit.odrpack._report._text import count, digit, es, figure, lines, origin, sums, title
 from vintagefit.odrpack._search import Search
 
 
@@ -20,13 +20,13 @@ def initial_summary(search: Search, *, long: bool) -> str:
         count("NP", problem.p, f"number unfixed = {len(problem.free):5d}"),
         "\n --- Control Values:\n",
         _job(search),
-        count("NDIGIT", abs(problem.neta), noise_origin(problem.neta)),
+        count("NDIGIT", abs(problem.neta), origin(problem.neta)),
         figure("TAUFAC", problem.taufac),
         "\n --- Stopping Criteria:\n",
         figure("SSTOL", problem.sstol, "sum of squares stopping tolerance"),
         figure("PARTOL", problem.partol, "parameter stopping tolerance"),
         count("MAXIT", problem.maxit, "maximum number of iterations"),
-        _sums(search),
+        sums(problem, search.state.point, final=False),
     ]
     if long:
         parts += [_parameters(search), _variables(search), _responses(search)]
@@ -41,20 +41,15 @@ def _job(search: Search) -> str:
     covariance = ["covariance matrix will not be computed."]
     if job.covariance:
         covariance = ["covariance matrix will be computed using", f"derivatives {source}."]
-    if job.checked:
-        verdict = "questionable" if search.state.check.verdict >= 1 else "correct"
+    derivatives = [f"estimated by {'central' if job.central else 'forward'} differences."]
+    if job.user_derivatives:
         derivatives = [
             "supplied by user.",
-            "derivatives were checked.",
-            f"results appear {verdict}.",
+            f"derivatives were {'not ' * (not job.checked)}checked.",
         ]
-    elif job.user_derivatives:
-        derivatives = ["supplied by user.", "derivatives were not checked."]
-    else:
-        derivatives = [f"estimated by {'central' if job.central else 'forward'} differences."]
-    method = (
-        "implicit ODR" if job.implicit else "explicit ODR" if job.orthogonal else "explicit OLS"
-    )
+    if job.checked:
+        derivatives += [f"results appear {'questionable' if _is_assessed(search) else 'correct'}."]
+    method = ("explicit ODR", "implicit ODR", "explicit OLS")[min(e, 2)]
     return (
         lines(f"          JOB = {job.code:05d}", "              = ABCDE, where")
         + digit("A", a, "fit is a restart." if job.restart else "fit is not a restart.")
@@ -63,25 +58,6 @@ def _job(search: Search) -> str:
         + digit("D", d, f"derivatives are {derivatives[0]}", *derivatives[1:])
         + digit("E", e, f"method is {method}.")
     )
-
-
-def _sums(search: Search) -> str:
-    problem, point = search.problem, search.state.point
-    total = point.wss_delta + point.wss_eps
-    if problem.job.implicit:
-        return lines(
-            f"\n --- Initial Sum of Squared Weighted Deltas ={es(point.wss_delta, 34, 8)}",
-            f"         Initial Penalty Function Value     ={es(total, 17, 8)}",
-            f"                 Penalty Term               ={es(point.wss_eps, 17, 8)}",
-            f"                 Penalty Parameter          ={es(problem.penalty, 10, 1)}",
-        )
-    text = f"\n --- Initial Weighted Sum of Squares        ={es(total, 34, 8)}\n"
-    if problem.job.orthogonal:
-        text += lines(
-            f"         Sum of Squared Weighted Deltas     ={es(point.wss_delta, 17, 8)}",
-            f"         Sum of Squared Weighted Epsilons   ={es(point.wss_eps, 17, 8)}",
-        )
-    return text
 
 
 def _is_assessed(search: Search) -> bool:

@@ -1,6 +1,7 @@
 """Pieces that all reports use."""
 
-from vintagefit.odrpack._problem import Job
+from vintagefit.odrpack._problem import Job, Problem
+from vintagefit.odrpack._state import Point
 from vintagefit_legacy.fortran import write
 
 _STARS = f" {'*' * 57} \n"
@@ -33,5 +34,29 @@ def digit(letter: str, value: int, first: str, *more: str) -> str:
     return lines(f"{letter:>24}={value} ==> {first}", *(" " * 31 + text for text in more))
 
 
-def noise_origin(neta: int) -> str:
+def origin(neta: int) -> str:
+    """Of NDIGIT."""
     return "estimated by ODRPACK95" if neta < 0 else "supplied by user"
+
+
+def sums(problem: Problem, point: Point, *, final: bool) -> str:
+    """The sum of squares and its parts. In the final report the signs stand further left."""
+    when, sign, indent = ("Final", 42, 15) if final else ("Initial", 44, 17)
+
+    def row(label: str, value: float, width: int = 17, decimals: int = 8) -> str:
+        return f"{label:{sign}}={es(value, width + final, decimals)}\n"
+
+    if problem.job.implicit:
+        return (
+            f"\n{row(f' --- {when} Sum of Squared Weighted Deltas', point.wss_delta, 34)}"
+            + row(f"         {when} Penalty Function Value", point.wss)
+            + row(" " * indent + "Penalty Term", point.wss_eps)
+            + row(" " * indent + "Penalty Parameter", problem.penalty, 10, 1)
+        )
+    text = "\n" + row(
+        f" --- {when} Weighted {'Sums' if final else 'Sum'} of Squares", point.wss, 34
+    )
+    if problem.job.orthogonal:
+        text += row("         Sum of Squared Weighted Deltas", point.wss_delta)
+        text += row("         Sum of Squared Weighted Epsilons", point.wss_eps)
+    return text
