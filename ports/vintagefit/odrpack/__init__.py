@@ -1,4 +1,4 @@
-"""ODRPACK95: weighted orthogonal distance regression (Zwolak, Boggs and Watson, 2005)."""
+"""ODRPACK95 fits a model to data with errors in x and in y (Zwolak, Boggs and Watson, 2005)."""
 
 from vintagefit.odrpack._layout import diwinf, dwinf
 from vintagefit.odrpack._model import OriginalFirstStep

@@ -117,7 +117,7 @@ def _single_precision(search: Search) -> str:
     if not is_single or 2 * np.count_nonzero(by_beta) >= by_beta.size:
         return ""
     return (
-        "The model seems to return float32, which is too coarse for its differences: "
+        "The model seems to return float32, which is too coarse for numerical derivatives: "
         "compute it in float64, or give ndigit=6."
     )
 
@@ -148,7 +148,7 @@ def _other_cause(search: Search) -> str:
     tiny = all(0 < abs(beta[c]) * problem.free_scale[c] < _VANISHED for c in dropped)
     if tiny and not problem.job.user_derivatives:
         return (
-            "It has come so close to zero that the step of its difference vanishes: if zero is "
+            "It has come so close to zero that the step of its derivative vanishes: if zero is "
             "right, fix it there with ifixb; else supply the derivatives."
         )
     if not search.jacobians.by_beta[:, dropped].any():

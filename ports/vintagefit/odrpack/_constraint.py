@@ -90,7 +90,7 @@ class Constraint:
             )
         if not own and self.has_coarse_steps():
             faults.append(
-                "a parameter or an x is so close to zero that rounding spoils its difference, and "
+                "a parameter or an x is so close to zero that rounding spoils its derivative, and "
                 "with it the standard errors; supply the derivatives, or move the origin"
             )
         elif not (holds or faults):

@@ -22,14 +22,16 @@ class Jacobians:
         self.by_beta = model.fjacb[:, : len(problem.free)]
         self.by_delta = model.fjacd
         self.least: LeastSteps | None = None
+        self._width = np.empty(())  # NumPy divides by this faster than by a float
         steps = problem.beta_steps(problem.job.central)
         self._parameters = [
             (k, steps[k], problem.lower[k], problem.upper[k], self.by_beta[:, c])
             for c, k in enumerate(problem.free)
         ]
         delta_steps = problem.delta_steps(problem.job.central)
+        # A variable keeps the axes of its derivative, which then divides faster.
         self._variables = [
-            (j, delta_steps[j].squeeze(), self.by_delta[:, j])
+            (j, delta_steps[j].squeeze(), model.xplusd[j : j + 1], self.by_delta[:, j])
             for j in range(problem.m if problem.job.orthogonal else 0)
             if problem.fixed_x is None or not problem.fixed_x[j].all()
         ]
@@ -41,8 +43,8 @@ class Jacobians:
             model.derivatives(point.beta)
         else:
             (self._central_beta if problem.job.central else self._forward_beta)(point)
-            for j, relative, out in self._variables:
-                self._difference_delta(point, j, relative, out)
+            for j, relative, seen, out in self._variables:
+                self._by_x(point, j, relative, seen, out)
         if not problem.job.orthogonal and self.by_delta.any():
             reason = "fcn wrote to fjacd, which ordinary least squares does not allow"
             raise _info.Halt(_info.FJACD_IN_OLS, reason)
@@ -69,11 +71,11 @@ class Jacobians:
         return self._model.values(beta, FOR_DIFFERENCES)
 
     def _forward_beta(self, point: Point) -> None:
-        values, typical = self._model.values, self._problem.typical
+        values, scale = self._model.values, self._problem.beta_scale
         for k, relative, lower, upper, out in self._parameters:
             beta = point.beta.copy()
             value = beta[k]
-            step = relative * typical(k, value)
+            step = relative * (value or 1 / scale[k])
             if self.least:
                 step = max(abs(step), self.least[0][self._problem.free.index(k)])
             ahead = value + step
@@ -83,7 +85,8 @@ class Jacobians:
                     ahead = upper if upper - value > value - lower else lower
             beta[k] = ahead
             np.subtract(values(beta, FOR_DIFFERENCES), point.fn, out)
-            out /= ahead - value
+            self._width[()] = ahead - value
+            out /= self._width
 
     def _central_beta(self, point: Point) -> None:
         """Near a bound the pair of points slides inward and keeps its width."""
@@ -100,10 +103,9 @@ class Jacobians:
             out -= point.fn if behind == value else self._values(point, k, behind)
             out /= width
 
-    def _difference_delta(self, point: Point, j: int, relative: Array, out: Array) -> None:
+    def _by_x(self, point: Point, j: int, relative: Array, seen: Array, out: Array) -> None:
         """All observations move at once, because each affects only its own values."""
         model = self._model
-        seen = model.xplusd[j : j + 1]  # with the axes of `out`, which then divides faster
         size = here = seen.copy()
         if has_zero(here):
             size = np.where(here == 0, 1 / self._problem.delta_scale[j], here)

@@ -92,10 +92,11 @@ class IworkLocations(NamedTuple):
 
 @lru_cache(maxsize=64)
 def dwinf(n: int, m: int, np_: int, nq: int, ldwe: int, ld2we: int, isodr: bool) -> WorkLocations:
-    """DWINF: the locations in WORK. `work[dwinf(...).sdi - 1]` is the first standard error.
+    """Where each value stands in `work`, counted from 1, under the names in ODRPACK95's guide.
 
-    `ldwe` and `ld2we` are the first two dimensions of WE, at most `n` and `nq`. Both
-    are 1 without WE and for an implicit model. `isodr` is false for ordinary least squares.
+    ``work[dwinf(...).sdi - 1]`` is the first standard error. The sizes are those given to `odr`.
+    `ldwe` and `ld2we` are the first two dimensions of `we`, at most `n` and `nq`. Both
+    are 1 without `we` and for an implicit model. `isodr` is false for ordinary least squares.
     """
     if min(n, m, np_, nq, ldwe, ld2we) < 1:
         return WorkLocations._make([1] * len(WorkLocations._fields))
@@ -111,7 +112,7 @@ def dwinf(n: int, m: int, np_: int, nq: int, ldwe: int, ld2we: int, isodr: bool)
 
 @lru_cache(maxsize=64)
 def diwinf(m: int, np_: int, nq: int) -> IworkLocations:
-    """DIWINF: the locations in IWORK. `iwork[diwinf(...).niteri - 1]` is NITER."""
+    """As `dwinf`, for `iwork`: ``iwork[diwinf(...).niteri - 1]`` is the number of iterations."""
     if min(m, np_) < 1:
         return IworkLocations._make([1] * len(IworkLocations._fields))
     lengths = [nq * np_ + 1, nq * m + 1, np_, *[1] * 18, np_ - 1]

@@ -35,7 +35,11 @@ class Rejected(Exception):
 
 
 class OriginalFirstStep(partial[int | None]):
-    """An FCN for which `odr` leaves the Fortran's first step with checked derivatives unmended."""
+    """``odr(OriginalFirstStep(fcn), ...)`` keeps a bug of ODRPACK95 that `odr` otherwise corrects.
+
+    After checking your derivatives, the original takes its first step without the weights `we`,
+    and as if nothing were fixed. Ask for that only to reproduce an old report.
+    """
 
 
 class Buffers:
@@ -77,7 +81,7 @@ class Model(ABC):
     def shift(self, delta: Array) -> None:
         """Make `xplusd` x + delta."""
         if delta is not self._delta:
-            np.add(self._problem.x, delta, out=self.xplusd)
+            np.add(self._problem.x, delta, self.xplusd)
             self._delta = delta
 
     @abstractmethod
@@ -107,8 +111,8 @@ class FcnModel(Model):
         n, m, p, q, at = problem.n, problem.m, problem.p, problem.q, problem.at
         self._f = buffers.part(at.wrk2i, q, n)
         self._f.view(np.int64).fill(UNFILLED)
-        ifixb = _flags(problem.ifixb, (p,), kinds[0])
-        ifixx = _flags(problem.ifixx, (m, 1), kinds[1]).T
+        ifixb = _flags(problem.ifixb, p, kinds[0])
+        ifixx = _flags(problem.ifixx, m, kinds[1]).reshape(m, -1).T
         xplusd = self.xplusd.T
         xplusd.setflags(write=False)
         self._fcn = partial(self._run, fcn, n, m, p, q, n, m, p)
@@ -133,10 +137,10 @@ class FcnModel(Model):
         self.njev += 1
 
 
-def _flags(given: Any, shape: tuple[int, ...], kind: type) -> Integers:
+def _flags(given: Any, k: int, kind: type) -> Integers:
     """IFIXB or IFIXX as FCN sees it: 0 for fixed and positive for free, or -1 if not given."""
     if given is None:
-        return np.array([-1] * shape[0], kind).reshape(shape)
+        return np.array([-1] * k, kind)
     return np.where(given, np.maximum(given, 1), 0).astype(kind)
 
 

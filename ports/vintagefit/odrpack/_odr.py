@@ -48,18 +48,20 @@ def odr(
     *,
     along_bounds: bool = False,
 ) -> OdrResult:
-    """Weighted orthogonal distance regression, or ordinary least squares, within bounds.
+    """Fit a model to data with errors in both x and y, or in y alone, within bounds.
 
-    None, a negative number, or an array whose first element is negative selects a default.
-    `beta`, `delta`, `work` and `iwork` are overwritten if they are writable arrays of
-    float64 (`iwork`: or of int32 or int64). The result holds them in any case.
+    The arguments are those of ODRPACK95's subroutine ODR. None, a negative number, or an array
+    whose first element is negative selects a default. `beta`, `delta`, `work` and `iwork` are
+    overwritten if they are writable arrays of float64 (`iwork`: or of int32 or int64). The result
+    holds them in any case.
 
     Parameters
     ----------
     fcn : callable
-        ``fcn(n, m, np, nq, ldn, ldm, ldnp, beta, xplusd, ifixb, ifixx, ldifx, ideval, f,
-        fjacb, fjacd) -> istop``. It fills ``f[i, l]`` if the last digit of `ideval` is set,
-        ``fjacb[i, k, l]`` for the middle one and ``fjacd[i, j, l]`` for the first. It returns
+        The model, ``fcn(n, m, np, nq, ldn, ldm, ldnp, beta, xplusd, ifixb, ifixx, ldifx, ideval,
+        f, fjacb, fjacd)``. If the last digit of `ideval` is not 0, it fills ``f[i, l]`` with
+        response l at observation i. The middle digit asks for the derivatives by beta in
+        ``fjacb[i, k, l]``, and the first for those by x in ``fjacd[i, j, l]``. It returns
         0, a positive number to reject the point, or a negative one to stop the fit.
     n, m, np_, nq : int
         The numbers of observations, explanatory variables, parameters and responses.
@@ -70,7 +72,8 @@ def odr(
     x, delta : (n, m) array_like
         The explanatory variables, and start values of their errors if `job` asks for them.
     we : (1 or n, 1 or nq, nq) array_like
-        Weights of the errors in y; for an implicit model, the first penalty.
+        Weights of the errors in y, such as 1 / sigma**2; for an implicit model, the first weight
+        (penalty) on f.
     wd : (1 or n, 1 or m, m) array_like
         Weights of the errors in x.
     ifixb : (np,) array_like
@@ -78,37 +81,42 @@ def odr(
     ifixx : (1 or n, m) array_like
         Zero for each x that has no error.
     job : int
-        Five digits: restart, user's delta, covariance, derivatives, method.
+        Five digits choose a restart, your own first `delta`, the covariance, the derivatives and
+        the method. The last is 0 for y = f(x), 1 for an implicit model f(x) = 0, and 2 for
+        ordinary least squares. The manual's page on ODRPACK95 lists the others.
     ndigit : int
-        The reliable digits of the model's values; by default estimated.
-    taufac, sstol, partol, maxit
-        The first trust radius as a fraction of the Gauss-Newton step; the tolerances of the
-        sum of squares and of the parameters; the iteration limit.
+        The number of reliable digits in the model's values; by default estimated.
+    taufac, sstol, partol : float
+        The limit on the first step, as a fraction of a full (Gauss-Newton) step; and the relative
+        changes of the sum of squares, and of the parameters, that count as convergence.
+    maxit : int
+        The most iterations.
     iprint : int
-        Four digits: initial report, iteration report, its frequency, final report.
-        The default is 2001, and 0 prints nothing.
+        Four digits choose the initial report, the iteration report, its frequency, and the final
+        report. A report is 0 (none), 1 (short) or 2 (long). The default is 2001.
     lunerr, lunrpt : int, path or stream
         Where errors and reports go; standard output by default, nowhere if 0.
     stpb, stpd, sclb, scld : array_like
-        Relative steps of the differences, and scales, shaped as `ifixb` and `ifixx`.
+        Relative steps for numerical derivatives, and scales (1 / typical size), of beta and of
+        delta. They have the shapes of `ifixb` and `ifixx`.
     work, iwork : array_like
-        The stored form of a fit, needed only for a restart.
+        The arrays in which an earlier call stored its fit; needed only to continue (restart) it.
     lower, upper : (np,) array_like
         Bounds, outside which `fcn` is never called.
     along_bounds : bool
-        Our addition: find the minimum also where it lies on a bound. By default steps are
-        projected into the bounds, as in the original, which then stalls short of it.
+        Our addition: find the minimum also where it lies on a bound. By default a step is
+        just cut off at the bound, as in the original, and the search can then stop too early.
 
     Returns
     -------
     OdrResult
-        With INFO, which also reports every fault that the original detected.
+        Its code `info` also reports every fault in the arguments that the original detected.
 
     Raises
     ------
     ValueError
         For NaN or infinity in an argument or in the model's first values, for an `fcn` that
-        does not fill `f`, and for a restart from the WORK of another problem.
+        does not fill `f`, and for a restart from the `work` of another problem.
 
     Warns
     -----
@@ -120,7 +128,7 @@ def odr(
     ----------
     Zwolak, Boggs and Watson (2005), User's Reference Guide for ODRPACK95 Version 1.00.
     """
-    given = dict(locals())
+    given = locals()  # the arguments by name
     sizes = tuple([whole_number(name, given[name]) for name in ("n", "m", "np_", "nq")])
     cautions: list[str] = []
     model = partial(FcnModel, fcn, kinds=(_integer_kind(ifixb), _integer_kind(ifixx)))

@@ -16,40 +16,40 @@ def _empty() -> Array:
 
 @dataclass(frozen=True, eq=False)
 class OdrResult:
-    """The end of a fit. If the arguments were refused, every array but `beta` is empty.
+    """The result of `odr`. If the arguments were refused, every array but `beta` is empty.
 
     Attributes
     ----------
     info : int
-        INFO, as in the guide.
+        Why the fit ended, as ODRPACK95's code INFO: 1 to 3 for convergence, 4 for `maxit`.
     stop_reason : str
         The same in words.
     beta : (np,) ndarray
         The best parameters found.
     sd_beta : (np,) ndarray
-        Their standard errors; zero for fixed and dropped parameters, or if not computed.
+        Their standard errors; zero if not computed, and for fixed or undetermined parameters.
     cov_beta : (np, np) ndarray
-        VCV of WORK: multiply by `res_var` for the covariance matrix.
+        Their covariance matrix, not yet multiplied by `res_var`.
     delta, xplusd : (n, m) ndarray
         The estimated errors in x, and x plus these.
     eps, fn : (n, nq) ndarray
-        The estimated errors in y, and the model's values: `eps = fn - y`.
+        The estimated errors in y, and the model's values: ``eps = fn - y``.
     res_var : float
-        The residual variance.
+        The residual variance: the weighted sum of squares per degree of freedom.
     sum_square, sum_square_delta, sum_square_eps : float
-        The weighted sum of squares and its two parts.
+        The weighted sum of squares, and its parts from the errors in x and in y.
     rcond : float
-        The reciprocal condition number.
+        The reciprocal condition number, which is near 0 if the parameters are hard to tell apart.
     niter, nfev, njev : int
-        The iterations, function evaluations and Jacobian evaluations, restarts included.
+        The iterations, evaluations of the model and of your derivatives, restarts included.
     irank, idf : int
-        The rank deficiency and the degrees of freedom.
+        The number of parameters dropped as undetermined, and the degrees of freedom.
     istop : int
-        What FCN last returned.
+        What `fcn` last returned.
     work, iwork : ndarray
-        WORK and IWORK, for `dwinf`, `diwinf` and restarts.
+        The whole state of the fit, for a restart. `dwinf` and `diwinf` locate its parts.
     path : SearchPath or None
-        BETA (`points`), the sum of squares (`values`) and NFEV (`evaluations`) at the start of
+        `beta` (`points`), the sum of squares (`values`) and `nfev` (`evaluations`) at the start of
         this call and after each iteration; None if the search never began. For an implicit
         model the sum includes the penalty term, so it rises whenever the penalty does.
     """
@@ -83,7 +83,7 @@ class OdrResult:
     def converged(self) -> bool:
         """Whether a convergence test was met, at a point that the model accepts.
 
-        It is false, whatever INFO says, if the search has stalled on a bound, or if an implicit
+        It is false, whatever `info` says, if the search has stalled on a bound, or if an implicit
         fit has not reached the minimum under its constraint. `stop_reason` then says why.
         """
         return _info.converged(self.info) and not self._stalled

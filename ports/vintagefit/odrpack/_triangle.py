@@ -24,7 +24,7 @@ def _upper(p: int) -> Array:
 def triangulate(system: Array) -> Array:
     """[R | c] from the QR factors of [A | b], which is overwritten."""
     p = system.shape[1] - 1
-    factors: Array = dgeqrf(system, overwrite_a=True)[0][:p].copy("F")
+    factors: Array = dgeqrf(system, 3 * (p + 1), True)[0][:p].copy("F")  # keywords are slow
     factors *= _upper(p)
     return factors
 

@@ -28,7 +28,7 @@ class Weights:
 
     @classmethod
     def uniform(cls, weight: float, k: int, leading: tuple[int, int] = (1, 1)) -> Self:
-        return cls(np.array([[weight]] * k), weight, leading)
+        return cls(np.array([weight] * k)[:, None], weight, leading)
 
     def of(self, observations: slice) -> "Weights":
         return self if self.values.shape[-1] == 1 else Weights(self.values[..., observations])

@@ -1,4 +1,4 @@
-"""The interface of `scipy.odr` 1.17, on ODRPACK95: `from vintagefit import scipy_odr as odr`."""
+"""A replacement for SciPy 1.17's `scipy.odr`: ``from vintagefit import scipy_odr as odr``."""
 
 from vintagefit.scipy_odr import models, odrpack
 from vintagefit.scipy_odr._data import Data, Model, RealData

@@ -39,7 +39,8 @@ class _Described:
 class Data(_Described):
     """Observations and their weights. The observation is the last axis of every array.
 
-    One that is masked in x or y, or has NaN in `we`, is left out with an `OdrWarning`.
+    There are n observations of m variables and q responses. An observation that is masked in x
+    or y, or has NaN in `we`, is left out with an `OdrWarning`.
 
     Parameters
     ----------
@@ -48,9 +49,10 @@ class Data(_Described):
     y : (n,) or (q, n) array_like, or int
         The responses; for an implicit model, their number q.
     we : scalar, or (n,), (q,), (q, q), (q, n) or (q, q, n) array_like
-        Weights of the errors in y: diagonal or full, shared or for each observation.
+        Weights of the errors in y, such as 1 / sigma**2, for all observations or for each.
+        The shapes with (q, q) hold whole matrices, for errors that are correlated.
     wd : scalar or array_like
-        The same for the errors in x, with m in the place of q. Zero means one.
+        The same for the errors in x, with m in the place of q. A plain 0 stands for 1.
     fix : (m,) or x-shaped array_like
         Zero for each x that has no error.
     meta : dict
@@ -84,8 +86,9 @@ class Data(_Described):
 class RealData(Data):
     """Observations with standard deviations or covariances, from which the weights follow.
 
-    `sx` and `sy` take the shapes of diagonal weights in `Data`, and `covx` and `covy` those
-    of full ones. `wd` is `1 / sx**2` or the inverse of `covx`, and `we` likewise.
+    The standard deviations `sx` and `sy` take the shapes of plain weights in `Data`, and the
+    covariances `covx` and `covy` those of matrices. `wd` is ``1 / sx**2`` or the inverse of
+    `covx`, and `we` likewise. The other arguments are those of `Data`.
     """
 
     def __init__(
@@ -160,7 +163,7 @@ class Model(_Described):
     estimate : callable
         ``estimate(data)`` gives start values.
     implicit : bool
-        Whether the model is ``fcn(beta, x) = 0``.
+        Whether the model is ``fcn(beta, x) = 0``, and not ``y = fcn(beta, x)``.
     meta : dict
         Anything else; its entries can be read as attributes.
     """

@@ -2,7 +2,7 @@
 
 
 class OdrError(Exception):
-    """The fit cannot be made."""
+    """Raised if the fit cannot be made, for example because the input is invalid."""
 
 
 class OdrStop(Exception):
@@ -10,7 +10,7 @@ class OdrStop(Exception):
 
 
 class OdrWarning(UserWarning):
-    """The data or the result need attention."""
+    """Warns that observations were left out, or that the result may be wrong."""
 
 
 class BadInput(OdrError, ValueError):

@@ -94,15 +94,15 @@ class Output:
     cov_beta : (p, p) ndarray
         Their covariance matrix, not yet multiplied by `res_var`.
     delta, xplus : ndarray
-        The estimated errors in x, and x plus these. This and all below need `full_output`.
+        The estimated errors in x, and x plus these. From `odr`, the rest need `full_output`.
     eps, y : ndarray
         The estimated errors in y, and the model's values.
     res_var, sum_square, sum_square_delta, sum_square_eps : float
         The residual variance, and the weighted sum of squares with its two parts.
     inv_condnum, rel_error : float
-        The reciprocal condition number, and the relative noise of the model.
+        The reciprocal condition number, and the relative rounding error of the model's values.
     work, iwork : ndarray
-        ODRPACK's work arrays; the dict `work_ind` has the indices into the first.
+        The whole state of the fit, for a restart; the dict `work_ind` has the indices into `work`.
     info : int
         Why the fit stopped; `stopreason` lists the same in words.
     """

@@ -31,13 +31,14 @@ class ODR:
     ifixb, ifixx : array_like
         Zero for each fixed parameter, and for each exact x (by default ``data.fix``).
     job, iprint : int
-        ODRPACK's codes, most easily made with `set_job` and `set_iprint`.
+        Codes whose digits choose the method and the reports; set them with `set_job` and `set_iprint`.
     errfile, rptfile : str
         Files for ODRPACK's error and computation reports, instead of standard output.
-    ndigit, taufac, sstol, partol, maxit, stpb, stpd, sclb, scld
-        As in `vintagefit.odrpack.odr`; `stpd` and `scld` have the shape of x, or (m,).
+    ndigit, taufac, sstol, partol, maxit, stpb, stpd, sclb, scld : optional
+        The search's precision, limits, steps and scales, as in
+        `vintagefit.odrpack.odr`; `stpd` and `scld` have the shape of x, or (m,).
     work, iwork : ndarray
-        Those of an earlier `Output`, for a restart.
+        Those of an earlier `Output`, to continue that fit.
     overwrite : bool
         Whether report files that exist may be replaced.
     lower, upper : (p,) array_like
@@ -117,14 +118,14 @@ class ODR:
         del_init: int | None = None,
         restart: int | None = None,
     ) -> None:
-        """Change digits of `job`. One that is left out, or out of range, stays as it is.
+        """Choose the method. A setting that is left out, or out of range, stays as it is.
 
         Parameters
         ----------
         fit_type : {0, 1, 2}
-            Explicit ODR, implicit ODR, ordinary least squares.
+            Errors in x and y; an implicit model; or errors in y alone (ordinary least squares).
         deriv : {0, 1, 2, 3}
-            Forward differences, central ones, the model's derivatives checked, or unchecked.
+            Derivatives by forward or central differences; or the model's, checked or unchecked.
         var_calc : {0, 1, 2}
             The covariance from fresh derivatives, from the last iteration's, or not at all.
         del_init : {0, 1}
@@ -153,7 +154,7 @@ class ODR:
     ) -> None:
         """Choose the initial, iteration and final reports: 0 none, 1 short, 2 long.
 
-        They go to `rptfile`, or without one to standard output. The `so_` arguments ask for
+        They go to `rptfile`, or without one to standard output. The ``so_`` arguments ask for
         a copy on standard output. Every `iter_step`-th iteration is reported; none if it is 0.
         """
         if self.rptfile is None and (so_init, so_iter, so_final) != (None, None, None):

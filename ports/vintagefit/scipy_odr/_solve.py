@@ -62,10 +62,10 @@ def odr(
     *,
     initbeta: ArrayLike | None = None,
 ) -> tuple[Any, ...]:
-    """The fit of `ODR`, `Data` and `Model` as one function, with their arguments.
+    """Make a fit in one call, with the arguments of `Model`, `Data` and `ODR`.
 
-    Returns `(beta, sd_beta, cov_beta)`, and with `full_output` also a dict of the other
-    attributes of `Output`. `initbeta` is the name by which SciPy's code knows `beta0`.
+    Returns ``(beta, sd_beta, cov_beta)``, and with `full_output` also a dict of the other
+    attributes of `Output`. `initbeta` is another name that SciPy accepts for `beta0`.
     """
     beta0 = initbeta if beta0 is None else beta0
     given = dict(locals())

@@ -98,7 +98,9 @@ def _model(
     extra_args: Sequence[Any] | None = None,
 ) -> Model:
     meta = dict(zip(("name", "equ", "TeXequ"), texts, strict=True))
-    return Model(*functions, extra_args=extra_args, estimate=estimate, meta=meta)
+    model = Model(*functions, extra_args=extra_args, estimate=estimate, meta=meta)
+    model.__doc__ = f"The ready `Model` ``{meta['equ']}``, with derivatives and start values."
+    return model
 
 
 unilinear = _model(
@@ -128,7 +130,7 @@ multilinear = _model(
 
 
 def polynomial(order: int | Sequence[float]) -> Model:
-    """A constant plus the powers 1 to `order` of x, or plus the powers listed in `order`."""
+    """A `Model`: a constant plus the powers 1 to `order` of x, or the powers listed in `order`."""
     powers = np.array(order) if np.ndim(order) else 1 + np.arange(np.asarray(order).item())
     k = powers.size
     texts = (

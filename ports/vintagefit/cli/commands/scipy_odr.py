@@ -1,7 +1,7 @@
-"""Make scipy.odr mean vintagefit.scipy_odr in this whole environment, or undo that.
+"""Make `import scipy.odr` load vintagefit's replacement in this whole environment, or undo that.
 
-`on` writes three files into site-packages, and `off` removes them. Either holds for every
-Python that starts afterwards, worker processes and notebook kernels included.
+This is for code that you cannot edit. `on` writes three files into site-packages, and `off` removes
+them. Either holds for every Python that starts afterwards, workers and notebook kernels included.
 """
 
 import argparse
@@ -11,10 +11,10 @@ EXAMPLE = "vintagefit scipy_odr status"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "action", nargs="?", choices=["on", "off", "status"], default="status", help="what to do"
+        "action", nargs="?", choices=["on", "off", "status"], default="status", help="default: status"
     )
     parser.add_argument(
-        "--user", action="store_true", help="in your own site-packages, as pip install --user"
+        "--user", action="store_true", help="use your own site-packages, like pip --user"
     )
 
 
