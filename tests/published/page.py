@@ -15,25 +15,28 @@ APART = ("input", "formula", "scipy")
 
 RULES = """## The rules
 
-A figure *matches* if ours rounds or chops to the printed digits, as the old machines did one or the
-other. Ours is read from the replay's listing wherever that prints it. A value printed twice counts
-twice. Each figure has one standing:
+A *figure* is one printed number, and a value printed twice counts twice. A *port* is our version of
+one of the five programs, and a *job* is one of their published runs. A figure *matches* if ours,
+rounded or cut off, gives the printed digits; the old machines did one or the other. Ours is read
+from the job's printed report wherever that shows it. Each figure has one standing:
 
 | Standing | Meaning |
 | --- | --- |
 | reproduced | A port computes it, and it matches. |
-| consistent | It matches, but our own result chose the reading or the arithmetic. |
-| missed | It does not match, or rounding decides whether it does. Ours must lie within bounds. |
+| consistent | It matches, but we used our result to read the scan, or to order the operations. |
+| missed | It does not match, or rounding decides whether it does. Ours must be within bounds. |
 | unchecked | It needs data that were never printed. |
-| input | An echoed input, a default (ODRPACK95's scales and steps among them) or a constant. |
+| input | An input printed again, a default (such as ODRPACK95's scales and steps) or a constant. |
 | formula | A value of the job's own function or derivative. |
 | scipy | Computed by SciPy: PEIDE's simulated observations, CRUNCH's optima and F point. |
 
 The last three are checked like the others, but say little of a port, and are counted apart.
-Corrected readings of a damaged scan are model-labelled, and the command prints their evidence.
+Three data sets that the publications omit, or that our scans lost, were recalled by a language
+model, and are [not the authors' own](credits.md#reconstructions).
 """
 
 BOUNDS = f"""\
+For each miss, the check still demands that our value lie between two bounds.
 A bound is *derived* from the cause of the miss, or *judged* (a round allowance, chosen with our
 value in view), or *measured* without regard to the printed value, by
 `python -m tests.published.measure JOB`:
@@ -47,13 +50,19 @@ value in view), or *measured* without regard to the printed value, by
 
 A printed figure outside its measured bounds is one that the measured cause does not explain.
 Of 500 further runs of `odrpack-bounds`, 2 left a bound, so a sound machine may rarely fail there.
+
+Another processor rounds differently in every step, not only at the start. With last bits changed
+at random in each factorization and each exp, sin and cos, `odrpack-implicit` took 17 to 20
+iterations and 205 to 240 calls in 500 runs (printed: 18 and 217). No figure failed the check in
+these, nor in 100 such runs each of `odrpack-explicit` and `odrpack-multiresponse`.
 """
 
 
 ALGOL = """## PEIDE beside the ALGOL
 
-The report prints one run in full. For more, NUMAL's ALGOL text of PEIDE was translated by GNU
-MARST and run in IEEE double precision on 56 synthetic problems of chemical kinetics, with and
+PEIDE's report prints only one run in full. For more, the ALGOL 60 text of PEIDE in the library
+NUMAL was translated into C by GNU MARST. It was run in IEEE double precision
+on 56 synthetic problems of chemical kinetics, with and
 without break-points. Forty runs were kept: those whose steps stayed the same under eight changes
 of the start, of up to 1e-12 of itself. They end with status 0, 1, 2 or 4.
 
@@ -93,7 +102,11 @@ def _totals():
     corrected = sum(f.standing == "reproduced" and f.reading != f.printed for f in every)
     apart = sum(f.standing in APART and f.bounds is not None for f in every)
     return (
-        f"{headline()},\n{corrected} of them in a corrected reading.\n\n"
+        f"{headline()}.\nFor {corrected} of them our scan is damaged, and a language model supplied"
+        " the reading. These are\nmarked as model-labelled, and the check prints the evidence."
+        " Most of the others depend on rounding, or\non data or settings that were never printed;"
+        f" each has its reason below.\nAnother {sum(f.standing in APART for f in every)} figures,"
+        " such as inputs that a program only prints again, are counted apart.\n\n"
         + _table(["Publication", "Printed", *OF_A_PORT, *APART], rows)
         + f"\nOf those counted apart, {apart} are misses too, and are listed with the rest.\n"
     )
@@ -124,7 +137,7 @@ def render():
     return "\n".join(
         [
             "# Fidelity\n",
-            "How much of the five publications' listings and result tables comes out again.\n"
+            "This page counts how many of the numbers in the five publications we reproduce.\n"
             "[`vintagefit replay JOB --check`](published.md) prints every figure beside ours, with"
             " its bounds.\n[Errata](errata.md) has the originals' mistakes."
             " `python -m tests.published` makes this page from `fixtures/`.\n",

@@ -31,7 +31,7 @@ class ODR:
     ifixb, ifixx : array_like
         Zero for each fixed parameter, and for each exact x (by default ``data.fix``).
     job, iprint : int
-        Codes whose digits choose the method and the reports; set them with `set_job` and `set_iprint`.
+        Codes for the method and the reports, most easily made with `set_job` and `set_iprint`.
     errfile, rptfile : str
         Files for ODRPACK's error and computation reports, instead of standard output.
     ndigit, taufac, sstol, partol, maxit, stpb, stpd, sclb, scld : optional

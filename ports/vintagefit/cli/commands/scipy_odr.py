@@ -11,7 +11,7 @@ EXAMPLE = "vintagefit scipy_odr status"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "action", nargs="?", choices=["on", "off", "status"], default="status", help="default: status"
+        "action", nargs="?", choices=["on", "off", "status"], default="status", help="what to do"
     )
     parser.add_argument(
         "--user", action="store_true", help="use your own site-packages, like pip --user"
