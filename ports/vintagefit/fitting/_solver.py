@@ -20,12 +20,12 @@ from vintagefit.fitting.posing._parameters import known
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.posing._selection import Groups
 from vintagefit.fitting.reporting._limits import add_limits
+from vintagefit.fitting.reporting._remarks import TWIN, add_remarks
 from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.searching._linearization import linearize
 from vintagefit.fitting.searching._outcomes import PROFILE, START, Outcomes
 from vintagefit.fitting.searching._stages import fit_each
 from vintagefit.fitting.searching.descend._methods import METHODS
-from vintagefit.fitting.searching.judge._remarks import TWIN
 
 
 def fit_one(problem: Problem, method: str, settings: Settings) -> FitResult:
@@ -73,6 +73,7 @@ def fit_groups(
     if common := [k for k in problem.parameters.wanted if names[k] in shared]:
         fit_shared(outcomes, groups.labels, common, settings.plan(method))
         _find_nearest_places(outcomes)
+        add_remarks(outcomes)
         if settings.region or settings.profile:
             _add_joint_limits(outcomes, common, groups, settings)
     else:
@@ -105,6 +106,7 @@ def _alone(problem: Problem, method: str, settings: Settings) -> Outcomes:
 def _fit_separately(outcomes: Outcomes, method: str, settings: Settings) -> None:
     fit_each(outcomes, np.arange(len(outcomes.counts)), settings.plan(method))
     _find_nearest_places(outcomes)
+    add_remarks(outcomes)
     add_limits(outcomes, settings)
 
 

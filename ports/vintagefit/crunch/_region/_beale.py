@@ -101,6 +101,7 @@ def _find(
     seed: int | np.random.Generator | None = 0,
     vectorized: bool = False,
     progress: Callable[[float], object] | None = None,
+    ends: Array | None = None,
 ) -> ConfidenceRegion:
     objective, given = Objective(ssr, vectorized), _check_optimum(optimum)
     labels = _check_names(names, len(given))
@@ -114,7 +115,7 @@ def _find(
         report(0.0)
         surface = Surface(objective, given, given_value, gap)
         best = polish(surface, Site(given, given_value, np.diag(surface.widths)))
-        profiles, points = explore(surface, best, n_points, generator, report)
+        profiles, points = explore(surface, best, n_points, generator, report, ends)
 
     def sides(*ends: End) -> tuple[tuple[str, str], ...]:
         return tuple((labels[p.k], p.side) for p in profiles if p.end in ends)

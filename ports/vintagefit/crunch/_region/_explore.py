@@ -38,13 +38,19 @@ def explore(
     n_points: int,
     generator: np.random.Generator,
     progress: Callable[[float], object],
+    ends: Array | None,
 ) -> tuple[list[Profile], Array]:
-    """The lower and upper profile of each parameter in turn, and points on the boundary."""
+    """The lower and upper profile of each parameter in turn, and points on the boundary.
+
+    `ends` has the points at the limits, by parameter and side, if these are known.
+    """
     size = len(best.point)
     profiles = []
     for k in range(size):
         for sign in (-1, 1):
-            profiles.append(Profile(surface, best, k, sign))
+            profiles.append(
+                Profile(surface, best, k, sign, None if ends is None else ends[k, int(sign > 0)])
+            )
             progress(_PROFILES_SHARE * len(profiles) / (2 * size))
     points = np.empty((0, size))
     _extend(surface, best, profiles, points)

@@ -30,12 +30,18 @@ class Profile:
     `path` has the lowest site for each value that the parameter took; their frames hold it.
     """
 
-    def __init__(self, surface: Surface, start: Site, k: int, sign: int) -> None:
+    def __init__(
+        self, surface: Surface, start: Site, k: int, sign: int, end: Array | None = None
+    ) -> None:
         self.surface, self.k, self.sign = surface, k, sign
         self.side = "upper" if sign > 0 else "lower"
         tangent, frame = hold(start.frame, k)
         self.path = [start._replace(frame=frame)]
-        self.end = self._trace(tangent)
+        if end is None:
+            self.end = self._trace(tangent)
+        else:  # the caller has found the limit, with the model's derivatives
+            self.path.append(Site(end, surface.threshold, frame))
+            self.end = End.CLOSED
         closed = self.end in (End.CLOSED, End.EDGE)
         self.limit = float(self.path[-1].point[k]) if closed else sign * math.inf
 

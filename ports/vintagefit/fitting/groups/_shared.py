@@ -17,7 +17,6 @@ from vintagefit.fitting.searching._outcomes import Outcomes, Plan
 from vintagefit.fitting.searching._reweighting import reweight
 from vintagefit.fitting.searching._stages import suspects
 from vintagefit.fitting.searching.descend._descent import by_steps
-from vintagefit.fitting.searching.judge._remarks import other_minimum, record_quality, record_twins
 from vintagefit.fitting.searching.start._candidates import BRIEF
 from vintagefit.fitting.searching.start._twins import find_twins
 
@@ -57,23 +56,19 @@ def fit_shared(
     best.start = outcomes.start
     outcomes.adopt(best, together.usable)
     outcomes.extras |= best.extras
-    if len(fits := np.flatnonzero(np.isfinite(outcomes.rss))):
-        if rival := next((each for each in trials if _is_rival(together, each, outcomes)), None):
-            doubt = other_minimum(rival, fits[0], float(rival.rss[fits].sum()), shared)
-            for k in fits.tolist():
-                outcomes.extras[k].doubts.append(doubt)
+    outcomes.twin, outcomes.twin_is_new, outcomes.shared = twins.other, twins.is_new, shared
+    rival = next((each for each in trials if _is_rival(together, each, outcomes)), None)
+    fits = np.flatnonzero(np.isfinite(outcomes.rss))
+    for k in fits.tolist() if notes or rival else ():
+        outcomes.extras[k].notes, outcomes.extras[k].rival = notes.copy(), rival
 
-        def descend_again(_: object) -> None:
-            together.count(ends := together.descend_once(fits, outcomes.beta, plan))
-            ends.start, outcomes.began_at_minimum[:] = outcomes.start, False
-            outcomes.adopt(ends, fits)
+    def descend_again(_: object) -> None:
+        together.count(ends := together.descend_once(fits, outcomes.beta, plan))
+        ends.start, outcomes.began_at_minimum[:] = outcomes.start, False
+        outcomes.adopt(ends, fits)
 
-        reweight(outcomes, descend_again)
-        outcomes.whole = together.whole(outcomes, fits)
-        for k in fits.tolist() if notes else ():
-            outcomes.extras[k].notes += notes
-        record_quality(outcomes, fits, {})
-        record_twins(outcomes, fits[outcomes.converged[fits]], *twins[1:])
+    reweight(outcomes, descend_again)
+    outcomes.whole = together.whole(outcomes, fits)
 
 
 def _is_rival(together: Together, trial: Outcomes, best: Outcomes) -> bool:

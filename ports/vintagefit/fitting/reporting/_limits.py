@@ -8,54 +8,97 @@ from scipy.special import chdtri, fdtri
 
 from vintagefit.fitting._settings import Settings
 from vintagefit.fitting._types import Array, Indices
-from vintagefit.fitting.reporting._beale import beale_region
-from vintagefit.fitting.reporting._profile import profile_limits
-from vintagefit.fitting.searching._linearization import linearize
+from vintagefit.fitting._warnings import warn
+from vintagefit.fitting.reporting._profile import profile_ends
 from vintagefit.fitting.searching._outcomes import PROFILE, Outcomes
+from vintagefit.fitting.searching.descend._steps import solve_linear
 
 if TYPE_CHECKING:
-    pass
+    from vintagefit.crunch import ConfidenceRegion
+
+_RAYS, _INTEGRATED_RAYS, _FEWEST_RAYS = 4000, 400, 100
+_RAYS_TIMES_ROWS = 40_000_000
+_PLAIN = 3.0  # times the linearized limit; a region that reaches further may have several lobes
 
 
 def add_limits(outcomes: Outcomes, settings: Settings) -> None:
     """Those that were asked for, of each fit that has converged and has standard errors."""
-    problem, size = outcomes.problem, len(outcomes.problem.parameters.wanted)
-    fits = np.flatnonzero(
-        outcomes.converged & (settings.absolute_errors | (outcomes.counts > size))
-    )
+    size = len(outcomes.problem.parameters.wanted)
+    has_errors = settings.absolute_errors | (outcomes.counts > size)
+    fits = np.flatnonzero(outcomes.converged & has_errors)
     if settings.profile:
-        outcomes.profile = _limits(outcomes, fits, 1, settings)
-    for k in fits.tolist() if settings.region else ():
-        own = replace(
-            problem.take(outcomes.span(k)), model=problem.model.fresh().finer() or problem.model
-        )
-        point = linearize(own.starting_at(outcomes.beta[k]), outcomes.beta[k], None)
-        outcomes.extras[k].region = beale_region(
-            point, settings.level, settings.progress, absolute=settings.absolute_errors
-        )
+        ends = _ends(outcomes, fits, _rise(outcomes, 1, settings), settings)
+        outcomes.profile = ends.diagonal(0, 1, 3).swapaxes(1, 2)
+    if settings.region:
+        rise = _rise(outcomes, size, settings)
+        ends = _ends(outcomes, fits, rise, settings)
+        for k in fits.tolist():
+            outcomes.extras[k].region = _region(outcomes, k, rise[k], ends[k], settings)
 
 
-def _limits(outcomes: Outcomes, fits: Indices, size: int, settings: Settings) -> Array:
-    """The extremes of the joint region of `size` parameters. For 1 that is a plain interval."""
-    found, known = np.full((*outcomes.beta.shape, 2), np.nan), outcomes.problem.parameters
-    rise = np.full(len(found), chdtri(size, 1 - settings.level))
-    if not settings.absolute_errors:
-        freedom = np.maximum(outcomes.counts - len(known.wanted), 1)
-        rise = size * fdtri(size, freedom, settings.level) * outcomes.variance
-    is_exact = rise <= outcomes.rounding
-    found[is_exact] = np.where(known.varied, outcomes.beta, np.nan)[is_exact, :, np.newaxis]
+def _rise(outcomes: Outcomes, size: int, settings: Settings) -> Array:
+    """Of the sum, up to the edge of the joint region of `size` parameters."""
+    if settings.absolute_errors:
+        return np.full(len(outcomes.rss), chdtri(size, 1 - settings.level), float)
+    freedom = np.maximum(outcomes.counts - len(outcomes.problem.parameters.wanted), 1)
+    return np.asarray(size * fdtri(size, freedom, settings.level) * outcomes.variance, float)
+
+
+def _ends(outcomes: Outcomes, fits: Indices, rise: Array, settings: Settings) -> Array:
+    """By fit, parameter and side, the point at which the profile has risen so far."""
+    count, size = outcomes.beta.shape
+    ends, is_exact = np.full((count, size, 2, size), np.nan), rise <= outcomes.rounding
+    ends[is_exact] = outcomes.beta[is_exact, np.newaxis, np.newaxis]
 
     def tick() -> None:
-        settings.progress(f"profiles: {outcomes.work[PROFILE][1].sum()} evaluations")
+        stage = "profiles" if settings.profile else "Beale's region"
+        settings.progress(f"{stage}: {outcomes.work[PROFILE][1].sum()} evaluations")
 
     for stack in outcomes.stacks(fits[~is_exact[fits]], PROFILE):
         own, stack = stack.fits, replace(stack, model=stack.model.finer() or stack.model)
         beta, inverse, rss = outcomes.beta[own], outcomes.inverse[own], outcomes.rss[own]
-        found[own], lowest = profile_limits(stack, beta, inverse, rss, rise[own], tick)
-        for k, total in zip(own.tolist(), lowest.tolist(), strict=True):
-            if total < outcomes.rss[k] - 0.01 * rise[k]:
-                outcomes.extras[k].doubts.append(
-                    f"a profile met the lower sum {total:.7g}, so this is not the lowest minimum; "
-                    "try other start values"
-                )
-    return found
+        ends[own], lowest = profile_ends(stack, beta, inverse, rss, rise[own], tick)
+        for j in np.flatnonzero((lowest < rss - 0.01 * rise[own]) & settings.profile):
+            outcomes.extras[own[j]].doubts.append(
+                f"a profile met the lower sum {lowest[j]:.7g}, so this is not the lowest minimum; "
+                "try other start values"
+            )
+    return ends
+
+
+def _region(
+    outcomes: Outcomes, k: int, rise: float, ends: Array, settings: Settings
+) -> "ConfidenceRegion | None":
+    """The profiles give its limits. `crunch` outlines it, and seeks them anew if in doubt."""
+    from vintagefit.crunch._region import region_of_rise
+
+    if rise <= outcomes.rounding[k] and not settings.absolute_errors:
+        warn("an exact fit has no confidence region", RuntimeWarning)
+        return None
+    (stack,) = outcomes.stacks(np.array([k]), PROFILE)
+    stack = replace(stack, model=stack.model.finer() or stack.model)
+    known, beta = stack.parameters, outcomes.beta[k]
+
+    def sums(points: Array) -> Array:
+        betas = np.tile(beta, (points.shape[1], 1))
+        betas[:, known.varied] = points.T
+        inside = np.flatnonzero((known.clip(betas) == betas).all(axis=1))
+        found = np.full(len(betas), np.inf)
+        for part, piece in stack.pieces(0 * inside):
+            found[inside[part]] = solve_linear(piece, betas[inside[part]].T)[1]
+        return found
+
+    limits, reach = ends.diagonal(0, 0, 2), _PLAIN * np.sqrt(rise * outcomes.inverse[k].diagonal())
+    is_plain = (np.abs(limits - beta) < reach) & (known.lower < limits) & (limits < known.upper)
+    rays = _INTEGRATED_RAYS if stack.model.noise else _RAYS
+    return region_of_rise(
+        sums,
+        beta[known.varied],
+        rise,
+        settings.level,
+        names=[known.names[j] for j in known.wanted],
+        n_points=min(rays, max(_FEWEST_RAYS, _RAYS_TIMES_ROWS // len(stack.y))),
+        vectorized=True,
+        progress=lambda done: settings.progress(f"Beale's region: {done:.0%}"),
+        ends=ends[known.varied][..., known.varied] if is_plain[:, known.varied].all() else None,
+    )

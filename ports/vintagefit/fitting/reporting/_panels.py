@@ -151,8 +151,7 @@ def _implicit_curve(axes: "Axes", series: Series, **style: Any) -> None:
     places = series.inputs(x)
     places[list(result.x).index(series.name)] = y
     values = model.expression.evaluate(model.bind(places, result._beta))
-    x, y, values = (each.reshape(300, 300) for each in (x, y, values))
-    contour = axes.contour(x, y, values, [0.0])
+    contour = axes.contour(*(each.reshape(300, 300) for each in (x, y, values)), [0.0])
     lines = [np.vstack([line, [np.nan, np.nan]]) for line in contour.allsegs[0]]
     contour.remove()  # a line has a legend, and keeps the axes to what is drawn
     axes.relim()

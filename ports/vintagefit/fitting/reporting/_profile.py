@@ -8,40 +8,31 @@ many, are the members of one stack.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from vintagefit.fitting._types import Array
-from vintagefit.fitting.searching._stack import Stack, dot, solve
-from vintagefit.fitting.searching.descend._steps import (
-    LEAST_DAMPING,
-    Points,
-    held_at,
-    points_at,
-    take_steps,
-)
+from vintagefit.fitting.searching._stack import Stack, dot, times
+from vintagefit.fitting.searching.descend._steps import newton_step, points_at, take_steps
 
 _TURNS, _STEPS = 150, 30
 _CLOSE = 1e-4  # relative, for the root of the rise; the last step then leaves about its square
 _GROWTH = 3.0
+_LEVEL = 20.0  # times the distance so far: a profile that would need more to get there is level
 _OPEN = 1e6  # times the parameter or its error: a profile still low so far out has no limit
 _MOST_CELLS = 4_000_000
 
 
-class Limits(NamedTuple):
-    ends: Array
-    """By fit, parameter and side. Infinite for an open side, and NaN if it was not found."""
-    lowest: Array
-    """For each fit, the lowest sum that was met."""
-
-
-def profile_limits(
+def profile_ends(
     stack: Stack, beta: Array, inverse: Array, rss: Array, rise: Array, tick: Callable[[], object]
-) -> Limits:
-    """The arrays have a row for each member of the stack, which is at its minimum."""
+) -> tuple[Array, Array]:
+    """The points at the limits, by fit, parameter and side; and each fit's lowest sum on the way.
+
+    The arrays have a row for each member of the stack, which is at its minimum. A limit is infinite
+    on an open side, and NaN if it was not found.
+    """
     wanted = stack.parameters.wanted
-    found = Limits(np.full((*beta.shape, 2), np.nan), rss.copy())
+    ends, lowest = np.full((*beta.shape, 2, beta.shape[1]), np.nan), rss.copy()
     fits, rows, sides = np.indices((len(beta), len(wanted), 2)).reshape(3, -1)
     size = max(_MOST_CELLS // (len(wanted) * max(len(wanted), len(stack.y))), 1)
     for first in range(0, len(fits), size):
@@ -50,10 +41,10 @@ def profile_limits(
         piece = replace(stack.members(own), held=np.arange(len(wanted))[:, np.newaxis] == row)
         # The way to the linearized limit.
         way = inverse[own, place].T * (sign * np.sqrt(rise[own] / inverse[own, place, place]))
-        ends, lowest = _follow(piece, beta[own].T, way, rss[own], rise[own], tick)
-        found.ends[own, place, side] = ends
-        np.minimum.at(found.lowest, own, lowest)
-    return found
+        points, least = _follow(piece, beta[own].T, way, rss[own], rise[own], tick)
+        ends[own, place, side] = points.T
+        np.minimum.at(lowest, own, least)
+    return ends, lowest
 
 
 def _follow(
@@ -68,47 +59,44 @@ def _follow(
     room, far = (bound - origin) / unit, _OPEN * np.maximum(1, np.abs(origin / unit))
     # The furthest t known to be inside, the nearest outside, and from how far back that was tried.
     inner, outer, jump = np.zeros(count), np.full(count, np.inf), np.zeros(count)
-    beta, way, t = beta.copy(), way.copy(), np.minimum(0.6, room)
-    ends, lowest, going = np.full(count, np.nan), rss.copy(), np.isfinite(unit) & (unit != 0)
+    t, is_level, going = np.minimum(0.6, room), np.zeros(count, bool), np.abs(unit) > 0
+    ends, limit, lowest = beta.copy(), np.full(count, np.nan), rss.copy()
     for _ in range(_TURNS):
         if not len(j := np.flatnonzero(going)):
             break
         tick()
         here, leap = t[j], t[j] - inner[j]
-        point, total, slopes = _lowest_near(
-            stack.members(j), beta[:, j], way[:, j] * leap, rise[j] / rss[j]
-        )
+        step, share = way[:, j] * leap, rise[j] / rss[j]
+        ends[:, j], total, slopes = _lowest_near(stack.members(j), beta[:, j], step, share)
         lowest[j] = np.fmin(lowest[j], total)
         root = np.sqrt(np.maximum(total - rss[j], 0) / rise[j])
         newton = here + (1 - root) * root * rise[j] / (slopes[row[j], range(len(j))] * unit[j])
 
-        inside, outside = j[root < 1], j[~(root < 1)]
-        way[:, inside] = np.where(leap > 1e-3 * here, (point - beta[:, j]) / leap, way[:, j])[
-            :, root < 1
-        ]
-        beta[:, inside], inner[inside] = point[:, root < 1], t[inside]
+        is_inside = root < 1
+        inside, outside, ahead = j[is_inside], j[~is_inside], j[is_inside & (leap > 0.1 * here)]
+        way[:, ahead] = (ends[:, ahead] - beta[:, ahead]) / (t[ahead] - inner[ahead])
+        is_level[j] |= is_inside & (here > _GROWTH) & ~(np.abs(newton) < _LEVEL * here)
+        beta[:, inside], inner[inside] = ends[:, inside], t[inside]
         outer[inside[t[inside] >= outer[inside]]] = np.inf
-        outer[outside], jump[outside] = t[outside], leap[~(root < 1)]
+        outer[outside], jump[outside] = t[outside], leap[~is_inside]
         low, high = inner[j], outer[j]
-        is_between = (newton > low) & (newton < high)
-        t[j] = np.where(is_between, newton, np.where(high < np.inf, (low + high) / 2, np.inf))
-        # The others may have gone astray on a long jump, so that place is tried again from near.
-        t[j] = np.where(~is_between & (high - low < jump[j] / 8), high, t[j])
+        # The others may go astray on a long jump, so such a place is tried again from near.
+        halfway = np.where(high - low < jump[j] / 8, high, (low + high) / 2)
+        t[j] = np.where((newton > low) & (newton < high), newton, halfway)
         t[j] = np.minimum(np.minimum(t[j], _GROWTH * np.where(low > 0, low, high)), room[j])
 
         is_met = (np.abs(root - 1) < _CLOSE) & (np.abs(newton - here) < 1e3 * _CLOSE * here)
-        is_edge = (high - low < 1e-6 * np.maximum(low, 1e-3)) & (
-            jump[j] < 1e-5 * np.maximum(low, 1e-3)
-        )
-        endings = [is_met, low >= room[j], low > far[j], is_edge]
-        limits = [origin[j] + unit[j] * newton, bound[j], bound[j], origin[j] + unit[j] * low]
-        ends[j], going[j] = np.select(endings, limits, np.nan), ~np.any(endings, axis=0)
-    return np.clip(ends, known.lower[place], known.upper[place]), lowest
+        # At an edge the model is undefined. On a level profile, it has only run out of digits.
+        is_edge = jump[j] + (high - low) < 1e-5 * np.maximum(low, 1e-3)
+        is_open = (low >= room[j]) | (low > far[j]) | is_edge & is_level[j]
+        places = [origin[j] + unit[j] * newton, bound[j], origin[j] + unit[j] * low]
+        limit[j] = np.select([is_met, is_open, is_edge], places, np.nan)
+        going[j] = ~(is_met | is_open | is_edge)
+    ends[place, everyone] = limit
+    return known.clip(ends.T).T, lowest
 
 
-def _lowest_near(
-    stack: Stack, beta: Array, step: Array, share: Array
-) -> tuple[Array, Array, Array]:
+def _lowest_near(stack: Stack, beta: Array, step: Array, share: Array) -> tuple[Array, ...]:
     """The profile's point after this step, its sum, and half the sum's slopes there."""
     known, held = stack.parameters, np.zeros(beta.shape, bool)
     held[known.varied] = stack.held
@@ -116,13 +104,13 @@ def _lowest_near(
     # Far out, a parameter often falls as the inverse of another, and must not cross zero.
     if (shrinks := (step / beta < -0.5) & ~held).any():
         ahead = np.where(shrinks, beta / (1 - step / beta), beta + step)
-        others: Points = points_at(stack, known.clip(ahead.T).T)
-        points.put(better := np.flatnonzero(others.total < points.total), others.take(better))
+        others = points_at(stack, known.clip(ahead.T).T)
+        points.take_over(others, others.total < points.total)
     take_steps(stack, points, _STEPS, _CLOSE * float(share.min()))
-    # What one more step would change is known without evaluating the model.
-    last = solve(points.normal, points.gradient, LEAST_DAMPING, held_at(stack, points))
-    gain = dot(last, points.gradient)
-    last *= gain < 0.01 * share * points.total
-    slopes = points.gradient - np.einsum("ijk,jk->ik", points.normal, last)
-    points.beta[known.varied] -= last
-    return known.clip(points.beta.T).T, points.total - dot(last, points.gradient), slopes
+    # What one more short step would change is known without evaluating the model.
+    last = newton_step(stack, points)
+    is_short = (np.abs(last) <= 0.01 * (np.abs(beta) + np.abs(step))[known.varied]).all(axis=0)
+    last *= is_short & (-dot(last, points.gradient) < 0.01 * share * points.total)
+    points.beta[known.varied] += last
+    slopes = points.gradient + times(points.normal, last)
+    return known.clip(points.beta.T).T, points.total + dot(last, points.gradient), slopes

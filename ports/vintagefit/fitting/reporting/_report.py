@@ -9,6 +9,7 @@ import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.posing._parameters import in_words
+from vintagefit.fitting.reporting._cautions import lopsided
 from vintagefit.fitting.reporting._curve import Curve
 from vintagefit.fitting.reporting._derived import propagate
 from vintagefit.fitting.reporting._record import Estimate, quantile
@@ -22,7 +23,6 @@ from vintagefit.fitting.searching._outcomes import (
     Outcomes,
 )
 from vintagefit.fitting.searching.descend._methods import METHODS
-from vintagefit.fitting.searching.judge._errors import lopsided
 from vintagefit.formulas._expression import Expression
 from vintagefit.results._path import joined
 

@@ -18,14 +18,7 @@ from vintagefit.fitting.searching._outcomes import START, Outcomes, Plan
 from vintagefit.fitting.searching.descend._descent import by_program, by_steps
 from vintagefit.fitting.searching.descend._steps import solve_linear
 from vintagefit.fitting.searching.judge._doubts import Quality
-from vintagefit.fitting.searching.start._candidates import (
-    BRIEF,
-    FULL,
-    Candidates,
-    Effort,
-    find_candidates,
-    for_the_missing,
-)
+from vintagefit.fitting.searching.start._candidates import BRIEF, FULL, Effort, find_candidates
 
 FEW = 12  # so few groups are treated as single fits
 _LEADERS = 4  # the groups that are tried in turn, for estimates to lend
@@ -81,15 +74,16 @@ class Lowest:
         """Start from estimates found elsewhere: a row for each fit, or one for all."""
         outcomes, known = self.outcomes, self.outcomes.problem.parameters
         for each in estimates:
-            starts = known.clip(
-                np.where(self._missing, each, known.start) + np.zeros((len(outcomes.rss), 1))
+            starts = np.where(
+                self._missing, np.broadcast_to(each, outcomes.beta.shape), known.start
             )
+            starts = known.clip(starts)
             usable = fits[np.isfinite(starts[fits]).all(axis=1) & (outcomes.counts[fits] > 0)]
-            for stack in map(for_the_missing, outcomes.stacks(usable, START)):
-                if stack.linear:
+            for stack in outcomes.stacks(usable, START):
+                if (stack := stack.for_the_missing()).linear:
                     beta = solve_linear(stack, starts[stack.fits].T)[0].T
                     starts[stack.fits] = np.where(np.isfinite(beta), beta, starts[stack.fits])
-            self._try(usable, Candidates(starts, np.ones(len(starts))), thorough=False)
+            self._try(usable, starts, thorough=False)
 
     def search(self, fits: Indices, effort: Effort) -> None:
         """Start from random draws of each fit's own."""
@@ -100,21 +94,20 @@ class Lowest:
 
         def tick(done: int) -> None:
             groups = f", {done} of {len(fits)} groups" * (len(fits) > 1)
-            self._plan.progress(
-                f"seeking start values{groups}: {outcomes.work[START][1].sum()} evaluations"
-            )
+            spent = outcomes.work[START][1].sum()
+            self._plan.progress(f"seeking start values{groups}: {spent} evaluations")
 
-        for each in find_candidates(outcomes, fits, effort, hints, tick):
-            is_hopeless = (each.excess[fits] > _HOPELESS) & outcomes.converged[fits]
-            chosen = fits[np.isfinite(each.starts[fits, 0]) & ~is_hopeless]
-            self._try(chosen, each, thorough=effort is FULL)
+        for starts, excess in find_candidates(outcomes, fits, effort, hints, tick):
+            is_hopeless = (excess[fits] > _HOPELESS) & outcomes.converged[fits]
+            chosen = fits[np.isfinite(starts[fits, 0]) & ~is_hopeless]
+            self._try(chosen, starts, thorough=effort is FULL)
 
-    def _try(self, fits: Indices, candidates: Candidates, *, thorough: bool) -> None:
+    def _try(self, fits: Indices, starts: Array, *, thorough: bool) -> None:
         """Descend from the candidates, and keep the ends that are lower than those so far."""
         if not len(fits):
             return
         best, trial, left = self.outcomes, self.outcomes.blank(), fits
-        trial.start = candidates.starts
+        trial.start = starts
         if best.problem.model.exact:
             left = by_steps(trial, fits, trial.start, self._plan)[: None if thorough else 0]
         by_program(trial, left, trial.start, self._plan)
@@ -126,16 +119,14 @@ class Lowest:
         best.adopt(trial, fits[is_lower | is_first])
         self._trials.append(trial)
 
-    def rivals(self) -> dict[int, Outcomes]:
-        """For each fit, where to find another minimum that is nearly as good, if one was met."""
-        best, found = self.outcomes, dict[int, Outcomes]()
-        size = len(best.problem.parameters.wanted)
+    def note_rivals(self) -> None:
+        best, size = self.outcomes, len(self.outcomes.problem.parameters.wanted)
         for trial in reversed(self._trials):
             if (is_other := trial.converged & (trial.rss != best.rss)).any():
                 apart = best.sums(trial.fitted - best.fitted) - best.rounding
                 is_other &= is_rival(trial.rss - best.rss, apart, best.variance, size)
-                found |= dict.fromkeys(np.flatnonzero(is_other).tolist(), trial)
-        return found
+                for k in np.flatnonzero(is_other).tolist():
+                    best.extras[k].rival = trial
 
 
 def is_rival(rise: Any, apart: Any, variance: Any, size: int) -> Any:

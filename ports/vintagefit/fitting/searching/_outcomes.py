@@ -48,6 +48,10 @@ class Whole(NamedTuple):
 class Extras:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    better: "Outcomes | None" = None
+    """Where a search without the given start values found a lower minimum."""
+    rival: "Outcomes | None" = None
+    """Where the search for start values met another minimum that is nearly as good."""
     listing: str | None = None
     paths: list[SearchPath] = field(default_factory=list)
     """One for each call of an old program, with the evaluations counted from the first."""
@@ -85,6 +89,8 @@ class Outcomes:
         self.delta = None if problem.x_error is None else np.zeros(problem.x.shape)
         self.extras = defaultdict[int, Extras](Extras)
         self.whole: Whole | None = None
+        self.shared: list[int] = []
+        self.twin, self.twin_is_new = self.beta.copy(), self.converged.copy()
         self.work = defaultdict[str, Indices](lambda: np.zeros((2, count), np.intp))
         """For each engine, a row of its iterations and a row of its evaluations."""
         self.twin_ratios: list[Array] = []
@@ -131,6 +137,9 @@ class Outcomes:
 
     def stacks(self, fits: Indices, engine: str) -> Iterator[Stack]:
         return stacks(self.problem, self.edges, fits, self.work[engine][1])
+
+    def estimated_x(self, stack: Stack) -> Array:
+        return stack.x if self.delta is None else stack.x + self.delta.take(stack.rows, 1)
 
     def adopt(self, other: "Outcomes", fits: Indices) -> None:
         """Take over these fits' end points."""

@@ -15,6 +15,7 @@ import numpy as np
 from vintagefit.fitting._types import EPSILON, Array, Indices, Mask
 from vintagefit.fitting.posing._checks import sound_errors
 from vintagefit.fitting.posing._problem import Problem, bare_problem
+from vintagefit.fitting.searching._form import form_of
 
 CELLS = 50_000  # of one stack: enough to outweigh the cost of a call to NumPy, and within the cache
 _PADDING = 1.3  # the longest member of a stack over the shortest
@@ -61,6 +62,12 @@ class Stack(Problem):
         data = ("x", "y", "x_error", "y_error", "correlation") if self.y.shape[-1] > 1 else ()
         arrays = {name: getattr(self, name) for name in (*data, "fits", "counts", "held")}
         return replace(self, **{k: v.take(chosen, -1) for k, v in arrays.items() if v is not None})
+
+    def for_the_missing(self) -> "Stack":
+        """With exact x, and only the parameters that lack a start value varied."""
+        known = replace(self.parameters, varied=np.isnan(self.parameters.start))
+        linear = form_of(self.model, known.wanted).linear
+        return replace(self, parameters=known, x_error=None, linear=linear)
 
     def pieces(self, chosen: Indices) -> Iterator[tuple[slice, "Stack"]]:
         """The same, in pieces of a good size, each with its part of `chosen`."""
@@ -118,6 +125,10 @@ def stacks(
             counts=counts,
             tally=tally,
         )
+
+
+def stack_of(problem: Problem, tally: Indices) -> Stack:
+    return next(stacks(problem, np.array([0, len(problem.y)]), np.zeros(1, np.intp), tally))
 
 
 def dot(a: Array, b: Array) -> Any:

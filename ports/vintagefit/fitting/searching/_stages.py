@@ -10,12 +10,6 @@ from vintagefit.fitting.searching._outcomes import Outcomes, Plan
 from vintagefit.fitting.searching._reweighting import reweight
 from vintagefit.fitting.searching.descend._descent import by_program, by_steps
 from vintagefit.fitting.searching.judge._doubts import Quality
-from vintagefit.fitting.searching.judge._remarks import (
-    better_minimum,
-    other_minimum,
-    record_quality,
-    record_twins,
-)
 from vintagefit.fitting.searching.start._shooting import shoot
 from vintagefit.fitting.searching.start._twins import find_twins
 
@@ -27,10 +21,11 @@ _RESCUED = 0.9  # below this R-squared, differential equations are given another
 def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     """Fills in `outcomes`."""
     known = outcomes.problem.parameters
-    missing, rivals = np.isnan(known.start), {}
+    missing = np.isnan(known.start)
     if np.isnan(outcomes.start[fits]).any():
         (lowest := Lowest(outcomes, plan)).seek(fits)
-        fits, rivals = fits[np.isfinite(outcomes.start[fits]).all(axis=1)], lowest.rivals()
+        fits = fits[np.isfinite(outcomes.start[fits]).all(axis=1)]
+        lowest.note_rivals()
     if missing.any() and _stacks(outcomes, plan):
         by_program(outcomes, fits[~outcomes.converged[fits]], outcomes.start, plan)
     else:
@@ -42,25 +37,16 @@ def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     if not len(fits := fits[np.isfinite(outcomes.beta[fits, 0])]):
         return
 
-    better: dict[int, str] = {}
     may_seek = plan.max_iterations is None  # who limits the iterations wants no further searches
     if may_seek and isinstance(outcomes.problem.model, DifferentialModel):
         for k in fits.tolist():
             _rescue(outcomes, k, plan)
     reweight(outcomes, lambda moved: descend(outcomes, moved, outcomes.beta, plan))
     if may_seek and not missing[known.varied].all():
-        better = _better_minima(outcomes, fits, plan)
+        _seek_better(outcomes, fits, plan)
     twins = find_twins(outcomes, found := fits[outcomes.converged[fits]])
     descend(outcomes, found[(twins.plainest != outcomes.beta)[found].any(1)], twins.plainest, plan)
-
-    record_quality(outcomes, fits, better)
-    for k in rivals.keys() & found.tolist():
-        outcomes.extras[k].doubts.append(
-            other_minimum(rivals[k], k, rivals[k].rss[k], known.wanted)
-        )
-    record_twins(
-        outcomes, np.array([k for k in found.tolist() if k not in better], int), *twins[1:]
-    )
+    outcomes.twin, outcomes.twin_is_new = twins.other, twins.is_new
 
 
 def _stacks(outcomes: Outcomes, plan: Plan) -> bool:
@@ -95,10 +81,10 @@ def suspects(outcomes: Outcomes, fits: Indices) -> Indices:
     return fits[quality.flat | quality.systematic | ~(quality.r_squared >= _RESCUED)]
 
 
-def _better_minima(outcomes: Outcomes, fits: Indices, plan: Plan) -> dict[int, str]:
+def _seek_better(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     """The given start values stand. What a search without them finds is only offered."""
     if not len(fits := suspects(outcomes, fits)):
-        return {}
+        return
     known = outcomes.problem.parameters
     lowest = outcomes.blank(start=np.where(known.varied, np.nan, known.start))
     Lowest(lowest, plan).seek(fits)
@@ -109,7 +95,8 @@ def _better_minima(outcomes: Outcomes, fits: Indices, plan: Plan) -> dict[int, s
         # Where there are several minima, the engine matters; a single fit has the old program.
         by_program(outcomes, fits, outcomes.start, plan)
         fits = fits[is_better(lowest, outcomes)[fits]]
-    return {k: better_minimum(lowest, k, clearly=outcomes.converged[k]) for k in fits.tolist()}
+    for k in fits.tolist():
+        outcomes.extras[k].better = lowest
 
 
 def _rescue(outcomes: Outcomes, k: int, plan: Plan) -> None:

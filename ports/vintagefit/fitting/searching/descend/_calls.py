@@ -14,7 +14,7 @@ from vintagefit.fitting.posing._advice import model_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
 from vintagefit.fitting.searching._outcomes import Plan
-from vintagefit.fitting.searching._stack import stacks
+from vintagefit.fitting.searching._stack import stack_of
 from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.fitting.searching.descend._program_call import Call
 from vintagefit.fitting.searching.descend._steps import minimize
@@ -144,10 +144,9 @@ class Calls:
             end = self._descend(start, 0, _PATIENCE)
             if end.verdict.sharp or self._spent():
                 return end
-        (stack,) = stacks(
-            problem, np.array([0, len(problem.y)]), np.zeros(1, np.intp), self.steps[1:]
+        points, self.steps[:1] = minimize(
+            stack_of(problem, self.steps[1:]), start.beta[:, None].copy()
         )
-        points, self.steps[:1] = minimize(stack, start.beta[:, np.newaxis].copy())
         other = linearize(problem, points.beta[:, 0], points.delta[..., 0])
         best = end.point if end else start
         return self._descend(other if other.total < best.total else best, 0)

@@ -33,6 +33,10 @@ class Points(NamedTuple):
         for mine, theirs in zip(self, others, strict=True):
             mine[..., members] = theirs
 
+    def take_over(self, others: "Points", where: Mask) -> None:
+        if where.any():
+            self.put(np.flatnonzero(where), others.take(where))
+
 
 def solve_linear(stack: Stack, beta: Array) -> tuple[Array, Array]:
     """The points with their linear parameters at the best values, and their sums with exact x."""
@@ -77,6 +81,10 @@ def held_at(stack: Stack, points: Points) -> Mask | bool:
     return np.asarray(known.pressing(points.beta.T, gradient.T).T[known.varied] | held)
 
 
+def newton_step(stack: Stack, points: Points, damping: Array | float = 0.0) -> Array:
+    return -solve(points.normal, points.gradient, damping + LEAST_DAMPING, held_at(stack, points))
+
+
 def _moved(stack: Stack, points: Points, step: Array) -> Points:
     beta = points.beta.copy()
     beta[stack.parameters.varied] += step
@@ -96,7 +104,7 @@ def take_steps(stack: Stack, points: Points, most: int, tolerance: float) -> Ind
         diagonal = here.normal.diagonal().T
         largest = np.maximum(0.25 * largest, diagonal)
         extra = np.where(damped & (diagonal > 0), damping * largest / diagonal, 0.0)
-        step = -solve(here.normal, here.gradient, extra + LEAST_DAMPING, held_at(stack, here))
+        step = newton_step(stack, here, extra)
         gain = -dot(step, here.gradient) * (1 + 1e4 * damping) + here.slack
         going = (gain > tolerance * here.total + floor) & (damping < _MOST_DAMPING)
         if not going.any():
@@ -108,8 +116,7 @@ def take_steps(stack: Stack, points: Points, most: int, tolerance: float) -> Ind
             largest, step = largest[:, going], step[:, going]
         trial = _moved(stack, here, step)
         better = trial.total <= here.total * (1 + 100 * EPSILON) + here.slack
-        if not better.all():
-            trial.put(np.flatnonzero(~better), here.take(~better))
+        trial.take_over(here, ~better)
         here = trial
         counts[members] += 1
         damping = np.maximum(damping * np.where(better, 0.1, 15.0), LEAST_DAMPING)
@@ -127,8 +134,6 @@ def minimize(stack: Stack, beta: Array) -> tuple[Points, Indices]:
         beta = points.beta
     steps += take_steps(stack, points := points_at(stack, beta), _STEPS, _CLOSE / len(stack.y))
     # An undamped step wins the last digits, whose gain the rounding of the sum hides.
-    step = -solve(points.normal, points.gradient, 0.0, held_at(stack, points))
-    last = _moved(stack, points, step)
-    worse = np.flatnonzero(~(last.total <= points.total * (1 + 1e-9) + stack.floor))
-    last.put(worse, points.take(worse))
+    last = _moved(stack, points, newton_step(stack, points))
+    last.take_over(points, ~(last.total <= points.total * (1 + 1e-9) + stack.floor))
     return last, steps

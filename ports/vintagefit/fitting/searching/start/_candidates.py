@@ -43,25 +43,16 @@ FULL, BRIEF = Effort(3000, 150, 24, 12), Effort(400, 16, 3, 1)
 _LATER, _INTEGRATED = Effort(1000, 50, 10, 0), Effort(200, 12, 3, 12)
 
 
-class Candidates(NamedTuple):
-    """One start for each fit, or NaN."""
-
-    starts: Array
-    excess: Array
-    """The sum there, as a multiple of that of the fit's best candidate."""
-
-
 def find_candidates(
     outcomes: Outcomes, fits: Indices, effort: Effort, hints: Array, tick: Callable[[int], None]
-) -> list[Candidates]:
+) -> list[tuple[Array, Array]]:
     """Distinct low points, the lowest first. Parameters that have a start value keep it.
 
+    Each comes with its sum, as a multiple of the first one's. A fit that has no more gets NaN.
     `hints` are points, one to a column, that join every fit's draws. `tick` hears of the fits done.
     """
-    found = [
-        Candidates(np.full(outcomes.beta.shape, np.nan), np.ones(len(outcomes.beta)))
-        for _ in range(_CANDIDATES)
-    ]
+    starts = np.full((_CANDIDATES, *outcomes.beta.shape), np.nan)
+    excess = np.ones(starts.shape[:2])
     for done, stack, rounds in _batches(outcomes, fits):
         going = list(range(len(rounds)))
         own = effort if stack.model.exact else _INTEGRATED
@@ -78,18 +69,10 @@ def find_candidates(
                 break
         for k, own_rounds in zip(stack.fits, rounds, strict=True):
             outcomes.twin_ratios += own_rounds.twin_ratios()
-            for each, beta, total in zip(found, own_rounds.best.T, own_rounds.totals, strict=False):
-                each.starts[k] = outcomes.problem.parameters.clip(np.nan_to_num(beta, nan=1.0))
-                each.excess[k] = total / own_rounds.totals[0]
-    return found
-
-
-def for_the_missing(stack: Stack) -> Stack:
-    """The stack in which only the parameters without start values vary, and x is exact."""
-    known = stack.parameters
-    known = replace(known, varied=np.isnan(known.start))
-    linear = form_of(stack.model, known.wanted).linear
-    return replace(stack, parameters=known, x_error=None, linear=linear)
+            best, totals = own_rounds.best.T[:_CANDIDATES], own_rounds.totals[:_CANDIDATES]
+            starts[: len(best), k] = stack.parameters.clip(np.nan_to_num(best, nan=1.0))
+            excess[: len(best), k] = totals / totals[0]
+    return list(zip(starts, excess, strict=True))
 
 
 def _batches(outcomes: Outcomes, fits: Indices) -> Iterator[tuple[int, Stack, list["_Rounds"]]]:
@@ -110,7 +93,7 @@ def _batches(outcomes: Outcomes, fits: Indices) -> Iterator[tuple[int, Stack, li
                 )
             elif isinstance(model, ImplicitModel):
                 stack = replace(stack, model=replace(model, rough=True))
-            yield first, for_the_missing(stack), [rounds[k] for k in stack.fits.tolist()]
+            yield first, stack.for_the_missing(), [rounds[k] for k in stack.fits.tolist()]
             first += len(stack.fits)
 
 

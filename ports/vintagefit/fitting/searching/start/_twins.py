@@ -21,15 +21,14 @@ from vintagefit.fitting.posing._parameters import Parameters
 from vintagefit.fitting.posing._problem import bare_problem
 from vintagefit.fitting.searching._form import form_of
 from vintagefit.fitting.searching._outcomes import CHECK, Outcomes
-from vintagefit.fitting.searching._stack import Stack, across, dot, solve, stacks
+from vintagefit.fitting.searching._stack import Stack, across, dot, stack_of
 from vintagefit.fitting.searching.descend._steps import (
-    LEAST_DAMPING,
+    newton_step,
     points_at,
     solve_linear,
     take_steps,
 )
 from vintagefit.fitting.searching.start._candidates import BUDGET
-from vintagefit.formulas._expression import Expression
 
 _SAME = 1e-6  # the squared distance between two curves, relative to the sum of squares
 _APART = 1e4  # times that distance, between the curves that the slopes predict
@@ -53,41 +52,30 @@ def find_twins(outcomes: Outcomes, fits: Indices) -> Twins:
     found = Twins(beta.copy(), np.full(beta.shape, np.nan), np.zeros(len(beta), bool))
     if not form_of(model, known.wanted).nonlinear:
         return found
-    family = _Family(model, known, outcomes.twin_ratios[:_MOST_RATIOS])
-    if not np.isnan(known.start).any() and not (
-        type(model) is FormulaModel and _has_odd_twin(model, known)
-    ):
-        fits = fits[family.has_strayed(beta[fits].T)]  # the others need not wait for a search
+    family, is_sought = (
+        _Family(model, known, outcomes.twin_ratios),
+        bool(np.isnan(known.start).any()),
+    )
+    if not is_sought and type(model) is FormulaModel:
+        is_sought = _has_odd_twin(model.outputs, known.names, (*model.rows,), (*known.wanted,))
+    if not is_sought:  # so that a fit with start values need not wait for this search
+        fits = fits[family.has_strayed(beta[fits].T)]
     for stack in outcomes.stacks(fits, CHECK):
-        own, x = stack.fits, stack.x
-        if outcomes.delta is not None:
-            x = x + outcomes.delta.take(stack.rows, 1)
-        plainest, other, is_new = family.explore(
-            replace(stack, x=x), beta[own].T, outcomes.rss[own]
-        )
-        found.plainest[own], found.other[own], found.is_new[own] = plainest.T, other.T, is_new
+        own, stack = stack.fits, replace(stack, x=outcomes.estimated_x(stack))
+        plainest, other, found.is_new[own] = family.explore(stack, beta[own].T, outcomes.rss[own])
+        found.plainest[own], found.other[own] = plainest.T, other.T
     return found
 
 
-def _has_odd_twin(model: Model, known: Parameters) -> bool:
-    assert isinstance(model, FormulaModel)
-    return _tried_anywhere(model.outputs, known.names, tuple(model.rows), tuple(known.wanted))
-
-
 @lru_cache(64)
-def _tried_anywhere(
-    outputs: tuple[Expression, ...],
-    names: tuple[str, ...],
-    columns: tuple[str, ...],
-    wanted: tuple[int, ...],
-) -> bool:
+def _has_odd_twin(outputs: Any, names: tuple[str, ...], columns: Any, wanted: Any) -> bool:
     """Whether a formula has a twin that is more than an exchange of terms, at random values."""
     model = FormulaModel(outputs, names, {name: j for j, name in enumerate(columns)})
     generator, n, free = np.random.default_rng(0), 10 * len(names), np.full(len(names), np.inf)
     known = Parameters(names, free * np.nan, np.isin(range(len(names)), wanted), -free, free)
     x = np.vstack([generator.uniform(0, 4, (len(columns), n)), np.arange(n) % len(outputs)])
     problem = bare_problem(model, known, x, np.zeros(n), None, None)
-    (stack,) = stacks(problem, np.array([0, n]), np.zeros(1, np.intp), np.zeros(1, np.intp))
+    stack = stack_of(problem, np.zeros(1, np.intp))
     beta = generator.uniform(0.5, 2, (len(names), 1))
     ours, other, _ = _Family(model, known, []).explore(stack, beta, np.zeros(1))
     return bool((np.abs(np.sort(ours, 0) - np.sort(other, 0)) > _CLOSE).any())
@@ -201,7 +189,7 @@ class _Family:
             point[places] = values
             return point, places
 
-        for ratio in self.ratios:
+        for ratio in self.ratios[:_MOST_RATIOS]:
             yield from ((beta * ratio[:, np.newaxis] ** power, []) for power in (1, -1))
         order, phases = self.form.nonlinear, self.form.phases
         wrong = [k for k in self.shapes if (beta[k] * self.signs[k] < 0).any()]
@@ -233,23 +221,20 @@ class _Family:
 def _brought_back(stack: Stack, beta: Array, tolerance: Array) -> Array:
     """The points from which the parameters that are not held reach the curve again, or NaN."""
     beta, totals = solve_linear(stack, beta)
-    held, varied = np.asarray(stack.held), stack.parameters.varied
+    held, known = np.asarray(stack.held), stack.parameters
     is_open = ((~held).sum(axis=0) > len(stack.linear)) & (totals > tolerance) & (totals < np.inf)
     if len(far := np.flatnonzero(is_open)):
-        points = points_at(replace(stack.members(far), linear=()), beta[:, far])
-        step = solve(points.normal, points.gradient, LEAST_DAMPING, held[:, far])
+        stack, near = stack.members(far), tolerance[far]
+        points = points_at(replace(stack, linear=()), beta[:, far])
         # Steps are spent only where the slopes promise to close all of the distance.
-        rest = points.total - (1 + 1e-11) * dot(step, points.gradient)
-        is_near = (rest < tolerance[far]) & (points.total < 1e12 * tolerance[far] / _SAME)
-        is_near |= ~held[:, far].any(axis=0)
-        if len(far := far[is_near]):
-            stack, divided = stack.members(far), beta[:, far]
-            divided[varied] /= 1 + step[:, is_near] / divided[varied]  # exact for a divisor
-            points = points_at(stack, stack.parameters.clip(divided.T).T)
-            back = np.flatnonzero(~(points.total < tolerance[far]))
-            if len(back):
-                others = points_at(stack := stack.members(back), beta[:, far[back]])
-                take_steps(stack, others, 50, 1e-4)
-                points.put(back, others)
-            beta[:, far], totals[far] = points.beta, points.total
+        step, divided = newton_step(stack, points), points.beta.copy()
+        rest = points.total + (1 + 1e-11) * dot(step, points.gradient)
+        is_hopeless = ~((rest < near) & (points.total < 1e12 * near / _SAME))
+        points.total[is_hopeless & held[:, far].any(axis=0)] = np.inf
+        divided[known.varied] /= 1 - step / divided[known.varied]  # the exact step for a divisor
+        others = points_at(stack, known.clip(divided.T).T)
+        points.total[is_back := others.total < near] = np.inf
+        take_steps(stack, points, 50, 1e-4)
+        points.take_over(others, is_back)
+        beta[:, far], totals[far] = points.beta, points.total
     return np.where(totals <= tolerance, beta, np.nan)

@@ -58,7 +58,7 @@ def lopsided(outcomes: Outcomes, fits: Indices, reach: Array) -> Mask:
         return found
     for stack in outcomes.stacks(fits, CHECK):
         own, beta = stack.fits, outcomes.beta[stack.fits]
-        x = stack.x if outcomes.delta is None else stack.x + outcomes.delta.take(stack.rows, 1)
+        x = outcomes.estimated_x(stack)
         widest = np.argsort(-(reach / np.abs(outcomes.beta))[own].max(axis=0))
         for j in widest[is_wide[own].any(axis=0)[widest]][: 1 if model.noise else None]:
             way = outcomes.inverse[own, j] * (reach[own, j] / outcomes.inverse[own, j, j])[:, None]
