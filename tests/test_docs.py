@@ -1,7 +1,8 @@
 """The examples of the README and the manual, run as a reader would run them.
 
 The blocks of a page share a namespace and a folder. A block with `title="NAME"` is a file,
-and each line of a shell block that starts with `vintagefit` is a command.
+and each line of a shell block that starts with `vintagefit` is a command. On the pages for
+newcomers, each other block of text must be a piece of what the examples print.
 """
 
 import importlib
@@ -14,11 +15,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.listings import replay
 from vintagefit.cli import commands, main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FOR_NEWCOMERS = ("README.md", "tutorial.md")
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -34,7 +35,7 @@ def run_command(line, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch, capsys):
     text = page.read_text(encoding="utf-8")
     for target in re.findall(r"\]\(([^)#]+)", BLOCK.sub("", text)):
         assert (page.parent / target).exists(), target
@@ -53,12 +54,16 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
             for line in body.replace("\\\n", " ").splitlines():
                 if line.startswith("vintagefit "):
                     assert run_command(line, monkeypatch) == 0, line
+        elif language == "text" and page.name in FOR_NEWCOMERS:
+            assert body in capsys.readouterr().out
 
 
-def test_the_readmes_listing_is_a_real_one():
-    blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
-    (piece,) = (body for language, _, body in blocks if language == "text")
-    assert piece in replay("modneu-line")
+@pytest.mark.parametrize("contents", ["README.md", "docs/index.md"])
+def test_the_contents_have_every_page(contents):
+    file = ROOT / contents
+    targets = re.findall(r"\]\(([^)#]+)\)", file.read_text(encoding="utf-8"))
+    linked = {(file.parent / target).resolve() for target in targets}
+    assert not set(PAGES[1:]) - linked - {file}
 
 
 @pytest.mark.parametrize("name", [entry.name for entry in pkgutil.iter_modules(commands.__path__)])
