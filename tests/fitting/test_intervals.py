@@ -214,3 +214,8 @@ def test_the_cases(shared):
     with pytest.warns(RuntimeWarning, match=r"line 57 is an outlier.*row\(\) != 56"):
         fit(folder / "sentinel.csv", "y=a+b*x")
     close(fit(folder / "sentinel.csv", "y=a+b*x", where="row() != 56").values["b"], 10.004, 1e-4)
+
+
+def test_a_level_profile_that_ends_in_overflow_is_open():
+    table = {"x": [1, 2, 3, 4, 5, 6], "y": [0.7, 0.12, -0.1, 0.08, -0.05, 0.1]}
+    assert fit(table, "y = a*exp(-k*x)", {"a": 3, "k": 1.5}, profile=True).profile["k"][1] == np.inf

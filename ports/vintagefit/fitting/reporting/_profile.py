@@ -18,7 +18,7 @@ from vintagefit.fitting.searching.descend._steps import newton_step, points_at, 
 _TURNS, _STEPS = 150, 30
 _CLOSE = 1e-4  # relative, for the root of the rise; the last step then leaves about its square
 _GROWTH = 3.0
-_LEVEL = 20.0  # times the distance so far: a profile that would need more to get there is level
+_LEVEL = 0.01  # of the rest: a profile that a long step raises by less is level
 _OPEN = 1e6  # times the parameter or its error: a profile still low so far out has no limit
 _MOST_CELLS = 4_000_000
 
@@ -60,6 +60,8 @@ def _follow(
     # The furthest t known to be inside, the nearest outside, and from how far back that was tried.
     inner, outer, jump = np.zeros(count), np.full(count, np.inf), np.zeros(count)
     t, is_level, going = np.minimum(0.6, room), np.zeros(count, bool), np.abs(unit) > 0
+    huge = _OPEN**4 * (np.abs(beta) + np.abs(way))
+    height = np.zeros(count)  # the root of the rise at `inner`, which is 1 at the limit
     ends, limit, lowest = beta.copy(), np.full(count, np.nan), rss.copy()
     for _ in range(_TURNS):
         if not len(j := np.flatnonzero(going)):
@@ -75,8 +77,8 @@ def _follow(
         is_inside = root < 1
         inside, outside, ahead = j[is_inside], j[~is_inside], j[is_inside & (leap > 0.1 * here)]
         way[:, ahead] = (ends[:, ahead] - beta[:, ahead]) / (t[ahead] - inner[ahead])
-        is_level[j] |= is_inside & (here > _GROWTH) & ~(np.abs(newton) < _LEVEL * here)
-        beta[:, inside], inner[inside] = ends[:, inside], t[inside]
+        is_level[j] |= (leap > 1) & (np.abs(root - height[j]) < _LEVEL * (1 - root))
+        beta[:, inside], inner[inside], height[inside] = ends[:, inside], t[inside], root[is_inside]
         outer[inside[t[inside] >= outer[inside]]] = np.inf
         outer[outside], jump[outside] = t[outside], leap[~is_inside]
         low, high = inner[j], outer[j]
@@ -88,6 +90,7 @@ def _follow(
         is_met = (np.abs(root - 1) < _CLOSE) & (np.abs(newton - here) < 1e3 * _CLOSE * here)
         # At an edge the model is undefined. On a level profile, it has only run out of digits.
         is_edge = jump[j] + (high - low) < 1e-5 * np.maximum(low, 1e-3)
+        is_edge |= is_level[j] & (np.abs(beta[:, j]) > huge[:, j]).any(axis=0)
         is_open = (low >= room[j]) | (low > far[j]) | is_edge & is_level[j]
         places = [origin[j] + unit[j] * newton, bound[j], origin[j] + unit[j] * low]
         limit[j] = np.select([is_met, is_open, is_edge], places, np.nan)
