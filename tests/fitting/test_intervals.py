@@ -78,8 +78,22 @@ def test_groups_of_counts(count, shared):
 def test_an_error_that_the_fit_makes_zero_is_named():
     with pytest.warns(RuntimeWarning, match="did not converge.*row 0 the fitted value is 0.*floor"):
         fit({"x": X, "y": np.round(3 * X)}, "y = a*x", y_error="sqrt(fitted())")
-    with pytest.raises(ValueError, match="only in --y-error"):
-        fit(DECAY, MODEL, method="odr", x_error="fitted()")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": "y = a*exp(-k*t) + fitted()"},
+        {"model": "dy/dt = -k*fitted(); y(0) = a"},
+        {"where": "fitted() > 1"},
+        {"derive": "half = fitted()/2"},
+        {"method": "odr", "x_error": "fitted()"},
+        {"method": "odr", "x_error": 0.1, "y_error": 0.1, "correlation": "0*fitted()"},
+    ],
+)
+def test_fitted_serves_only_in_the_errors_of_y(options):
+    with pytest.raises(ValueError, match=r"fitted\(\) is the model's value.* only in --y-error"):
+        fit(DECAY, **{"model": MODEL} | options)
 
 
 def test_an_error_formula_in_the_response_is_cautioned_where_it_matters():

@@ -7,11 +7,10 @@ objects, so no text of the user's is ever run.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 from types import CodeType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,18 +18,15 @@ from vintagefit.formulas._expression import Expression, Step
 from vintagefit.formulas._graph import Graph
 from vintagefit.formulas._operations import COMPARISONS, Operation
 
+Names = Sequence[Hashable]
 _ARITHMETIC = {sign: f"{{}} {sign} {{}}" for sign in "+-*/"} | {"negative": "-{}"}
-_SCALAR = _ARITHMETIC | {
-    "mod": "{} % {}",
-    "not": "zero if {} else one",
-    "if": "{1} if {0} else {2}",
-}
+_SCALAR = _ARITHMETIC | {"mod": "{} % {}"}
+_SCALAR |= {"not": "zero if {} else one", "if": "{1} if {0} else {2}"}
 _SCALAR |= {sign: f"one if {{}} {sign} {{}} else zero" for sign in (*COMPARISONS, "and", "or")}
 _ON_FLOATS: dict[str, Callable[..., Any]] = {"^": math.pow, "abs": abs, "min": min, "max": max}
 
 
-@dataclass(frozen=True)
-class Code:
+class Code(NamedTuple):
     """Functions that take the constants and return `f(t, values) -> list`."""
 
     quick: Callable[[Sequence[float]], Callable[[float, Sequence[float]], list[float]]]
@@ -40,14 +36,10 @@ class Code:
 
 
 def scalar_code(
-    graph: Graph,
-    outputs: Sequence[int],
-    constants: Sequence[Hashable],
-    time: Hashable,
-    variables: Sequence[Hashable],
+    graph: Graph, outputs: Sequence[int], constants: Names, time: Hashable, variables: Names
 ) -> Code:
     """What depends on the constants alone is worked out once."""
-    code = _write(graph, outputs, constants, time, variables, _SCALAR)
+    code = _write(graph, outputs, constants, time, variables)
     return Code(_load(code, graph, float, _on_floats), _load(code, graph, np.float64, _on_scalars))
 
 
@@ -59,27 +51,23 @@ def array_code(
     graph = Graph()
     root = graph.add(Expression.of(program))
     outputs = [root, *(graph.slope(root, name) for name in by)]
-    code = _write(graph, outputs, (), None, names, _ARITHMETIC)
+    code = _write(graph, outputs, (), None, names)
     function: Callable[..., list[Any]] = _load(code, graph, np.float64, lambda each: each.value)(())
     return function
 
 
 def _write(
-    graph: Graph,
-    outputs: Sequence[int],
-    constants: Sequence[Hashable],
-    time: Hashable,
-    variables: Sequence[Hashable],
-    inline: Mapping[str, str],
+    graph: Graph, outputs: Sequence[int], constants: Names, time: Hashable, variables: Names
 ) -> CodeType:
+    """Code for single numbers, or for arrays if there is no `time`."""
+    inline = _ARITHMETIC if time is None else _SCALAR
+
     def listed(nodes: Iterable[int]) -> str:
         return ", ".join(f"v{k}" for k in nodes)
 
     outer = [f"[{listed(map(graph.name, constants))}] = constants"]
-    inner = [
-        f"def f(v{graph.name(time)}, values):",
-        f"[{listed(map(graph.name, variables))}] = values",
-    ]
+    inner = [f"def f(v{graph.name(time)}, values):"]
+    inner += [f"[{listed(map(graph.name, variables))}] = values"]
     changing = {time, *variables}
     for k in graph.needed(outputs):
         operation, operands, leaves = graph.nodes[k]

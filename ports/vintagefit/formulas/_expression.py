@@ -14,6 +14,7 @@ from vintagefit.formulas._operations import OPERATIONS, Operation, safe_product
 Array: TypeAlias = NDArray[np.float64]
 Step: TypeAlias = np.float64 | str | Operation  # push a number, push a name's value, apply
 _Value = TypeVar("_Value")
+_ONE = 1.0
 
 
 class Quoted(str):
@@ -132,7 +133,7 @@ def combine(operation: str, *operands: Expression | str | float) -> Expression:
     return Expression.of([*steps, OPERATIONS[operation]])
 
 
-_ONE = 1.0
+ZERO = Expression.of([np.float64(0.0)])
 
 
 def _chain(

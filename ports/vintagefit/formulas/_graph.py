@@ -133,7 +133,5 @@ def _slope_of(operation: Operation, k: int) -> Operation:
 
 def _bend(slope: Callable[..., Any], j: int, _: Any, *arguments: Any) -> Any:
     step = _STEP * (abs(arguments[j]) or 1.0)
-    above, below = (
-        slope(*arguments[:j], arguments[j] + each, *arguments[j + 1 :]) for each in (step, -step)
-    )
-    return (above - below) / (2 * step)
+    before, at, after = arguments[:j], arguments[j], arguments[j + 1 :]
+    return (slope(*before, at + step, *after) - slope(*before, at - step, *after)) / (2 * step)

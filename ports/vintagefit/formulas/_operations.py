@@ -79,16 +79,8 @@ OPERATORS = _table(
         "not": (_not, _flat),
     }
 )
-COMPARISONS = _table(
-    {
-        "<": _test(operator.lt),
-        "<=": _test(operator.le),
-        ">": _test(operator.gt),
-        ">=": _test(operator.ge),
-        "==": _test(operator.eq),
-        "!=": _test(operator.ne),
-    }
-)
+_TESTS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
+COMPARISONS = _table({sign: _test(getattr(operator, name)) for sign, name in _TESTS.items()})
 FUNCTIONS = _table(
     {
         "exp": (np.exp, lambda v, x: v),

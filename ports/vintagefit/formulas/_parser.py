@@ -8,7 +8,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,8 @@ _ALIKE = 0.66  # difflib's ratio for one wrong letter in three
 _SYNONYMS = {"ln": "log"} | {
     f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
 }
-_PLACES = ("column", "row", "block")  # with their brackets these are names, which a table knows
+# With their brackets these are names. A table knows the first three.
+_PLACES, FITTED = ("column", "row", "block", "fitted"), "fitted()"
 
 # A sign binds less tightly than a power, so -x^2 is -(x^2).
 _RANKS = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
@@ -32,8 +33,7 @@ _CLOSING = {"(": ")", "[": "]"}
 _ARGUMENTS = ("one argument", "two arguments", "three arguments")
 
 
-@dataclass(frozen=True)
-class Formula:
+class Formula(NamedTuple):
     """An equation: the response on the left, perhaps transformed, and the model on the right."""
 
     text: str
@@ -50,9 +50,9 @@ def parse(text: str) -> Formula:
     return Formula(text, left_side(text, before, sign), expression_of(text, after, len(text)))
 
 
-def parse_expression(text: str) -> Expression:
-    """Read one side of a formula, such as `0.05*y`."""
-    return expression_of(text, tokenize(text), len(text))
+def parse_expression(text: str, *, fitted: bool = False) -> Expression:
+    """Read one side of a formula, such as `0.05*y`. Only with `fitted` may it use `fitted()`."""
+    return _Parser(text, fitted=fitted).run(tokenize(text), len(text))
 
 
 def sides(
@@ -71,7 +71,7 @@ def sides(
 
 
 def expression_of(text: str, tokens: list[Token], end: int) -> Expression:
-    return _Parser(text, left=False).run(tokens, end)
+    return _Parser(text).run(tokens, end)
 
 
 def left_side(text: str, tokens: list[Token], sign: Token) -> Expression:
@@ -103,8 +103,8 @@ class _Parser:
     No word is reserved: `and`, `or`, `not` and `mod` are operators only where no name can stand.
     """
 
-    def __init__(self, text: str, left: bool) -> None:
-        self.text, self.left = text, left
+    def __init__(self, text: str, *, left: bool = False, fitted: bool = False) -> None:
+        self.text, self.left, self.fitted = text, left, fitted
         self.program: list[Step] = []
         self.waiting: list[str] = []
         self.brackets: list[_Bracket] = []
@@ -172,6 +172,8 @@ class _Parser:
         if written != f"({inside})" or (not is_position if word == "column" else inside):
             form = "column(N), with a number from 1" if word == "column" else f"{word}()"
             raise self._error(token, f"write {form}, or {token.text}*( to multiply")
+        if word == "fitted" and not self.fitted:
+            raise self._error(token, f"{FITTED} is the model's value, and serves only in --y-error")
         del self.ahead[-count:]
         return f"{word}({inside and int(inside)})"
 
@@ -223,9 +225,8 @@ class _Parser:
             return f"write just {plain}"
         known = sorted([*FUNCTIONS, *_SYNONYMS])
         near = get_close_matches(plain.lower(), [each for each in known if each[2:]], 1, _ALIKE)
-        remedy = (
-            f"{near[0]} if you mean that" if near and plain[2:] else f"one of {', '.join(known)}"
-        )
+        choice = f"one of {', '.join(known)}"
+        remedy = f"{near[0]} if you mean that" if near and plain[2:] else choice
         if self.left:  # as in y(x) = or length (mm) =
             return f"write just {function} for the column, or use {remedy}"
         signs: list[str] = []

@@ -1,12 +1,12 @@
 """A model of several statements: equations, initial values, doses and definitions."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
-from vintagefit.formulas._expression import Expression
+from vintagefit.formulas._expression import ZERO, Expression, combine
 from vintagefit.formulas._parser import expression_of, is_function, left_side, sides
 from vintagefit.formulas._tokens import MAX_LENGTH, Token, list_items, mistake, tokenize
 
@@ -26,7 +26,10 @@ _OTHER_DERIVATIVE = re.compile(
 
 @dataclass(frozen=True)
 class Statement:
-    """`dNAME/dTIME = right`, `NAME(left) = right`, `NAME(left) += right` or `left = right`."""
+    """`dNAME/dTIME = right`, `NAME(left) = right`, `NAME(left) += right` or `left = right`.
+
+    An implicit model, `F = NUMBER` or `NUMBER = F`, becomes the definition `0 = F - NUMBER`.
+    """
 
     text: str
     kind: _Kind
@@ -69,7 +72,7 @@ def parse_statements(text: str) -> tuple[Statement, ...]:
         if not parts:
             raise ValueError("the model is empty; write it like y = a*exp(-k*x)")
         states = {names[0] for tokens in parts if (names := _derivative_names(tokens))}
-        return tuple(_statement(text, tokens, states) for tokens in parts)
+        return tuple(_statement(text, tokens, states, len(parts) == 1) for tokens in parts)
     except ValueError:
         code = re.sub(r"#.*|'.*?'|\".*?\"|`.*?`", lambda match: "_" * len(match[0]), text)
         if match := _OTHER_DERIVATIVE.search(code):
@@ -110,9 +113,11 @@ def _derivative_names(tokens: list[Token]) -> tuple[str, str] | None:
     return names[0], names[1]
 
 
-def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
+def _statement(text: str, tokens: list[Token], states: set[str], is_alone: bool) -> Statement:
     left, sign, right = sides(text, tokens, _EQUALS)
     _refuse_slips(text, left, right, states)
+    pairs = pairwise([*tokens, tokens[-1]])
+    own = "".join(text[a.start : a.end] + " " * (b.start > a.end) for a, b in pairs)
     is_call = len(left) > 2 and (left[1].text, left[-1].text) == ("(", ")")
     kind: _Kind
     name: str | None
@@ -123,12 +128,22 @@ def _statement(text: str, tokens: list[Token], states: set[str]) -> Statement:
         target = expression_of(text, left[2:-1], left[-1].start)
     elif sign.text == "+=":
         raise mistake(text, sign.start, "+= gives a dose to a state X, as in X(12) += 100")
+    elif _is_number(left) or (is_alone and _is_number(right) and len(left) > 1):
+        if not is_alone:
+            cause = "a number on the left makes an implicit model, which has only one statement"
+            raise mistake(text, left[0].start, cause)
+        a, b = expression_of(text, left, sign.start), expression_of(text, right, tokens[-1].end)
+        number, side = (a, b) if _is_number(left) else (b, a)
+        difference = combine("-", side, float(number.evaluate({})))
+        return Statement(own, "definition", None, replace(ZERO, text="0"), difference)
     else:
         kind, target = "definition", left_side(text, left, sign)
         name = target.names[0] if len(target.program) == 1 else None
-    pairs = pairwise([*tokens, tokens[-1]])
-    own = "".join(text[a.start : a.end] + " " * (b.start > a.end) for a, b in pairs)
     return Statement(own, kind, name, target, expression_of(text, right, tokens[-1].end))
+
+
+def _is_number(side: list[Token]) -> bool:
+    return [token.kind for token in side if token.text not in ("+", "-")] == ["number"]
 
 
 def _refuse_slips(text: str, left: list[Token], right: list[Token], states: set[str]) -> None:

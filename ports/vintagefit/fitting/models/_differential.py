@@ -1,4 +1,4 @@
-"""Responses that are formulas of the states of differential equations."""
+"""A model whose responses are formulas of the states (unknowns) of differential equations."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,14 +9,7 @@ import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.models._formula import FormulaModel
-from vintagefit.fitting.models._integration import (
-    FINE,
-    FINEST,
-    USUAL,
-    Accuracy,
-    Experience,
-    Integrator,
-)
+from vintagefit.fitting.models._integration import LADDER, Accuracy, Experience, Integrator
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.models._switches import states_switch
 from vintagefit.fitting.models._system import System
@@ -27,22 +20,18 @@ _Value = TypeVar("_Value")
 
 _REMEMBERED = 6  # the search comes back to the last point, or to the one before a failed step
 _NO_FLOOR = 1e-70
-_SMALL = 40  # so few equations take hardly longer than the states alone
-
-# For the values and for the slopes, which need fewer digits. The search runs on the first, its
-# last steps are taken on the second, and the other two are for where those disagree.
-_LADDER = ((USUAL, USUAL), (FINE, USUAL), (FINE, FINE), (FINEST, FINE))
+_SMALL = 40  # up to so many equations, the sensitivities add hardly any time
 
 
 @dataclass(frozen=True)
 class DifferentialModel(Model):
-    """Observations with other values in a column of the equations are another experiment."""
+    """An experiment is a set of observations that agree in each column that the equations use."""
 
     outputs: tuple[Expression, ...]
     parameters: tuple[str, ...]
     rows: Mapping[str, int]
     integrator: Integrator
-    accuracies: tuple[Accuracy, Accuracy] = _LADDER[0]
+    accuracies: tuple[Accuracy, Accuracy] = LADDER[0]
     _memory: dict[str, dict[Any, Any]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
@@ -64,12 +53,10 @@ class DifferentialModel(Model):
 
     @cached_property
     def readout(self) -> FormulaModel:
-        """The responses, for an `x` with the states on top."""
-        states = self.system.states
-        rows = {name: len(states) + j for name, j in self.rows.items()}
-        return FormulaModel(
-            self.outputs, self.parameters, dict(zip(states, range(len(states)), strict=True)) | rows
-        )
+        """The responses as plain formulas, for an `x` whose first rows are the states."""
+        states = {name: k for k, name in enumerate(self.system.states)}
+        columns = {name: len(states) + j for name, j in self.rows.items()}
+        return FormulaModel(self.outputs, self.parameters, states | columns)
 
     def _recall(self, kind: str, key: Any, make: Callable[[], _Value]) -> _Value:
         memory = self._memory.setdefault(kind, {})
@@ -94,7 +81,7 @@ class DifferentialModel(Model):
 
     @cached_property
     def _takes_logarithms(self) -> bool:
-        """Then a state's digits count however far it has fallen."""
+        """Whether a response has a state's logarithm, which needs even tiny values accurate."""
         inside = (each for out in self.outputs for _, (each,) in out.applications(LOGARITHMS))
         return any(name in self.system.states for each in inside for name in each.names)
 
@@ -109,13 +96,12 @@ class DifferentialModel(Model):
     def experiments(
         self, x: Array, beta: Array
     ) -> Iterator[tuple[Any, tuple[float, ...], Array, Indices]]:
-        """For each: its observations, its constants, its distinct times and which is whose."""
-        system, values = self.system, dict(zip(self.parameters, beta.tolist(), strict=True))
-        for part, settings, times, whose in self._recall(
-            "layout", x.tobytes(), lambda: self._layout(x)
-        ):
+        """For each: its observations, constants, distinct times, and each observation's time."""
+        values = dict(zip(self.parameters, beta.tolist(), strict=True))
+        layout = self._recall("layout", x.tobytes(), lambda: self._layout(x))
+        for part, settings, times, whose in layout:
             values |= settings
-            yield part, tuple(values[c] for c in system.constants), times, whose
+            yield part, tuple(values[c] for c in self.system.constants), times, whose
 
     def _layout(self, x: Array) -> list[tuple[Any, dict[str, float], Array, Indices]]:
         columns = [name for name in self.system.constants if name in self.rows]
@@ -124,23 +110,21 @@ class DifferentialModel(Model):
         if (settings != settings[:, :1]).any():
             kinds = np.unique(settings, axis=1, return_inverse=True)[1].ravel()
             parts = [np.flatnonzero(kinds == kind) for kind in range(kinds.max() + 1)]
-        found = []
+        found, times = [], x[self.rows[self.system.time]]
         for part in parts:
             own = dict(zip(columns, settings[:, part][:, 0].tolist(), strict=True))
-            found.append(
-                (part, own, *np.unique(x[self.rows[self.system.time], part], return_inverse=True))
-            )
+            found.append((part, own, *np.unique(times[part], return_inverse=True)))
         return found
 
     @cached_property
     def _observed(self) -> Indices | None:
-        """The state that each response is, if all are bare states."""
+        """The state that each response is, if every response is just a state."""
         places = {(name,): k for k, name in enumerate(self.system.states)}
         found = [places.get(output.program) for output in self.outputs]  # type: ignore[arg-type]
         return None if None in found else np.array(found)
 
     def _states(self, x: Array, beta: Array, wanted: tuple[str, ...] = ()) -> Array:
-        """By observation: the states, and then their slopes by the wanted."""
+        """For each observation: the states, then their derivatives by the wanted parameters."""
         found = np.empty((x.shape[1], 1 + len(wanted), len(self.system.states)))
         for part, constants, times, whose in self.experiments(x, beta):
             found[part] = self._solve(constants, times, wanted)[whose]
@@ -170,19 +154,15 @@ class DifferentialModel(Model):
         except ArithmeticError:
             return np.full(x.shape[1], np.nan), np.full((count, x.shape[1]), np.nan)
         if self._observed is not None:
-            rows, own = (
-                range(x.shape[1]),
-                self._observed[x[-1].astype(int) if len(self.outputs) > 1 else 0],
-            )
+            rows = range(x.shape[1])
+            own = self._observed[x[-1].astype(int) if len(self.outputs) > 1 else 0]
             slopes = np.zeros((count, x.shape[1]))
             slopes[acting] = inner[rows, 1:, own].T
             return states[rows, 0, own], slopes
-        values, slopes = self.readout.expand(
-            np.concatenate([states[:, 0].T, x]), beta, wanted, by_x=True
-        )
-        slopes[acting] += np.einsum(
-            "okn,no->ko", inner[:, 1:], slopes[count : count + len(system.states)]
-        )
+        with_states = np.concatenate([states[:, 0].T, x])
+        values, slopes = self.readout.expand(with_states, beta, wanted, by_x=True)
+        by_states = slopes[count : count + len(system.states)]
+        slopes[acting] += np.einsum("okn,no->ko", inner[:, 1:], by_states)
         return values, slopes[:count]
 
     def failure(self, x: Array, beta: Array) -> str | None:
@@ -193,7 +173,7 @@ class DifferentialModel(Model):
         return None
 
     def finer(self) -> "DifferentialModel | None":
-        rest = _LADDER[_LADDER.index(self.accuracies) + 1 :]
+        rest = LADDER[LADDER.index(self.accuracies) + 1 :]
         return replace(self, accuracies=rest[0]) if rest else None
 
     def fresh(self) -> "DifferentialModel":

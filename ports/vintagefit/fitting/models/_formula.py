@@ -13,27 +13,24 @@ from vintagefit.fitting.models._model import Model
 from vintagefit.formulas._code import array_code
 from vintagefit.formulas._expression import Expression, combine
 
-_RESPONSE = ""  # no formula can spell it
+_RESPONSE = ""  # the name for the response's number; no formula can use it
 _SHORT_COLUMNS, _SHORT_PROGRAM = 5000, 500  # within these, compiled code is worth making
 
 
 @dataclass(frozen=True)
 class FormulaModel(Model):
-    """Further axes of `x` and `beta` broadcast, so that many fits are evaluated at once.
-
-    The caller silences NumPy's warnings.
-    """
+    """Further axes of `x` and `beta` hold many fits. The caller silences NumPy's warnings."""
 
     exact = True
 
     outputs: tuple[Expression, ...]
     parameters: tuple[str, ...]
     rows: Mapping[str, int]
-    """The row of `x` for each name. Two spellings may share one."""
+    """The row of `x` for each name. Two names of one column share a row."""
 
     @cached_property
     def expression(self) -> Expression:
-        """One for all responses."""
+        """One formula for all responses, which chooses among them by the last row of `x`."""
         whole = self.outputs[-1]
         for k in reversed(range(len(self.outputs) - 1)):
             whole = combine("if", combine("-", _RESPONSE, k), whole, self.outputs[k])
@@ -44,10 +41,7 @@ class FormulaModel(Model):
         return {**self.rows, **({_RESPONSE: -1} if len(self.outputs) > 1 else {})}
 
     def _arguments(self, x: Array, beta: Array) -> list[Any]:
-        return [
-            *map(beta.__getitem__, range(len(beta))),
-            *map(x.__getitem__, self._columns.values()),
-        ]
+        return [beta[k] for k in range(len(beta))] + [x[j] for j in self._columns.values()]
 
     def bind(self, x: Array, beta: Array) -> dict[str, Any]:
         return dict(zip([*self.parameters, *self._columns], self._arguments(x, beta), strict=True))
@@ -57,10 +51,10 @@ class FormulaModel(Model):
         return {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FormulaModel, (self.outputs, self.parameters, self.rows)
+        return type(self), (self.outputs, self.parameters, self.rows)
 
     def _compiled(self, x: Array, beta: Array, by: tuple[str, ...]) -> list[Any] | None:
-        """The value and then the slopes, if the arrays are short."""
+        """The value and its derivatives from compiled code; None where compiling does not pay."""
         if x.ndim != beta.ndim + 1 or x.shape[1] * beta[:1].size > _SHORT_COLUMNS or x.ndim > 3:
             return None
         if (code := self._code.get(by)) is None:
@@ -72,12 +66,9 @@ class FormulaModel(Model):
     def values(self, x: Array, beta: Array) -> Array:
         found = self._compiled(x, beta, ())
         values: Array = found[0] if found else self.expression.evaluate(self.bind(x, beta))
-        # Never a mere number, nor the column itself.
-        return (
-            values
-            if values.ndim and values.base is None and self.rows
-            else values + np.zeros(x.shape[1:])
-        )
+        # A constant formula gives one number, and `y = x` a view of the caller's own array.
+        is_new_column = values.ndim and values.base is None and self.rows
+        return values if is_new_column else values + np.zeros(x.shape[1:])
 
     def expand(
         self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False

@@ -39,5 +39,5 @@ class FunctionModel(Model):
     def values(self, x: Array, beta: Array) -> Array:
         try:
             return self.call(x, beta)
-        except (ArithmeticError, ValueError):  # what `math` raises where NumPy gives NaN
+        except (ArithmeticError, ValueError):  # `math` raises these where NumPy gives NaN
             return np.full(x.shape[1], np.nan)

@@ -1,10 +1,12 @@
-"""States and sensitivities at given times, from switch to switch and from dose to dose.
+"""The states of differential equations at given times, and their sensitivities (derivatives).
 
+The integration restarts at each event: a dose, or a switch, where a rate jumps or has a corner.
 Each state's error is held relative to its own size, down to a floor far below the smallest
 amount that the system starts with. Where a switch at time T moves with a constant c, the
 sensitivity gains (rate before - rate after) dT/dc there.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -25,11 +27,11 @@ _DEARER, _CHEAP = 20, 5000  # a trial point may cost so many times the last poin
 
 class Accuracy(NamedTuple):
     error: float
-    """Relative, for one step."""
+    """The relative error that is allowed in one step."""
     floor: float
     """Relative to a state's scale, the size below which its error is absolute."""
     steps: int
-    """The fewest over the whole span, if the equations depend on the time."""
+    """The fewest steps over the whole span, if the equations depend on the time."""
     budget: int
     """The most calls of the equations."""
 
@@ -38,6 +40,9 @@ ROUGH = Accuracy(1e-4, 1e-2, 20, 4_000)
 USUAL = Accuracy(1e-6, 1e-3, 50, 300_000)
 FINE = Accuracy(1e-10, 1e-12, 500, 2_000_000)
 FINEST = Accuracy(1e-13, 1e-30, 5000, 4_000_000)
+# Accuracies of the values and of their derivatives, which need fewer digits. The search runs on
+# the first pair and ends on the second. The other two are for where those disagree.
+LADDER = ((USUAL, USUAL), (FINE, USUAL), (FINE, FINE), (FINEST, FINE))
 
 
 @dataclass
@@ -48,7 +53,7 @@ class Experience:
     """Each state's largest size."""
     calls: dict[Accuracy, int] = field(default_factory=dict)
     work: int = 0
-    """The cost of all so far: calls of the equations, weighted by how many equations there are."""
+    """The cost of all integrations so far: their calls, weighted by the number of equations."""
 
 
 class Restart(NamedTuple):
@@ -65,22 +70,15 @@ class _Event:
     doses: list[int] = field(default_factory=list)
 
 
-@lru_cache(16)
-def integrator_of(system: System) -> "Integrator":
-    """One for each system, so that a loop of fits generates its code once."""
-    return Integrator(system)
-
-
 class Integrator:
-    """Raises ArithmeticError, with the cause, where there is no solution."""
+    """Solves one system. Where there is no solution, it raises ArithmeticError with the cause."""
 
     def __init__(self, system: System) -> None:
         self.system = system
         self._switches = time_switches(system)
-        self._dose_switches = [
-            Switch(combine("-", system.time, d.time), False) for d in system.doses
-        ]
-        gauges = [each.gauge for each in (*self._switches, *self._dose_switches)]
+        until_doses = [combine("-", system.time, dose.time) for dose in system.doses]
+        self._dose_switches = [Switch(gauge, False) for gauge in until_doses]
+        gauges = [each.gauge for each in self._switches] + until_doses
         self._timing = [c for c in system.constants if any(c in gauge.names for gauge in gauges)]
         self._driven = any(system.time in rate.names for rate in system.rates)
         self._program = lru_cache(8)(lambda wanted: Program(system, wanted, self._timing))
@@ -98,7 +96,7 @@ class Integrator:
         known: Experience,
         restart: Restart | None = None,
     ) -> Array:
-        """For each of the increasing times, the states and then their slopes by the wanted."""
+        """For each of the increasing times, the states and then their derivatives by the wanted."""
         if wanted and known.peaks is None:
             self.solve(constants, times, accuracy, (), known, restart)
         program, n = self._program(tuple(wanted)), len(self.system.states)
@@ -107,18 +105,15 @@ class Integrator:
         doses = [Function(dose, constants)(begin, y)[:n] for dose in set(program.doses)]
         amounts = [abs(each) for vector in (initial, *doses) for each in vector.tolist() if each]
         scales = np.where(initial > 0, initial, min(amounts, default=1.0))
-        values = dict(zip(self.system.constants, constants, strict=True))
+        values = defaultdict(float, zip(self.system.constants, constants, strict=True))
         usual = max(_DEARER * known.calls.get(accuracy, accuracy.budget), _CHEAP)
+        budget = min(usual, accuracy.budget)
         for _ in range(4):
             peaks = scales if known.peaks is None else known.peaks
             floors = accuracy.floor * np.minimum(scales, peaks)
-            sizes = [
-                abs(values.get(c, 1.0)) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted
-            ]
+            sizes = [abs(values[c]) or 1.0 if isinstance(c, str) else peaks[c] for c in wanted]
             atol = accuracy.error * np.concatenate([floors, *(peaks / size for size in sizes)])
-            lsoda = Lsoda(
-                program, constants, accuracy.error, atol, peaks, min(usual, accuracy.budget)
-            )
+            lsoda = Lsoda(program, constants, accuracy.error, atol, peaks, budget)
             try:
                 found = self._march(lsoda, begin, y, times, accuracy, restart is None)
             finally:
@@ -150,20 +145,16 @@ class Integrator:
     def _find_events(
         self, timing: tuple[float, ...], begin: float, end: float, fresh: bool
     ) -> list[_Event]:
-        """Those that rounding cannot tell apart are one. The last is the end."""
+        """The events in order, then one at infinity. Those within rounding error are merged."""
         system, near = self.system, margin(begin, end)
         values = dict(zip(self._timing, timing, strict=True))
-        found: list[tuple[float, Switch, list[int]]] = []
-        if end > begin:
-            found += [
-                (*each, []) for each in locate(self._switches, values, system.time, begin, end)
-            ]
+        located = locate(self._switches, values, system.time, begin, end) if end > begin else []
+        found: list[tuple[float, Switch, list[int]]] = [(*each, []) for each in located]
         for k, dose in enumerate(system.doses):
             time = float(dose.time.evaluate(values))
             if fresh and not time >= begin - near:
-                raise ArithmeticError(
-                    f"the dose {dose.text!r} comes before the initial time, {begin:g}"
-                )
+                cause = f"the dose {dose.text!r} comes before the initial time, {begin:g}"
+                raise ArithmeticError(cause)
             if (fresh or time > begin + near) and time <= end + near:
                 found.append((min(max(time, begin), end), self._dose_switches[k], [k]))
         events: list[_Event] = []
@@ -177,11 +168,9 @@ class Integrator:
     def _march(
         self, lsoda: Lsoda, now: float, y: Array, times: Array, accuracy: Accuracy, fresh: bool
     ) -> Array:
-        system, end = self.system, float(times[-1])
-        if times[0] < now:
-            raise ArithmeticError(
-                f"{system.time} = {times[0]:g} is before the initial time, {now:g}"
-            )
+        system, first, end = self.system, times[0], float(times[-1])
+        if first < now:
+            raise ArithmeticError(f"{system.time} = {first:g} is before the initial time, {now:g}")
         values = dict(zip(system.constants, lsoda.constants, strict=True))
         events = self._events(tuple(values[name] for name in self._timing), now, end, fresh)
         near, longest = margin(now, end), (end - now) / accuracy.steps if self._driven else 0.0
@@ -204,24 +193,25 @@ class Integrator:
     def _cross(
         self, lsoda: Lsoda, event: _Event, y: Array, values: dict[str, float], near: float
     ) -> Array:
-        program, n, time = lsoda.program, lsoda.n, self.system.time
-        at = values | {time: event.time}
+        """The vector just after an event: with its doses, and the jump in the sensitivities."""
+        program, n, time, now = lsoda.program, lsoda.n, self.system.time, event.time
         moving = [s for s in event.switches if any(c in s.gauge.names for c in program.wanted)]
         shifting = [k for k in event.doses if any(self._dose_switches[k] is s for s in moving)]
 
         def dosed(y: Array, doses: list[int]) -> Array:
             for k in doses:
-                y = y + Function(program.doses[k], lsoda.constants)(event.time, y)
+                y = y + Function(program.doses[k], lsoda.constants)(now, y)
             if not np.isfinite(y).all():
-                raise ArithmeticError(f"the dose at {time} = {event.time:g} is not finite")
+                raise ArithmeticError(f"the dose at {time} = {now:g} is not finite")
             return y
 
         before = dosed(y, [k for k in event.doses if k not in shifting])
         after = dosed(before, shifting)
         if not moving:
             return after
-        jump = lsoda.rates(event.time - 3 * near, before) - lsoda.rates(
-            event.time + 3 * near, after
-        )
-        drift = moving[0].drift(at, time, program.wanted)
+        jump = lsoda.rates(now - 3 * near, before) - lsoda.rates(now + 3 * near, after)
+        drift = moving[0].drift(values | {time: now}, time, program.wanted)
         return np.concatenate([after[:n], after[n:] + np.outer(drift, jump[:n]).ravel()])
+
+
+integrator_of = lru_cache(16)(Integrator)  # so that a loop of fits generates its code once

@@ -1,4 +1,4 @@
-"""One stretch without a switch or a dose, by SciPy's LSODA."""
+"""Integration over an interval that holds no switch and no dose, by SciPy's LSODA."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _OVERSHOOT = 1e-3  # of a state's size: how far below zero the integration's err
 
 
 class Function:
-    """Generated code with its constants. Where Python's floats raise, NumPy's are asked."""
+    """Generated code with its constants. Where Python's floats raise, it is run on NumPy's."""
 
     def __init__(self, code: Code, constants: Sequence[float]) -> None:
         self._code, self._constants = code, constants
@@ -37,7 +37,7 @@ class Function:
 
 
 class Lsoda:
-    """Raises ArithmeticError, with the cause, where it cannot go on."""
+    """One integration. Where it cannot go on, it raises ArithmeticError with the cause."""
 
     def __init__(
         self,
@@ -56,8 +56,8 @@ class Lsoda:
         self._raised = np.zeros(self.n, bool)
 
     def run(self, y: Array, start: float, times: Array, near: float, longest: float) -> Array:
-        """The vector at each time. The equations are never asked within `near` of either end."""
-        quick, calls, before = self.rates.quick, self.calls, -1.0
+        """The solution at each time. No rate is evaluated within `near` of either end."""
+        n, quick, calls, before = self.n, self.rates.quick, self.calls, -1.0
         first, last = start + near, float(times[-1]) - near
 
         def rates(elapsed: float, y: Array) -> Any:
@@ -66,12 +66,10 @@ class Lsoda:
             if near:
                 now = first if now < first else last if now > last else now
             calls += 1
-            # A look now and then will do: what has become NaN, infinite or stuck stays so.
+            # Checking every 16th call is enough: what has become NaN, infinite or stuck stays so.
             if not calls & 15:
                 if calls >= self.budget:
-                    raise self._failure(
-                        f"it has taken {calls} evaluations, which is too many,", now
-                    )
+                    raise self._failure(f"it needs too many evaluations, {calls} already", now)
                 if abs(elapsed - before) < SHORTEST_STEP * elapsed:
                     raise self._failure("the steps become too short", now)
                 before = elapsed
@@ -84,29 +82,31 @@ class Lsoda:
             return self._mended(now, y)
 
         def jacobian(elapsed: float, y: Array) -> Array:
-            return self._jacobian(min(max(start + elapsed, first), last), y)
+            """The states' own, also for each sensitivity. LSODA converges without the coupling."""
+            block = self._block(min(max(start + elapsed, first), last), y[:n])
+            if not math.isfinite(block.sum()):
+                block[~np.isfinite(block)] = 0.0
+            return block.reshape(n, n) if len(y) == n else np.append(block, 0.0)[_band(n, len(y))]
 
         # Counting from the start keeps the first steps above rounding, as in calendar years.
         elapsed = np.concatenate([[0.0], times - start])
-        band = self.n - 1 if len(y) > self.n else None
+        band = n - 1 if len(y) > n else None
         limits: dict[str, Any] = {"rtol": self.rtol, "atol": self.atol, "mxstep": self.budget}
         found = lsoda(rates, y, elapsed, hmax=longest, jacobian=jacobian, band=band, **limits)
         self.calls = calls
         if found is None:
-            raise ArithmeticError(
-                f"the solution breaks off before {self.program.system.time} = {times[-1]:.6g}"
-            )
-        below = self._raised & (found[:, : self.n].min(axis=0) < -_OVERSHOOT * self.sizes)
+            raise self._failure("the solution breaks off", times[-1], "before")
+        below = self._raised & (found[:, :n].min(axis=0) < -_OVERSHOOT * self.sizes)
         if below.any():
             name = self.program.system.states[int(below.argmax())]
             raise ArithmeticError(f"{name} falls below zero, where the equations are undefined")
         return found[1:]
 
-    def _failure(self, cause: str, time: float) -> ArithmeticError:
-        return ArithmeticError(f"{cause} at {self.program.system.time} = {time:.6g}")
+    def _failure(self, cause: str, time: float, when: str = "at") -> ArithmeticError:
+        return ArithmeticError(f"{cause} {when} {self.program.system.time} = {time:.6g}")
 
     def _mended(self, t: float, y: Array) -> Array:
-        """A step may guess a state below zero, as under a root. It then counts as zero."""
+        """The rates at a doubtful point. A negative state that makes them NaN counts as zero."""
         n, slopes = self.n, self.rates.careful(t, y)
         negative = np.flatnonzero(y[:n] < 0)
         for states in [*negative[:, np.newaxis], negative] if np.isnan(slopes[:n]).any() else ():
@@ -125,14 +125,6 @@ class Lsoda:
     @cached_property
     def _block(self) -> Function:
         return Function(self.program.jacobian, self.constants)
-
-    def _jacobian(self, t: float, y: Array) -> Array:
-        """Each S has the states' own Jacobian. The corrector converges without the coupling."""
-        n = self.n
-        block = self._block(t, y[:n])
-        if not math.isfinite(block.sum()):
-            block[~np.isfinite(block)] = 0.0
-        return block.reshape(n, n) if len(y) == n else np.append(block, 0.0)[_band(n, len(y))]
 
 
 @lru_cache(16)

@@ -1,7 +1,7 @@
 """What the search asks of a model.
 
-`x` has one explanatory column to a row, and `beta` all the parameters. With several responses
-their observations follow each other, and the last row of `x` says whose each one is.
+`x` has a row for each explanatory column, and `beta` holds all the parameters. The observations of
+several responses follow each other, and the last row of `x` then gives the response's number.
 """
 
 from abc import ABC, abstractmethod
@@ -15,7 +15,7 @@ from vintagefit.fitting._types import Array
 
 class Model(ABC):
     exact: ClassVar[bool] = False
-    """Whether values and slopes are right to rounding, and broadcast over many fits at once."""
+    """Whether values and derivatives are exact to rounding, and broadcast over many fits."""
 
     @property
     def noise(self) -> float:
@@ -34,14 +34,14 @@ class Model(ABC):
 
     @abstractmethod
     def values(self, x: Array, beta: Array) -> Array:
-        """NaN where the model is undefined."""
+        """The model's value for each observation, or NaN where it is undefined."""
 
     def expand(
         self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
     ) -> tuple[Array, Array]:
-        """The values, and rows of slopes by the wanted parameters and then by the rows of `x`.
+        """The values, and rows of derivatives by the wanted parameters, then by the rows of `x`.
 
-        A slope that is not finite is left to differences.
+        Where a derivative is not finite, the caller takes finite differences.
         """
         return self.values(x, beta), np.full((len(wanted) + by_x * len(x), x.shape[1]), np.nan)
 
@@ -54,5 +54,5 @@ class Model(ABC):
         return None
 
     def fresh(self) -> "Model":
-        """The same model for other data, without what it remembers of these."""
+        """The same model for other data, without its cached results."""
         return self

@@ -1,8 +1,8 @@
 """The times at which the equations switch, found before the integration so that none is missed.
 
-Each comparison, `mod`, `abs`, `sign`, `min` and `max` of the time gives a function g(t) whose sign
-or whole part changes at a switch. Between the switches inside it and its own turning points g is
-monotonic, so two neighbouring samples show every change, however short the pulse.
+Each comparison, `mod`, `abs`, `sign`, `min` and `max` of the time gives a gauge: a function g(t)
+whose sign or integer part changes at a switch. Between the switches inside it and its turning
+points g is monotonic, so neighbouring samples show every change, however short the pulse.
 """
 
 import math
@@ -27,10 +27,10 @@ _SAMPLES, _PARTS = 257, np.linspace(0, 1, 17)
 class Switch(NamedTuple):
     gauge: Expression
     repeats: bool
-    """Whether it is the whole part of the gauge that changes, and not its sign."""
+    """Whether it is the integer part of the gauge that changes, and not its sign."""
 
     def drift(self, values: Mapping[str, Any], time: str, wanted: Sequence[Any]) -> Array:
-        """How fast the switch moves with each of the wanted names."""
+        """The derivatives of the switch's time by the wanted names."""
         slopes = self.gauge.expand(values, [time, *wanted])[1]
         return np.asarray(np.nan_to_num(-slopes[1:] / slopes[0], posinf=0.0, neginf=0.0))
 
@@ -45,7 +45,7 @@ def _switches(system: System, operations: Sequence[str]) -> Iterator[Switch]:
 
 
 def time_switches(system: System) -> list[Switch]:
-    """Inner ones come first."""
+    """The switches that depend on the time and on no state. Inner ones come first."""
     found = {
         (switch.gauge.program, switch.repeats): switch
         for switch in _switches(system, (*_JUMPS, *_CORNERS))
@@ -62,7 +62,7 @@ def states_switch(system: System) -> bool:
 
 
 def margin(start: float, end: float) -> float:
-    """So far from a switch, rounding leaves no doubt about the side."""
+    """The distance from a switch beyond which rounding cannot put a time on the wrong side."""
     return 256 * EPSILON * max(abs(start), abs(end))
 
 
@@ -74,7 +74,18 @@ def locate(
     found: list[tuple[float, Switch]] = []
 
     def changes(mode: Callable[[dict[str, Any]], Any], points: Array) -> Array:
-        return _changes(lambda t: np.nan_to_num(mode({**values, time: t})), points, near / 32)
+        """Where a step function changes, by dividing each interval whose ends differ."""
+        grid = points[np.newaxis]
+        while True:
+            modes = np.nan_to_num(mode({**values, time: grid}))
+            differ = modes[:, 1:] != modes[:, :-1]
+            low, high = grid[:, :-1][differ], grid[:, 1:][differ]
+            if len(low) > MOST_SWITCHES:
+                raise ArithmeticError(f"the equations switch more than {MOST_SWITCHES} times")
+            if (high - low <= near / 32).all():
+                return np.asarray(high)
+            grid = low[:, np.newaxis] + (high - low)[:, np.newaxis] * _PARTS
+            grid[:, -1] = high
 
     for switch in switches:
         gauge, points = switch.gauge, samples
@@ -91,23 +102,7 @@ def locate(
         sides, slopes = gauge.expand({**values, time: times + np.array([[-near], [near]])}, [time])
         jumps = np.abs(sides[1] - sides[0]) > 100 * near * np.abs(slopes[0]).sum(axis=0)
         fixed = Switch(Expression.of([time]), False)
-        found += [
-            (max(t, start), fixed if jumps[k] else switch) for k, t in enumerate(times.tolist())
-        ]
+        for t, is_jump in zip(times.tolist(), jumps, strict=True):
+            found.append((max(t, start), fixed if is_jump else switch))
         samples = np.union1d(samples, np.concatenate([times - near, times + near]))
     return [each for each in found if each[0] <= end]
-
-
-def _changes(mode: Callable[[Array], Any], points: Array, width: float) -> Array:
-    """Where a step function changes, by dividing each interval whose ends differ."""
-    grid = points[np.newaxis]
-    while True:
-        modes = mode(grid)
-        differ = modes[:, 1:] != modes[:, :-1]
-        low, high = grid[:, :-1][differ], grid[:, 1:][differ]
-        if len(low) > MOST_SWITCHES:
-            raise ArithmeticError(f"the equations switch more than {MOST_SWITCHES} times")
-        if (high - low <= width).all():
-            return np.asarray(high)
-        grid = low[:, np.newaxis] + (high - low)[:, np.newaxis] * _PARTS
-        grid[:, -1] = high

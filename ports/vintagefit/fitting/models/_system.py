@@ -19,7 +19,7 @@ class Dose(NamedTuple):
 
 @dataclass(frozen=True)
 class System:
-    """Abbreviations are written out. Any name but the time and the states is a constant."""
+    """The equations without abbreviations. Any name but the time and the states is a constant."""
 
     time: str
     states: tuple[str, ...]
@@ -67,7 +67,7 @@ class Program:
 
     @cached_property
     def jacobian(self) -> Code:
-        """Of the rates by the states alone, row by row."""
+        """The derivatives of the rates by the states alone, row by row."""
         graph, system = self._graph, self.system
         slopes = [graph.slope(rate, state) for rate in self._rates for state in system.states]
         return scalar_code(graph, slopes, system.constants, system.time, system.states)

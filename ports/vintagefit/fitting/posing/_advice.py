@@ -1,4 +1,4 @@
-"""What to change in a model with which no start values will help."""
+"""Advice on how to change a model, where other start values would not help."""
 
 import numpy as np
 
@@ -26,14 +26,13 @@ def _initial_values(model: DifferentialModel, times: Array, fitted: Array | None
         return f"all states start at 0 and stay there, so {example}"
     origin = None if system.origin.names else float(system.origin.evaluate({}))
     if origin is not None and 0 < _LONG_BEFORE * np.ptp(times) < first - origin:
-        return (
-            f"the equations start at {system.time} = {origin:g}, long before the data, so {example}"
-        )
+        start = f"{system.time} = {origin:g}"
+        return f"the equations start at {start}, long before the data, so {example}"
     return None
 
 
 def _offset(problem: Problem) -> str | None:
-    """For a column, such as Unix time, whose changes are lost beside its size."""
+    """Advice on a column, such as Unix time, whose range is tiny compared with its values."""
     for name, x in zip(problem.about.x_names, problem.x, strict=False):
         low, spread = x.min(), np.ptp(x)
         if 0 < _FAR * spread < abs(low):

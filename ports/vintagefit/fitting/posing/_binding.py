@@ -1,6 +1,7 @@
 """The text of a model bound to a table: its parameters, its columns and its responses."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,16 +11,9 @@ from vintagefit.fitting.models._differential import DifferentialModel
 from vintagefit.fitting.models._formula import FormulaModel
 from vintagefit.fitting.models._integration import integrator_of
 from vintagefit.fitting.models._model import Model
-from vintagefit.fitting.models._system import System
+from vintagefit.fitting.posing import _names
 from vintagefit.fitting.posing._columns import Column, resolve_texts
-from vintagefit.fitting.posing._equations import Equations, defined_names, write_out
-from vintagefit.fitting.posing._names import (
-    column_names,
-    doubt_parameters,
-    refuse_derivatives,
-    refuse_powers_of_e,
-    without_chance_matches,
-)
+from vintagefit.fitting.posing._equations import defined_names, system_of, write_out
 from vintagefit.fitting.posing._parameters import in_words, known
 from vintagefit.fitting.posing._responses import Response, find_responses, observed
 from vintagefit.formulas._expression import Expression
@@ -34,7 +28,7 @@ class Binding(NamedTuple):
     model: Model
     parameters: tuple[str, ...]
     columns: list[Column]
-    """The explanatory ones. For differential equations the time is first."""
+    """The explanatory columns. For differential equations the time is first."""
     responses: list[Response]
     changes: Mapping[str, Indices] = {}
     """For each column in differential equations and each row of the table, the row at which
@@ -48,9 +42,9 @@ class Binding(NamedTuple):
 def bind_statements(
     statements: Sequence[Statement], table: Table, given: Sequence[str], spoken_for: Collection[str]
 ) -> Binding:
-    """`given` are the names with start values. Options use the columns `spoken_for`."""
+    """Sort the model's names. `given` have start values, and options use those `spoken_for`."""
     statements = [_as_ratio(statements[0], table)] if len(statements) == 1 else statements
-    refuse_derivatives(statements, table, given)
+    _names.refuse_derivatives(statements, table, given)
     is_formula = len(statements) == 1 and statements[0].kind == "definition"
     defined = {} if is_formula else defined_names(statements)
     for name in defined.keys() & given:
@@ -64,27 +58,29 @@ def bind_statements(
     resolved = _with_dates(resolved, table, [*given, *defined])
     lefts = [name for each in resolved if each.kind == "definition" for name in each.left.names]
     names = [name for each in resolved for name in (*each.left.names, *each.right.names)]
-    in_table = column_names(table, [*lefts, *defined, *(n for n in names if n not in given)])
+    unset = [name for name in names if name not in given]
+    in_table = _names.column_names(table, [*lefts, *defined, *unset])
 
     times: list[str] = []
-    equations = Equations(None, resolved)
+    written = resolved
     if not is_formula:
-        free = [name for name in names if name not in given and name not in defined]
-        time, times = _time(resolved, table, free)
+        time, times = _time(resolved, table, [name for name in unset if name not in defined])
         found = ({times[0]: time} if time else {}) | found
-        equations = write_out(resolved, times)
-    system = equations.system
+        written = write_out(resolved, times)
+    system = system_of(written)
     states = system.states if system else ()
     taken = [table.index(name) for name in in_table if name not in defined]
     taken += [column.index for column in found.values()]
     if is_formula:
-        responses = [observed(resolved[0], table, in_table, given)]
-        outputs = [resolved[0].right]
+        pairs = [(observed(resolved[0], table, in_table, given), resolved[0].right)]
     else:
-        in_table = without_chance_matches(table, in_table, defined)
+        in_table = _names.without_chance_matches(table, in_table, defined)
         spoken = [table.index(name) for name in spoken_for if name in table]
-        responses, outputs = find_responses(equations, table, in_table, given, taken, spoken)
-        _doubt_unused(resolved, responses)
+        free = [j for j in range(len(table.names)) if j not in taken]
+        free.sort(key=spoken.__contains__)
+        pairs = find_responses(written, table, in_table, given, free)
+        _doubt_unused(resolved, {response.name for response, _ in pairs})
+    responses, outputs = [pair[0] for pair in pairs], tuple(pair[1] for pair in pairs)
 
     needed = [*times[:1], *(system.constants if system else ())]
     needed += [name for output in outputs for name in output.names if name not in states]
@@ -93,49 +89,49 @@ def bind_statements(
         if name not in found and name not in given and name in in_table:
             found[name] = Column.find(table, name)
     found = {name: column for name, column in found.items() if name in needed}
-    parameters = _parameters(
-        [name for name in in_order if name not in found], in_order, given, table
-    )
+    parameters = _parameters(in_order, found, given, table)
     if missing := [name for name in parameters if name not in given]:
+        if "e" in missing:
+            _refuse_powers_of_e([*outputs, *(system.rates if system else ())])
+        if not found and len(parameters) > 1:
+            raise ValueError(
+                f"the model uses no column of {table.source}, so "
+                f"{in_words([repr(name) for name in missing], 'or')} must be misspelt; "
+                f"{table.describe_columns()}; {known(n for n in parameters if n in given)}"
+            )
         used = [*found.values(), *(c for each in responses for c in each.observed.columns.values())]
-        _check_missing(
-            missing, parameters, [*outputs, *(system.rates if system else ())], found, table
-        )
-        doubt_parameters(table, missing, used, states)
+        _names.doubt_parameters(table, missing, used, states)
 
     distinct = {(column.index, column.equals): column for column in reversed(found.values())}
     keys = list(dict.fromkeys((column.index, column.equals) for column in found.values()))
     rows = {name: keys.index((column.index, column.equals)) for name, column in found.items()}
-    model: Model = FormulaModel(tuple(outputs), parameters, rows)
+    model: Model = FormulaModel(outputs, parameters, rows)
     if system:
-        _check_origin(system, parameters)
-        model = DifferentialModel(tuple(outputs), parameters, rows, integrator_of(system))
+        for name in (name for name in system.origin.names if name in parameters):
+            raise ValueError(
+                f"in the statement {system.origin.text!r:.60}: the initial time may not be the "
+                f"parameter {name}; write a number or a column, or += for a dose at {name}"
+            )
+        model = DifferentialModel(outputs, parameters, rows, integrator_of(system))
     text = "; ".join(each.text for each in statements)
     return Binding(text, model, parameters, [distinct[key] for key in keys], responses)
 
 
 def _as_ratio(statement: Statement, table: Table) -> Statement:
-    """Alone, `dy/dx = ...` is a formula for the ratio of two columns, if the table has them."""
-    if statement.kind == "equation":
-        try:
-            formula = parse(statement.text)
-        except ValueError:
-            return statement
-        if all(name in table for name in formula.left.names):
-            return Statement(statement.text, "definition", None, formula.left, formula.right)
+    """Read a lone `dy/dx = ...` as the ratio of two columns, if the table has dy and dx."""
+    with suppress(ValueError):
+        if statement.kind == "equation":
+            text, left, right = parse(statement.text)
+            if all(name in table for name in left.names):
+                return Statement(text, "definition", None, left, right)
     return statement
 
 
-def _with_dates(
-    statements: list[Statement], table: Table, others: Collection[str]
-) -> list[Statement]:
-    """A date in quotes, as of a dose, is a number on the scale of the model's dates."""
+def _with_dates(statements: list[Statement], table: Table, others: list[str]) -> list[Statement]:
+    """Replace each date in quotes, such as a dose's, by its number on the model's time scale."""
     names = {name for each in statements for name in (*each.left.names, *each.right.names)}
-    dates = [
-        name
-        for name in names
-        if name[0].isdigit() and name not in others and name not in table and to_moment(name)
-    ]
+    unknown = [name for name in names if name not in others and name not in table]
+    dates = [name for name in unknown if name[0].isdigit() and to_moment(name)]
     if not dates:
         return statements
     columns = [name for name in (*names, "time") if name in table and name not in others]
@@ -152,9 +148,7 @@ def _with_dates(
     ]
 
 
-def _time(
-    statements: Sequence[Statement], table: Table, free: Sequence[str]
-) -> tuple[Column | None, list[str]]:
+def _time(model: list[Statement], table: Table, free: list[str]) -> tuple[Column | None, list[str]]:
     """The column of the time, and the names that stand for it."""
 
     def find(name: str) -> int | None:
@@ -163,14 +157,13 @@ def _time(
         return table.index(name) if name in table else None
 
     index, spellings = None, []
-    for each in (each for each in statements if each.kind == "equation"):
+    for each in (each for each in model if each.kind == "equation"):
         (name,) = each.left.names
         if name not in free:
             raise each.error(f"{name} is the time, so it takes no start value and no definition")
         if (own := find(name)) is None:
-            raise each.error(
-                f"{table.source} has no column {name!r} for the time; {table.describe_columns()}"
-            )
+            cause = f"{table.source} has no column {name!r} for the time"
+            raise each.error(f"{cause}; {table.describe_columns()}")
         if index not in (None, own):
             raise each.error(f"all equations are in one time, and the first is in {spellings[0]}")
         index = own
@@ -178,61 +171,39 @@ def _time(
     if index is None:
         return None, []
     for name in free:
-        # Beside t, a T is something else.
-        if (table.spelt(name) and find(name) == index) or (
-            name in ("t", "time") and find(name) in (None, index)
-        ):
+        # In a model whose time is t, a name T is something else.
+        is_usual = name in ("t", "time") and find(name) in (None, index)
+        if is_usual or (table.spelt(name) and find(name) == index):
             spellings.append(name)
     return replace(Column.find(table, index), spelling=spellings[0]), spellings
 
 
-def _doubt_unused(statements: Sequence[Statement], responses: Iterable[Response]) -> None:
-    used = {response.name for response in responses}
+def _doubt_unused(statements: Sequence[Statement], used: set[str]) -> None:
     for each in statements:
         used.update(each.right.names, each.left.names if each.kind != "definition" else ())
     for each in statements:
         if each.kind == "definition" and each.name is not None and each.name not in used:
-            message = each.error(f"{each.name} is neither a column nor used, so this has no effect")
-            warn(str(message))
+            cause = f"{each.name} is neither a column nor used, so this has no effect"
+            warn(str(each.error(cause)))
 
 
 def _parameters(
-    names: list[str], in_model: Sequence[str], given: Sequence[str], table: Table
+    in_model: Sequence[str], columns: Collection[str], given: Sequence[str], table: Table
 ) -> tuple[str, ...]:
+    names = [name for name in in_model if name not in columns]
     for name in given:
         if name not in names:
-            raise ValueError(
-                f"{name!r} is given a value, but is not in the model, "
-                f"whose names are {', '.join(in_model) or 'none'}"
-            )
+            listed = f"whose names are {', '.join(in_model) or 'none'}"
+            raise ValueError(f"{name!r} is given a value, but is not in the model, {listed}")
         if name in table.names:
-            message = f"{name} is taken as a parameter, although a column has that name"
-            warn(message)
+            warn(f"{name} is taken as a parameter, although a column has that name")
     return tuple(given if len(given) == len(names) else names)
 
 
-def _check_missing(
-    missing: Sequence[str],
-    parameters: Sequence[str],
-    expressions: Iterable[Expression],
-    columns: Collection[str],
-    table: Table,
-) -> None:
-    if "e" in missing:
-        refuse_powers_of_e(expressions)
-    if not columns and len(parameters) > 1:
-        raise ValueError(
-            f"the model uses no column of {table.source}, so "
-            f"{in_words([repr(n) for n in missing], 'or')} "
-            f"must be misspelt; {table.describe_columns()}; "
-            f"{known([name for name in parameters if name not in missing])}"
-        )
-
-
-def _check_origin(system: System, parameters: Collection[str]) -> None:
-    for name in system.origin.names:
-        if name in parameters:
+def _refuse_powers_of_e(expressions: Iterable[Expression]) -> None:
+    for expression in expressions:
+        if any(base.program == ("e",) for _, (base, _) in expression.applications(("^", "pow"))):
             raise ValueError(
-                f"in the statement {system.origin.text!r:.60}: the initial time may not be the "
-                f"parameter {name}; write a number or a column, or += for a dose at {name}"
+                "unknown name 'e' in the formula: for a power of e write exp(...), "
+                "and if e is a parameter give it a start value"
             )

@@ -1,4 +1,4 @@
-"""The faults of one fit's data and start values. Among groups, each spoils only its own."""
+"""Checks of one fit's data and start values. Among groups, a fault stops only its own group."""
 
 from collections.abc import Callable
 
@@ -19,42 +19,30 @@ SMALLEST, LARGEST = 1e-130, 1e130
 
 
 def check_data(problem: Problem, needed: int | None = None) -> None:
-    """`needed` is the fewest observations, by default one for each varied parameter."""
+    """Refuse unusable data, or fewer observations than `needed`: by default one per parameter."""
     about, y, whose = problem.about, problem.y, problem.whose
     titles = [response.title for response in about.binding.responses]
     needed = len(problem.parameters.wanted) if needed is None else needed
     if max(needed, 1) > len(y):
         unit = "rows" if len(titles) == 1 else "observations"
-        raise ValueError(
-            f"{needed} parameters need at least {needed} {unit}, not {len(y)}"
-            if len(y)
-            else f"there are no {unit}"
-        )
-    refuse_rows(
-        problem,
-        ~np.isfinite(y),
-        lambda k: f"{titles[whose[k]]} is {y[k]}; {leave_out(problem, k)}",
-    )
+        too_few = f"{needed} parameters need at least {needed} {unit}, not {len(y)}"
+        raise ValueError(too_few if len(y) else f"there are no {unit}")
+    bad = ~np.isfinite(y)
+    refuse_rows(problem, bad, lambda k: f"{titles[whose[k]]} is {y[k]}; {leave_out(problem, k)}")
     if problem.x_error is not None:
-        for errors, given, name in zip(
-            problem.x_error, about.x_errors, about.x_names, strict=False
-        ):
-            _check_errors(
-                problem, errors, sound_errors(errors) | (errors == 0), given, name, zero=True
-            )
+        for column in zip(problem.x_error, about.x_errors, about.x_names, strict=False):
+            _check_errors(problem, *column, zero=True)
     if problem.y_error is not None and about.y_errors:
-        sound = sound_errors(problem.y_error)
-        k = whose[sound.argmin()]
-        _check_errors(problem, problem.y_error, sound, about.y_errors[k], titles[k], zero=False)
+        k = whose[sound_errors(problem.y_error).argmin()]
+        _check_errors(problem, problem.y_error, about.y_errors[k], titles[k], zero=False)
     if (correlation := problem.correlation) is not None:
         worst = correlation[np.abs(correlation).argmax(axis=0), range(len(y))]
         cause = "the correlation of the errors is {:g}, but must lie between -1 and 1"
         refuse_rows(problem, ~(np.abs(worst) <= 1), lambda k: cause.format(worst[k]))
     size = np.abs(problem.weigh(y)).max()
     if size and not SMALLEST < size < LARGEST:
-        raise ValueError(
-            f"{', '.join(titles)} is of size {size:g}, too extreme to square; rescale it"
-        )
+        what = ", ".join(titles)
+        raise ValueError(f"{what} is of size {size:g}, too extreme to square; rescale it")
     if isinstance(problem.model, DifferentialModel):
         _check_experiment(problem, problem.model)
 
@@ -74,9 +62,9 @@ def leave_out(problem: Problem, k: int) -> str:
     return f'leave such rows out, as with --where "row() != {row:.0f}"'
 
 
-def _check_errors(
-    problem: Problem, errors: Array, sound: Mask, given: Stated, name: str, *, zero: bool
-) -> None:
+def _check_errors(problem: Problem, errors: Array, given: Stated, name: str, *, zero: bool) -> None:
+    """Refuse the first standard error that is out of range. `zero` allows 0, for an exact value."""
+    sound = sound_errors(errors) | (zero and errors == 0)
     if sound.all():
         return
     k, table = int(sound.argmin()), problem.about.table
@@ -90,9 +78,8 @@ def _check_errors(
     elif errors[k] == 0 and given.columns:
         floor = 1 if "sqrt" in text.lower() else f"{errors.min(where=sound, initial=1e3):.2g}"
         own = spelling(column.heading) if column else text
-        rule += (
-            f'; give it a floor, as in --y-error "max({own}, {floor})", or {leave_out(problem, k)}'
-        )
+        example = f'--y-error "max({own}, {floor})"'
+        rule += f"; give it a floor, as in {example}, or {leave_out(problem, k)}"
     raise ValueError(f"{place}: the error of {name}{origin} is {errors[k]:g}, but must be {rule}")
 
 
@@ -105,23 +92,15 @@ def _check_experiment(problem: Problem, model: DifferentialModel) -> None:
                 f"{problem.about.table.locate(row)}: the column {name} stands in the equations, "
                 "so it may not change within an experiment; in its place write an infusion like "
                 f"if({time} < 1, 100, 0), or a dose as a statement like {state}(12) += 100, "
-                "or part the experiments with --by and --shared"
+                "or separate the experiments with --by and --shared"
             )
     origin = float(system.origin.evaluate({name: x[j, 0] for name, j in model.rows.items()}))
-    times, source = x[model.rows[system.time]], system.origin.text
-    source = (
-        f"of the statement {source!r:.60}"
-        if source
-        else "as no statement X(T0) = ... gives another"
-    )
-    refuse_rows(
-        problem,
-        times < origin,
-        lambda k: (
-            f"{system.time} = {times[k]:g} is before the initial time, {origin:g} {source}; start "
-            f'earlier, or select with --where "{spelling(problem.about.x_names[0])} >= {origin:g}"'
-        ),
-    )
+    times, text = x[model.rows[system.time]], system.origin.text
+    why = f"of the statement {text!r:.60}" if text else "as no statement X(T0) = ... gives another"
+    condition = f"{spelling(problem.about.x_names[0])} >= {origin:g}"
+    remedy = f'start earlier, or select with --where "{condition}"'
+    cause = f"is before the initial time, {origin:g} {why}; {remedy}"
+    refuse_rows(problem, times < origin, lambda k: f"{system.time} = {times[k]:g} {cause}")
 
 
 def check_start(problem: Problem) -> None:
@@ -145,22 +124,18 @@ def _undefined(problem: Problem, k: int, value: float) -> str:
     step = None
     if isinstance(model, FormulaModel):
         step = undefined_step(model.expression, model.bind(x, known.start))
+        # If random values of the parameters all fail too, the fault is in the row.
         generator = np.random.default_rng(0)
         shape = len(known.start), 2000
         others = generator.choice([-1, 1], shape) * 10 ** (generator.normal(size=shape) ** 3)
         others = np.where(known.varied[:, np.newaxis], others, known.start[:, np.newaxis])
         if step and not np.isfinite(model.values(x[:, np.newaxis], others)).any():
-            waves = any(model.expression.applications(["sin"]))
-            limit = (
-                "write sin(u)/u as sinc(u)"
-                if waves and step == "0/0"
-                else "give its value there with if()"
-            )
+            is_sinc = step == "0/0" and any(model.expression.applications(["sin"]))
+            limit = "write sin(u)/u as sinc(u)" if is_sinc else "give its value there with if()"
             return (
                 f"the model meets {step}{where.replace(',', ' at', 1)}, whatever the start values; "
                 f"{limit}, or {leave_out(problem, k)}"
             )
     remedy = model_advice(problem) or "try other start values"
-    return f"the model {gives} at the start values{where}; {remedy}" + f" (it meets {step})" * bool(
-        step
-    )
+    cause = f" (it meets {step})" if step else ""
+    return f"the model {gives} at the start values{where}; {remedy}{cause}"

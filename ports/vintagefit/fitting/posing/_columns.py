@@ -1,7 +1,7 @@
 """What a formula reads from a table: numbers, dates, and whether a cell holds some text."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from vintagefit.fitting._types import Array, Mask
 from vintagefit.fitting._warnings import warn
 from vintagefit.formulas._expression import Expression, Quoted, Step
 from vintagefit.formulas._operations import COMPARISONS, OPERATORS, Operation
-from vintagefit.formulas._parser import parse_expression
+from vintagefit.formulas._parser import FITTED, parse_expression
 from vintagefit.tables._calendar import Calendar
 from vintagefit.tables._table import Table
 from vintagefit_legacy.host.messages import quoted
@@ -24,7 +24,7 @@ class Column:
     index: int
     calendar: Calendar | None = None
     equals: str | None = None
-    """With this, the column reads 1 where a cell holds this text and 0 elsewhere."""
+    """If given, the column's value is 1 where a cell holds this text, and 0 elsewhere."""
 
     @classmethod
     def find(cls, table: Table, key: str | int, equals: str | None = None) -> "Column":
@@ -45,27 +45,24 @@ class Column:
     def is_clock(self) -> bool:
         return self.calendar is not None and not self.calendar.dated
 
-    def read(self, table: Table) -> Array:
-        """From the table in which it was found, with NaN for a gap."""
-        return self._read(table, self.index, gaps=True)
+    def read(self, table: Table, *, gaps: bool = True) -> Array:
+        """The values in the table in which the column was found, with NaN for a gap."""
+        if self.equals is None:
+            return table.column(self.index, gaps=gaps)
+        texts = np.array(table.texts(self.index), object)
+        return np.where(texts == self.equals, 1.0, np.where(texts == "", np.nan if gaps else 0, 0))
 
     def read_anew(self, table: Table) -> Array:
-        """From another table, as for a prediction."""
+        """The values in another table, as for a prediction."""
         keys = self.spelling, self.heading
         key = next((k for k in keys if k in table.names), None)
         index = table.index(key or next((k for k in keys if k in table), self.spelling))
-        values = self._read(table, index, gaps=False)
+        values = replace(self, index=index).read(table, gaps=False)
         if self.equals is None and table.calendar(index):
             if self.calendar is None:
                 raise ValueError(f"{self.heading} was fitted as numbers, but these are dates")
             return self.calendar.counts(table.texts(index))
         return values
-
-    def _read(self, table: Table, index: int, *, gaps: bool) -> Array:
-        if self.equals is None:
-            return table.column(index, gaps=gaps)
-        texts = np.array(table.texts(index), object)
-        return np.where(texts == self.equals, 1.0, np.where(texts == "", np.nan if gaps else 0, 0))
 
 
 @dataclass(frozen=True)
@@ -83,14 +80,14 @@ class Quantity:
     def over(
         cls, table: Table, given: str | Expression, aliases: Mapping[str, Column] | None = None
     ) -> "Quantity":
-        """A header needs no quotes where it stands alone."""
+        """Find a formula's columns in the table. A header that stands alone needs no quotes."""
         if isinstance(given, str) and given in table:
             return cls.of(Column.find(table, given))
         expression = parse_expression(given) if isinstance(given, str) else given
         expression, known = resolve_texts(expression, table)
         known |= aliases or {}
-        columns = {name: known.get(name) or Column.find(table, name) for name in expression.names}
-        return cls(expression, columns)
+        names = [name for name in expression.names if name != FITTED or name in table]
+        return cls(expression, {n: known.get(n) or Column.find(table, n) for n in names})
 
     @property
     def plain(self) -> Column | None:
@@ -99,18 +96,19 @@ class Quantity:
 
     @property
     def title(self) -> str:
-        """For a plain column its header, which may give the unit."""
+        """The formula's text, or a plain column's header, which may give the unit."""
         return self.plain.title if self.plain else self.expression.text
 
+    def inputs(self, table: Table) -> dict[str, Array]:
+        return {name: column.read(table) for name, column in self.columns.items()}
+
     def read(self, table: Table) -> Array:
-        values = {name: column.read(table) for name, column in self.columns.items()}
-        return self.expression.evaluate(values) + np.zeros(len(table))
+        return self.expression.evaluate(self.inputs(table)) + np.zeros(len(table))
 
     def slope(self, table: Table, index: int) -> Array:
-        """By the column of this index."""
-        values = {name: column.read(table) for name, column in self.columns.items()}
+        """The derivative by the column of this index."""
         names = [name for name, column in self.columns.items() if column.index == index]
-        return np.asarray(self.expression.expand(values, names)[1].sum(axis=0))
+        return np.asarray(self.expression.expand(self.inputs(table), names)[1].sum(axis=0))
 
 
 def gaps(table: Table, columns: Collection[Column]) -> Mask:
@@ -147,9 +145,8 @@ def resolve_texts(
                 column = Column.find(table, name, text.strip())
                 _check_text(table, column)
                 found[column.title] = column
-                steps[-3:] = (
-                    [column.title] if step.name == "==" else [column.title, OPERATORS["not"]]
-                )
+                steps[-3:] = [column.title]
+                steps += [OPERATORS["not"]] if step.name == "!=" else []
             break
     return Expression.of(steps, expression.text), found
 
@@ -165,10 +162,6 @@ def is_numeric(table: Table, name: str | int) -> bool:
 def _check_text(table: Table, column: Column) -> None:
     held = [text for text in dict.fromkeys(table.texts(column.index)) if text]
     if column.equals not in held:
-        listed = ", ".join(
-            [*map(quoted, held[:_MOST_LISTED]), "..."][: min(len(held), _MOST_LISTED + 1)]
-        )
-        message = (
-            f"no cell of {column.heading} is {column.equals!r}; it holds {listed or 'nothing'}"
-        )
-        warn(message)
+        listed = ", ".join(map(quoted, held[:_MOST_LISTED])) or "nothing"
+        more = ", ..." * (len(held) > _MOST_LISTED)
+        warn(f"no cell of {column.heading} is {column.equals!r}; it holds {listed}{more}")

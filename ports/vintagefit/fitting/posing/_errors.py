@@ -1,6 +1,5 @@
-"""The stated standard errors: numbers, columns or formulas, for all or by name."""
+"""The standard errors that the user states: as numbers, columns or formulas."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -14,13 +13,12 @@ from vintagefit.fitting.posing._columns import Column, Quantity
 from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.fitting.posing._responses import Response
 from vintagefit.fitting.posing._selection import Selection
+from vintagefit.formulas._parser import FITTED, parse_expression
 from vintagefit.formulas._statements import named_expressions
 from vintagefit.tables._table import Table
 from vintagefit_legacy.host.arguments import real_array
 
 Errors: TypeAlias = str | ArrayLike
-
-FITTED = "fitted()"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +27,9 @@ class Stated:
     """One for each row of the table."""
     source: Quantity | None
     inputs: Mapping[str, Array] | None = None
-    """If the formula uses `fitted()`, its columns. `values` then take the data for the fit."""
+    """The formula's columns, if it uses `fitted()`. In `values`, the data stand in for that."""
     slopes: Array | None = None
-    """If the formula uses the response, its slope by that."""
+    """The formula's derivative by the response, if it uses the response."""
 
     @property
     def follows_fit(self) -> bool:
@@ -56,33 +54,27 @@ def stated(
     aliases: Mapping[str, Column] | None = None,
     fitted: Array | None = None,
 ) -> Stated:
-    table = selection.table
+    table, length = selection.table, selection.length
     if not isinstance(given, str):
         values = real_array(f"the errors of {name}", given)
-        if values.shape not in ((), (selection.length,)):
-            raise ValueError(
-                f"the errors of {name} have shape {values.shape}, for {selection.length} rows"
-            )
-        return Stated(np.broadcast_to(values, selection.length)[selection.rows], None)
+        if values.shape not in ((), (length,)):
+            raise ValueError(f"the errors of {name} have shape {values.shape}, for {length} rows")
+        return Stated(np.broadcast_to(values, length)[selection.rows], None)
     try:
-        text = given if given in table else re.sub(r"\bfitted\s*\(\s*\)", f"'{FITTED}'", given)
-        source = Quantity.over(table, text, {**(aliases or {}), FITTED: Column(FITTED, FITTED, 0)})
+        formula = given if given in table else parse_expression(given, fitted=fitted is not None)
+        source = Quantity.over(table, formula, aliases)
     except ValueError as error:
         percentage = "write a percentage as a formula, such as 0.05*y for 5% of y"
         cause = percentage if given.rstrip().endswith("%") else error
         raise ValueError(f"the errors of {name}, {given!r:.40}: {cause}") from None
-    if FITTED not in source.columns:
+    if fitted is None or FITTED not in source.expression.names:
         return Stated(source.read(table), source)
-    if fitted is None:
-        raise ValueError(f"the errors of {name}: {FITTED} serves only in --y-error")
-    columns = {key: column for key, column in source.columns.items() if key != FITTED}
-    inputs = {key: column.read(table) for key, column in columns.items()}
-    found = Stated(fitted, Quantity(replace(source.expression, text=given), columns), inputs)
+    found = Stated(fitted, source, source.inputs(table))
     return replace(found, values=found.at(slice(None), fitted))
 
 
 def errors_at(stated: Sequence[Stated], whose: Indices, rows: Indices, fitted: Array) -> Array:
-    """Those of observations of several responses."""
+    """The error of each observation, given its response (`whose`), its row and its fitted value."""
     errors = np.empty(len(rows))
     for k, each in enumerate(stated):
         errors[whose == k] = each.at(rows[whose == k], fitted[whose == k])
@@ -117,7 +109,7 @@ def _of_response(selection: Selection, response: Response, given: Errors) -> Sta
     # In a long table a response's name stands for its values.
     aliases = {response.name: column} if (column := observed.plain) else None
     guess = None
-    if isinstance(given, str) and "fitted" in given:  # the data, kept away from zero
+    if isinstance(given, str) and "fitted" in given.lower():  # at first the data, but not zero
         sizes = np.abs(y := observed.read(table))
         typical = np.median(sizes[sizes > 0]) if (sizes > 0).any() else 1.0
         guess = np.where(y < 0, -1, 1) * np.where(y == 0, typical / 3, np.fmax(sizes, typical / 30))
@@ -144,33 +136,27 @@ def _whose(table: Table, responses: Sequence[Response], name: str) -> int:
 
 def x_errors(selection: Selection, columns: Sequence[Column], given: Any) -> list[Stated]:
     names, indices = [column.title for column in columns], [column.index for column in columns]
+    listed = f"the explanatory columns are {', '.join(names)}"
     if not columns:
         raise ValueError("errors in x are given, but the model has no explanatory column")
     if not isinstance(given, Mapping):
         if len(columns) > 1:
-            raise ValueError(
-                f"the model has the explanatory columns {', '.join(names)}: say whose errors "
-                f"these are, as in {names[0]}=0.1"
-            )
+            raise ValueError(f"{listed}: say whose errors these are, as in {names[0]}=0.1")
         return [stated(selection, given, names[0])]
-    errors = [stated(selection, 0.0, name) for name in names]
-    seen = set()
+    errors: dict[int, Stated] = {}
     for name, each in given.items():
         if (index := selection.table.index(name)) not in indices:
-            raise ValueError(
-                f"errors are given for {name!r}, but the explanatory columns are {', '.join(names)}"
-            )
-        if index in seen:
+            raise ValueError(f"errors are given for {name!r}, but {listed}")
+        if (j := indices.index(index)) in errors:
             warn(f"the errors of {name} are given twice, and the later ones are used")
-        seen.add(index)
-        errors[indices.index(index)] = stated(selection, each, name)
-    return errors
+        errors[j] = stated(selection, each, name)
+    return [errors.get(j) or stated(selection, 0.0, name) for j, name in enumerate(names)]
 
 
 def correlations(
     selection: Selection, in_x: Sequence[Stated], given: Errors, pair: int
 ) -> tuple[Stated, Array]:
-    """And a row of them for each column. `pair` is how many of the columns have errors."""
+    """The stated correlation, also as a row for each column. `pair` columns must have errors."""
     uncertain = np.array([np.nan_to_num(each.values).any() for each in in_x])
     if uncertain.sum() != pair:
         who = "two columns" if pair == 2 else "y and one explanatory column"

@@ -1,6 +1,5 @@
-"""A model such as `0 = (x-a)^2 + (y-b)^2 - r^2`, in which no column is the response."""
+"""An implicit model, such as `0 = (x-a)^2 + (y-b)^2 - r^2`, in which no column is the response."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,21 +9,11 @@ from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.posing._checks import check_data, refuse_rows
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.posing._responses import IMPLICIT
-from vintagefit.formulas._expression import Expression, combine
-from vintagefit.formulas._parser import parse_expression
 from vintagefit.formulas._statements import Statement, parse_statements
-
-_NUMBER = r"\s*[-+]?\.?\d[\d.]*(?:[eE][-+]?\d+)?\s*"
-_ONE_SIDE = re.compile(rf"(?:({_NUMBER})=([^=;]+)|([^=;]*[^=;<>!+])=({_NUMBER})(?:#[^\n]*)?)[\s;]*")
 
 
 def read_model(text: str, method: str) -> tuple[Statement, ...]:
-    """Its statements. One with a number on either side is implicit, and gets 0 as its left."""
-    if match := _ONE_SIDE.fullmatch(re.sub(r"(?m)^\s*#.*", "", text)):
-        number, side = (match[1], match[2]) if match[1] else (match[4], match[3])
-        formula = combine("-", parse_expression(side.strip()), float(number))
-        zero = Expression.of([np.float64(0.0)], "0")
-        return (Statement(" ".join(match[0].split()), "definition", None, zero, formula),)
+    """The model's statements. With "odr", a refusal also says how to write an implicit model."""
     try:
         return parse_statements(text)
     except ValueError as error:
@@ -32,7 +21,7 @@ def read_model(text: str, method: str) -> tuple[Statement, ...]:
 
 
 def as_distances(problem: Problem) -> Problem:
-    """The errors become part of the model, and what is left is a fit of the distances to zero."""
+    """The same fit as an ordinary one: each row's distance from the curve is fitted to zero."""
     model, errors = problem.model, problem.x_error
     assert isinstance(model, FormulaModel)
     assert errors is not None

@@ -1,4 +1,4 @@
-"""Which names of a model are columns, and doubts about those that are taken for parameters."""
+"""Which names of a model are columns, and warnings about those that are taken for parameters."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -6,7 +6,6 @@ from difflib import get_close_matches
 
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.posing._columns import Column
-from vintagefit.formulas._expression import Expression
 from vintagefit.formulas._statements import DERIVATIVES, Statement
 from vintagefit.formulas._tokens import spelling
 from vintagefit.tables._names import identifier
@@ -19,7 +18,7 @@ _DERIVATIVE = re.compile(r"\b(d([2-9]?)(\w*+))\)? ?/ ?\(?(d(\w+?)\2?)\b")
 
 
 def column_names(table: Table, names: Iterable[str]) -> list[str]:
-    """Those that take a column. Letter case alone takes none that another name spells exactly."""
+    """The names that mean a column. If t and T both fit one column, the exact spelling gets it."""
     found = [name for name in dict.fromkeys(names) if name in table]
     loose = [name for name in found if not table.spelt(name)]
     if not loose:
@@ -28,31 +27,20 @@ def column_names(table: Table, names: Iterable[str]) -> list[str]:
     return [name for name in found if name not in loose or table.index(name) not in taken]
 
 
-def without_chance_matches(
-    table: Table, in_table: list[str], defined: Collection[str]
-) -> list[str]:
-    """A hidden state N is not fitted to a column n, if other names are spelt as theirs."""
-    matched = [name for name in in_table if name in defined]
+def without_chance_matches(table: Table, found: list[str], defined: Collection[str]) -> list[str]:
+    """An unobserved state N is not fitted to a column n, if other names match theirs exactly."""
+    matched = [name for name in found if name in defined]
     loose = [name for name in matched if len(name) <= _SHORT and not table.spelt(name)]
     if len(loose) == len(matched):
-        return in_table
+        return found
     for name in loose:
         heading = table.heading(table.index(name))
         warn(f"{name} is not fitted to the column {heading}; if it should be, spell it the same")
-    return [name for name in in_table if name not in loose]
-
-
-def refuse_powers_of_e(expressions: Iterable[Expression]) -> None:
-    for expression in expressions:
-        if any(base.program == ("e",) for _, (base, _) in expression.applications(("^", "pow"))):
-            raise ValueError(
-                "unknown name 'e' in the formula: for a power of e write exp(...), "
-                "and if e is a parameter give it a start value"
-            )
+    return [name for name in found if name not in loose]
 
 
 def refuse_derivatives(statements: Sequence[Statement], table: Table, given: Sequence[str]) -> None:
-    """The parts of a derivative that begins no equation would pass for parameters."""
+    """Refuse a derivative that begins no equation, or dA and dt would be taken for parameters."""
     defined = {each.name for each in statements}
     rates = {each.name: each.right.text for each in statements if each.kind == "equation"}
     times = {"t", "time", *(each.left.text for each in statements if each.kind == "equation")}
@@ -87,7 +75,7 @@ def refuse_derivatives(statements: Sequence[Statement], table: Table, given: Seq
 def doubt_parameters(
     table: Table, names: Sequence[str], used: Collection[Column], states: Collection[str]
 ) -> None:
-    """`names` are taken for parameters only because they fit no column."""
+    """Warn of likely misspellings. `names` are parameters only because they fit no column."""
     taken = {column.index for column in used}
     free = [header for j, header in enumerate(table.names) if j not in taken]
     known = {state.casefold(): f"the state {state}" for state in states}
@@ -96,20 +84,12 @@ def doubt_parameters(
             known[identifier(text).casefold()] = f"the column {spelling(header)}"
     for name in names:
         # A number or an index, as in P0 or age_c, makes a name for something else.
-        alike = [
-            each
-            for each in get_close_matches(name.casefold(), known, cutoff=_ALIKE)
-            if name.casefold().removeprefix(each)[:1] not in (*"0123456789_", "")
-        ]
+        close = get_close_matches(word := name.casefold(), known, cutoff=_ALIKE)
+        alike = [each for each in close if word.removeprefix(each)[:1] not in (*"0123456789_", "")]
         if len(name) > _SHORT and alike:
             warn(f"{name} is taken for a parameter; did you mean {known[alike[0]]}?")
     for column in used if len(used) > 2 else ():
-        if (
-            len(column.spelling) <= _SHORT
-            and column.spelling in table
-            and not table.spelt(column.spelling)
-        ):
-            warn(
-                f"{column.spelling} is taken for the column {spelling(column.heading)}; "
-                "if it is a parameter, give it a start value"
-            )
+        name = column.spelling
+        if len(name) <= _SHORT and name in table and not table.spelt(name):
+            remedy = "if it is a parameter, give it a start value"
+            warn(f"{name} is taken for the column {spelling(column.heading)}; {remedy}")

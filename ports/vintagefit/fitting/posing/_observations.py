@@ -1,6 +1,6 @@
-"""From a table to a problem's arrays: one observation for each response in each row, less gaps."""
+"""From a table to a problem's arrays: an observation for each response in each complete row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -33,9 +33,8 @@ def pose(
     if not parameters.wanted:
         raise ValueError("there is nothing to fit: the model needs a parameter that is not fixed")
     if binding.is_implicit and y_error is not None:
-        raise ValueError(
-            "an implicit model has no response; give all errors with --x-error, as in x=sx,y=sy"
-        )
+        remedy = "give all errors with --x-error, as in x=sx,y=sy"
+        raise ValueError(f"an implicit model has no response; {remedy}")
     by = groups.columns if groups else []
     selection, binding = _in_series(selection, binding, by)
     table, responses = selection.table, binding.responses
@@ -67,20 +66,13 @@ def pose(
     used = [*binding.columns, *(c for r in responses for c in r.observed.columns.values())]
     _doubt_table(table, binding, [*used, *selection.columns, *by], bool(in_y))
     _doubt_doses(binding, x)
-    notes = tuple(dict.fromkeys(_calendars(used)))
+    notes = {f"{c.heading} counts {c.calendar.describe()}.": None for c in used if c.calendar}
     x_names = tuple(column.title for column in binding.columns)
-    about = About(table, binding, x_names, in_y, in_x, omitted, notes)
-    return Problem(
-        about,
-        binding.model,
-        parameters,
-        x,
-        flat(y),
-        np.array([each.values[rows] for each in in_x]) if in_x else None,
-        flat([each.values for each in in_y]) if in_y else None,
-        rows,
-        correlation=None if correlation is None else correlation[:, rows],
-    )
+    about = About(table, binding, x_names, in_y, in_x, omitted, tuple(notes))
+    x_error = np.array([each.values[rows] for each in in_x]) if in_x else None
+    y_error = flat([each.values for each in in_y]) if in_y else None
+    problem = Problem(about, binding.model, parameters, x, flat(y), x_error, y_error, rows)
+    return problem if correlation is None else replace(problem, correlation=correlation[:, rows])
 
 
 def _changes(model: DifferentialModel, x: Array, codes: Indices) -> dict[str, Indices]:
@@ -101,7 +93,7 @@ def _changes(model: DifferentialModel, x: Array, codes: Indices) -> dict[str, In
 def _in_series(
     selection: Selection, binding: Binding, by: Sequence[Column]
 ) -> tuple[Selection, Binding]:
-    """Clock times pass midnight within a group only, and never where the model has dates too."""
+    """Let clock times pass midnight only within a group, and never if the model has dates too."""
     whole = selection.table
     marks = [column.index for column in by]
     remedy = "add dates to the times, or select one run with == in the condition"
@@ -110,9 +102,7 @@ def _in_series(
     if not marks:
         return selection, binding
     table = whole.in_series(*marks)
-    for column in selection.columns:
-        if not column.is_clock:
-            continue
+    for column in (column for column in selection.columns if column.is_clock):
         if not np.array_equal(column.read(whole), column.read(table), equal_nan=True):
             raise ValueError(
                 f"the condition on {column.heading} is in doubt, since these clock times start "
@@ -133,17 +123,16 @@ def _rows(
     by: Sequence[Column],
     missing: str,
 ) -> tuple[list[Indices], Indices]:
-    """The rows of each response, and those that a gap costs.
+    """The rows of each response, and the rows that are left out because a value is missing.
 
-    Where other responses were measured, an empty cell of one is the ordinary thing.
+    An empty cell of one response is not reported if the row has a value of another.
     """
     table = selection.table
     own, causes = [], []
     lost, measured, listed = np.zeros((3, len(table)), bool)
     for k, response in enumerate(binding.responses):
         errors = [*in_y[k : k + 1], *in_x]
-        needed = [*_explanatory(binding, k), *(c for each in errors for c in each.columns)]
-        needed += by
+        needed = [*_explanatory(binding, k), *(c for each in errors for c in each.columns), *by]
         unfit = gaps(table, needed) | selection.undecided
         for each in errors:
             unfit |= each.source is None and np.isnan(each.values)
@@ -156,13 +145,15 @@ def _rows(
         causes += [*response.observed.columns.values(), *needed]
     omitted = np.flatnonzero(lost | listed & ~measured)
     if len(omitted):
-        place, advice = _first_gap(table, int(omitted[0]), [*causes, *selection.columns])
+        row = int(omitted[0])
+        j = next((c.index for c in (*causes, *selection.columns) if table.gaps(c.index)[row]), None)
+        place = table.locate(row) if j is None else table.place(row, j)
+        advice = "" if j is None else table.gap_advice(row, j)
+        cause = f"{place}: the value is missing"
         if missing == "refuse":
-            raise ValueError(
-                f"{place}: the value is missing; fill it in, or use --missing omit{advice}"
-            )
+            raise ValueError(f"{cause}; fill it in, or use --missing omit{advice}")
         if not any(map(len, own)):
-            raise ValueError(f"{place}: the value is missing, and every row has such a gap{advice}")
+            raise ValueError(f"{cause}, and every row has such a gap{advice}")
         count = f"{len(omitted)} rows with gaps are left out; the first is"
         count = count if len(omitted) > 1 else "1 row with a gap is left out:"
         warn(f"{count} {place}{advice}")
@@ -174,20 +165,6 @@ def _explanatory(binding: Binding, k: int) -> list[Column]:
     if not isinstance(model, FormulaModel):
         return binding.columns
     return [binding.columns[j] for name, j in model.rows.items() if name in model.outputs[k].names]
-
-
-def _first_gap(table: Table, row: int, columns: Sequence[Column]) -> tuple[str, str]:
-    """Where it is, and the advice that ends a message about it."""
-    index = next((each.index for each in columns if table.gaps(each.index)[row]), None)
-    if index is None:
-        return table.locate(row), ""
-    return table.place(row, index), table.gap_advice(row, index)
-
-
-def _calendars(columns: Sequence[Column]) -> Iterator[str]:
-    for column in columns:
-        if column.calendar:
-            yield f"{column.heading} counts {column.calendar.describe()}."
 
 
 def _doubt_doses(binding: Binding, x: Array) -> None:
@@ -203,12 +180,10 @@ def _doubt_table(table: Table, binding: Binding, used: Sequence[Column], weighte
             f"{table.source} has {table.blocks} blocks between blank lines or comments, which are "
             'fitted as one; choose with --where "block() == 1", or fit each with --by "block()"'
         )
-    if (
-        len(binding.responses) > 1 or isinstance(binding.model, DifferentialModel)
-    ) and not weighted:
+    is_system = len(binding.responses) > 1 or isinstance(binding.model, DifferentialModel)
+    if is_system and not weighted:
         indices = {column.index for column in used}
         for j, header in enumerate(table.names):
             if j not in indices and names_errors(header, weights=False):
-                message = f"the column {header} is not used; to weight the fit by it, add --y-error"
-                warn(message)
+                warn(f"the column {header} is not used; to weight the fit by it, add --y-error")
                 break

@@ -25,7 +25,7 @@ class Parameters:
 
     @cached_property
     def wanted(self) -> list[int]:
-        """The positions of the varied ones."""
+        """The positions of the parameters that are varied."""
         return [k for k, varied in enumerate(self.varied.tolist()) if varied]
 
     @cached_property
@@ -36,7 +36,7 @@ class Parameters:
         return np.minimum(np.maximum(beta, self.lower), self.upper)
 
     def pressing(self, beta: Array, gradient: Array) -> Mask:
-        """Those on a bound beyond which the sum would fall."""
+        """The parameters that are on a bound, where the sum of squares would fall beyond it."""
         return np.where(gradient > 0, beta <= self.lower, (beta >= self.upper) & (gradient < 0))
 
     def sizes(self, beta: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
-from vintagefit.fitting.models._differences import slope, slope_by_parameter
+from vintagefit.fitting.models._differences import slope
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._binding import Binding
 from vintagefit.fitting.posing._errors import Stated
@@ -34,7 +34,7 @@ class About:
 
 @dataclass(eq=False)
 class Problem:
-    """`x` and `x_error` hold one explanatory column to a row. `calls` counts evaluations."""
+    """`x` and `x_error` have a row for each explanatory column. `calls` counts evaluations."""
 
     about: About
     model: Model
@@ -47,7 +47,7 @@ class Problem:
     """The table's row for each observation."""
     calls: int = 0
     correlation: Array | None = None
-    """Of the error in y with those in `x`; in an implicit model, of those with each other."""
+    """The correlation of y's error with each x's; in an implicit model, among those of `x`."""
 
     @property
     def freedom(self) -> int:
@@ -90,7 +90,7 @@ class Problem:
 
     @cached_property
     def correlation_parts(self) -> tuple[Array, Array]:
-        """The shares of y's standard error that go with each x's, and that which is its own."""
+        """The fractions of y's standard error that follow each x's error, and the rest."""
         assert self.correlation is not None and self.x_error is not None  # noqa: PT018
         tied = np.where(self.x_error > 0, self.correlation, 0.0)
         return tied, np.sqrt(np.maximum(1 - np.square(tied).sum(axis=0), _LEAST_OWN))
@@ -103,7 +103,7 @@ class Problem:
         return float(residuals @ residuals)
 
     def expand(self, x: Array, beta: Array, *, by_x: bool = False) -> tuple[Array, Array]:
-        """The values, and rows of slopes by the varied parameters and then by the rows of `x`."""
+        """The values, and rows of derivatives by the varied parameters, then by those of `x`."""
         wanted, self.calls = self.parameters.wanted, self.calls + 1
         centre, slopes = self.model.expand(x, beta, wanted, by_x=by_x)
         if math.isfinite(np.vdot(slopes, slopes)) or not np.isfinite(centre).all():
@@ -121,19 +121,13 @@ class Problem:
     def _by_parameter(self, x: Array, beta: Array, centre: Array, k: int) -> Array:
         values, known = partial(self.values, x), self.parameters
         size, bounds = known.sizes(beta)[k], (known.lower[k], known.upper[k])
-        return slope_by_parameter(values, centre, beta, k, size, bounds, self.model.noise)
+        return slope(values, centre, beta, k, size, bounds, self.model.noise)
 
     def _by_column(self, x: Array, beta: Array, centre: Array, j: int) -> Array:
-        """All rows move at once, because each affects only its own value."""
-        moved = x.copy()
-
-        def at(values: Array) -> Array:
-            moved[j] = values
-            return self.values(moved, beta)
-
+        """The derivative by a column. All its cells move at once, as each affects one value."""
         spread = float(np.ptp(self.x[j])) or abs(self.x[j, 0]) or 1.0
         size = np.where(self.x[j] == 0, spread, np.minimum(np.abs(self.x[j]), spread))
-        return slope(at, centre, x[j], size)
+        return slope(partial(self.values, beta=beta), centre, x, j, size)
 
 
 def bare_problem(
@@ -144,5 +138,5 @@ def bare_problem(
     x_error: Array | None,
     y_error: Array | None,
 ) -> Problem:
-    """One that comes from no table, and so can give no message."""
+    """A problem that comes from no table. It has no `about`, so it can give no message."""
     return Problem(cast(About, None), model, parameters, x, y, x_error, y_error, np.arange(len(y)))

@@ -1,4 +1,7 @@
-"""Which observations each statement is fitted to, in a wide table or a long one."""
+"""The responses: the measured quantities to which the statements are fitted.
+
+A wide table has a column for each. A long table has one column of names and one of values.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -8,7 +11,6 @@ import numpy as np
 from vintagefit.fitting._types import Mask
 from vintagefit.fitting._warnings import warn
 from vintagefit.fitting.posing._columns import Column, Quantity, is_numeric
-from vintagefit.fitting.posing._equations import Equations
 from vintagefit.fitting.posing._parameters import in_words
 from vintagefit.formulas._expression import Expression
 from vintagefit.formulas._statements import Statement
@@ -16,7 +18,10 @@ from vintagefit.tables._names import names_errors
 from vintagefit.tables._table import Table
 from vintagefit_legacy.host.messages import quoted
 
-IMPLICIT = "a curve such as a circle is written 0 = (x-a)^2 + (y-b)^2 - r^2, with --method odr"
+IMPLICIT = (
+    "a curve such as a circle is written 0 = (x-a)^2 + (y-b)^2 - r^2, as the only statement, "
+    "with --method odr"
+)
 _NUMBERED = ("component", "comp", "cobs")
 _VALUES = ("value", "values", "obs", "measurement", "y")
 
@@ -24,40 +29,31 @@ _VALUES = ("value", "values", "obs", "measurement", "y")
 @dataclass(frozen=True, eq=False)
 class Response:
     name: str
-    """As the model spells it."""
+    """The name as the model spells it."""
     title: str
     observed: Quantity
     rows: Mask | None = None
-    """In a long table, those that are its own."""
+    """In a long table, the rows that hold this response."""
 
 
 def find_responses(
-    equations: Equations,
-    table: Table,
-    in_table: Collection[str],
-    given: Sequence[str],
-    taken: Collection[int],
-    spoken: Collection[int],
-) -> tuple[list[Response], list[Expression]]:
-    """And the formula of each. The model reads the columns `taken`, and options the `spoken`."""
-    states = equations.system.states if equations.system else ()
-    pairs = [
-        (observed(each, table, in_table, given), each.right)
-        for each in equations.definitions
-        if each.name is None or each.name in in_table
-    ]
+    model: list[Statement], table: Table, in_table: list[str], given: Sequence[str], free: list[int]
+) -> list[tuple[Response, Expression]]:
+    """Each response with its formula. `free` are the columns that no formula reads."""
+    definitions = [each for each in model if each.kind == "definition"]
+    states = [str(each.name) for each in model if each.kind == "equation"]
+    measured = [each for each in definitions if each.name is None or each.name in in_table]
+    pairs = [(observed(each, table, in_table, given), each.right) for each in measured]
     seen = {column.index for response, _ in pairs for column in response.observed.columns.values()}
     outputs = {name: Expression.of([name]) for name in states}
     for name in reversed(states):
-        if name in in_table and table.index(name) not in {*seen, *taken}:
+        if name in in_table and table.index(name) in set(free) - seen:
             column = Quantity.of(Column.find(table, name))
             pairs.insert(0, (Response(name, column.title, column), outputs[name]))
+    outputs |= {each.name: each.right for each in definitions if each.name}
+    pairs = pairs or [(each, outputs[each.name]) for each in _long(table, outputs, states, free)]
     if pairs:
-        return [response for response, _ in pairs], [output for _, output in pairs]
-    outputs |= {each.name: each.right for each in equations.definitions if each.name}
-    others = [j for j in range(len(table.names)) if j not in taken]
-    if responses := _long(table, outputs, states, sorted(others, key=spoken.__contains__)):
-        return responses, [outputs[response.name] for response in responses]
+        return pairs
     raise ValueError(
         f"the model observes nothing: no column of {table.source} is named like "
         f"{in_words(list(outputs)[:12], 'or')}, and none lists these names; add a statement "
@@ -65,9 +61,8 @@ def find_responses(
     )
 
 
-def observed(
-    each: Statement, table: Table, in_table: Collection[str], given: Sequence[str]
-) -> Response:
+def observed(each: Statement, table: Table, in_table: list[str], given: Sequence[str]) -> Response:
+    """The response on the left of a statement, whose names must all be columns."""
     hint = f"; {IMPLICIT}" * (len(each.left.program) > 1)
     for name in each.left.names:
         if name in given and name not in table.names:
@@ -99,11 +94,9 @@ def _long(
             names = np.array([meant[text] for text in texts], object)
             value = _value_column(table, [k for k in columns if k != j])
             if strangers := [row for row, text in enumerate(texts) if not meant[text]]:
-                warn(
-                    f"{table.place(strangers[0], j)}: the model has no "
-                    f"{quoted(texts[strangers[0]])}; "
-                    f"rows of such names are left out, {len(strangers)} in all"
-                )
+                place, name = table.place(strangers[0], j), quoted(texts[strangers[0]])
+                effect = f"rows of such names are left out, {len(strangers)} in all"
+                warn(f"{place}: the model has no {name}; {effect}")
             own = {name: names == name for name in outputs}
             return [Response(name, name, value, rows) for name, rows in own.items() if rows.any()]
     return []

@@ -18,11 +18,11 @@ from vintagefit.tables._table import Table
 class Selection(NamedTuple):
     table: Table
     length: int
-    """That of the whole table."""
+    """The number of rows in the whole table."""
     rows: Indices | slice
-    """Where these are in the whole table."""
+    """Where the selected rows are in the whole table."""
     undecided: Mask
-    """The rows for which a gap leaves the condition open."""
+    """The rows for which a missing value leaves the condition undecided."""
     columns: list[Column]
 
 
@@ -46,9 +46,8 @@ def select(table: Table, conditions: Sequence[str] | None) -> Selection:
     table, truth = _decide(table, condition, expression)
     columns = list(condition.columns.values())
     if (odd := np.isnan(truth) & ~gaps(table, columns)).any():
-        raise ValueError(
-            f"{table.locate(int(odd.argmax()))}: the condition {where!r:.60} is undefined"
-        )
+        place = table.locate(int(odd.argmax()))
+        raise ValueError(f"{place}: the condition {where!r:.60} is undefined")
     rows = np.flatnonzero(truth != 0)
     if np.isnan(truth[rows]).all():
         raise ValueError(f"no row of {table.source} meets the condition {where!r:.200}")
@@ -56,14 +55,13 @@ def select(table: Table, conditions: Sequence[str] | None) -> Selection:
 
 
 def _decide(table: Table, condition: Quantity, where: Expression) -> tuple[Table, Array]:
-    """The truth in each row, and the table in which a run that `==` picks out is its own series."""
+    """The table, with each run that `==` selects as its own time series, and each row's result."""
     columns = condition.columns.values()
     has_clock = any(column.is_clock for column in columns)
     if has_clock and any(column.is_dated for column in columns):
         table = table.in_series(table.index("row()"))
         return table, Quantity.over(table, where).read(table)
-    marks = list(_equalities(table, condition))
-    if marks:
+    if marks := list(_equalities(table, condition)):
         apart = table.in_series(*marks)
         truth = (Quantity.over(apart, where) if has_clock else condition).read(apart)
         kept = [mark for mark in marks if len(np.unique(mark[np.abs(truth) > 0])) < 2]
@@ -80,9 +78,8 @@ def _equalities(table: Table, condition: Quantity) -> Iterator[Mask]:
         if column.equals is not None:
             yield column.read(table) == 1
     for *operands, step in zip(program, program[1:], program[2:], strict=False):
-        if isinstance(step, Operation) and step.name in ("==", "!="):
-            if any(isinstance(each, Operation) for each in operands):
-                continue
+        is_test = isinstance(step, Operation) and step.name in ("==", "!=")
+        if is_test and not any(isinstance(each, Operation) for each in operands):
             test = Expression.of([*operands, step], condition.expression.text)
             used = {name: columns[name] for name in test.names}
             if not any(column.is_clock for column in used.values()):
@@ -91,7 +88,7 @@ def _equalities(table: Table, condition: Quantity) -> Iterator[Mask]:
 
 class Groups(NamedTuple):
     column: Column
-    """Its heading names all the `columns`."""
+    """A column whose heading names all the `columns`."""
     labels: list[Hashable]
     """In order of first appearance."""
     codes: Indices
@@ -100,13 +97,9 @@ class Groups(NamedTuple):
 
 
 def group(table: Table, by: Sequence[str]) -> Groups:
-    """Each of `by` is a column, or else several with commas between them."""
-    names = [
-        name
-        for text in by
-        for name in ([text] if text in table else map(str.strip, text.split(",")))
-    ]
-    found = {table.index(name): name for name in names}
+    """Each row's group. An item of `by` names a column, or several with commas between them."""
+    lists = ([text] if text in table else map(str.strip, text.split(",")) for text in by)
+    found = {table.index(name): name for names in lists for name in names}
     columns = [Column(name, table.heading(index), index) for index, name in found.items()]
     cells, *others = map(table.labels, found)
     if others:

@@ -47,7 +47,8 @@ class Signature:
             columns = [name for name in self.x or self.table.names if name not in held]
             rest = list(dropwhile(lambda each: each.name in columns, rest))
             defaults = {a.name: 1.0 if a.default is a.empty else a.default for a in rest}
-            return {name: value for name, value in defaults.items() if _is_number(value)}
+            real = {name: v for name, v in defaults.items() if isinstance(v, numbers.Real)}
+            return {name: v for name, v in real.items() if not isinstance(v, bool)}
         values = np.ravel(start).tolist()
         rest = [each for each in rest if each.kind in _POSITIONAL]
         if len(values) < len(rest):
@@ -64,9 +65,7 @@ class Signature:
             )
         return dict(zip(names, values, strict=False))
 
-    def bind(
-        self, parameters: Sequence[str], y: str | None, spoken_for: Collection[str]
-    ) -> Binding:
+    def bind(self, parameters: list[str], y: str | None, spoken_for: Collection[str]) -> Binding:
         first, *rest = self.arguments
         if first.name in parameters:
             raise ValueError(f"{first.name}, the model's first argument, is for x: no parameter")
@@ -110,10 +109,8 @@ class Signature:
     def _only_column(self, taken: list[int], role: str) -> int:
         left = [j for j in range(len(self.table.names)) if j not in taken]
         if len(left) != 1:
-            raise ValueError(
-                f"say with {role}= which column of {self.table.source} is {role}; "
-                f"{self.table.describe_columns()}"
-            )
+            request = f"say with {role}= which column of {self.table.source} is {role}"
+            raise ValueError(f"{request}; {self.table.describe_columns()}")
         return left[0]
 
     def _model(self, sources: Mapping[str, Source]) -> FunctionModel:
@@ -127,11 +124,6 @@ class Signature:
             if _Argument.VAR_POSITIONAL in self.starred:
                 positional.append(keywords.pop(name))
             elif not self.starred:
-                raise ValueError(
-                    f"{name!r} is given a value, but the model's arguments are {', '.join(names)}"
-                )
+                listed = f"the model's arguments are {', '.join(names)}"
+                raise ValueError(f"{name!r} is given a value, but {listed}")
         return FunctionModel(self.function, tuple(positional), keywords)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
