@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from tests.odrpack.problems import fit_growth, random_problem, solve
+from vintagefit.odrpack._call import _path
+from vintagefit.results._path import PathRecorder
 
 ROW = re.compile(r"^ +(\d+) +(\d+) +(\S+)(?: +\S+){3} +(?:YES|NO) +1 To +3(.*)$", re.MULTILINE)
 
@@ -73,3 +75,11 @@ def test_a_notebook_shows_a_table():
     for refused in (fit_growth(n=0), fit_growth(beta=np.ones((2, 2)))):
         assert f"INFO = {refused.info}: " in refused._repr_html_()
         assert "not converged" in refused._repr_html_()
+
+
+@pytest.mark.parametrize("count", [1, 1000, 1001, 2500])
+def test_the_path_is_the_one_that_the_recorder_makes(count):
+    rows, recorder = [([k / 3, 1.0], 1 / (k + 1), 5 * k) for k in range(count)], PathRecorder()
+    for row in rows:
+        recorder.add(*row)
+    np.testing.assert_equal(vars(_path(rows)), vars(recorder.path()))

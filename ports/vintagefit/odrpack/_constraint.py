@@ -30,9 +30,9 @@ class Constraint:
     """The constraint at the search's point, from the Jacobians as they stand."""
 
     def __init__(self, search: Search) -> None:
-        self._search = search
+        self._dropped = search.state.dropped
         self._problem, self._point = problem, point = search.problem, search.state.point
-        j, v = search.jacobians.by_beta, search.jacobians.by_delta
+        self._j, self._v = j, v = search.jacobians.by_beta, search.jacobians.by_delta
         # The Jacobians are weighted, so this is rS. It is zero where every x is exact.
         variance = np.einsum("ljn,jln->ln", v, problem.wd.solve(v.transpose(1, 0, 2)))
         self._erring = erring = variance > 0
@@ -47,9 +47,9 @@ class Constraint:
 
     def _linearise(self, factor: float) -> Linearisation:
         """As under `factor` times the penalty. An exact observation keeps its weight."""
-        search, root = self._search, np.where(self._erring, math.sqrt(factor), 1.0)
-        j, v = search.jacobians.by_beta * root[:, None], search.jacobians.by_delta * root[:, None]
-        j[:, search.state.dropped] = 0.0  # the same at every penalty
+        root = np.where(self._erring, math.sqrt(factor), 1.0)
+        j, v = self._j * root[:, None], self._v * root[:, None]
+        j[:, self._dropped] = 0.0  # the same at every penalty
         problem = copy(self._problem)
         problem.eta, problem.along_bounds = 0.0, problem.bounded
         point = replace(self._point, residual=root * self._point.residual)
@@ -112,8 +112,7 @@ class Constraint:
 
     def sizes(self) -> list[float]:
         """The change of each free parameter that would move f as much as all its terms."""
-        search = self._search
-        slopes = np.linalg.norm(search.jacobians.by_beta / self._deviation[:, None], axis=(0, 2))
+        slopes = np.linalg.norm(self._j / self._deviation[:, None], axis=(0, 2))
         sizes = np.linalg.norm(self._rounding) / EPSILON / slopes
         # Where a difference has vanished, guess high: the next one will tell.
         guess = np.maximum(1 / self._problem.scale, abs(self._problem.x).max())
@@ -132,7 +131,7 @@ class Constraint:
             return False
         relative = problem.pack(problem.beta_steps(problem.job.central))
         by_beta = np.abs(problem.pack(point.beta)) * relative / least_beta
-        by_beta[self._search.state.dropped] = 0.0  # which have a warning of their own
+        by_beta[self._dropped] = 0.0  # which have a warning of their own
         by_delta = abs(problem.x + point.delta) * problem.delta_steps(problem.job.central)
         if problem.fixed_x is not None:
             by_delta *= ~problem.fixed_x

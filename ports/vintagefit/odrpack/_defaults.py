@@ -24,11 +24,13 @@ def fill_defaults(problem: Problem) -> None:
         check_bounds(problem, problem.beta)
     check_weights(problem)
 
-    problem.set_scale(problem.beta_scale or _beta_scale(problem.beta))
+    problem.set_scale(problem.beta_scale or _into_scales(np.abs(problem.beta)).tolist())
     if problem.scld is not None:
         problem.delta_scale = np.broadcast_to(problem.scld, problem.x.shape)
-    else:
-        problem.delta_scale = _delta_scale(problem.x) if job.orthogonal else np.ones((problem.m, 1))
+    elif job.orthogonal:
+        problem.delta_scale = np.abs(problem.x)
+        for j in range(problem.m):
+            _into_scales(problem.delta_scale[j])
     partol = EPSILON ** (1 / 3 if job.implicit else 2 / 3)
     problem.partol = partol if problem.partol < 0 else min(problem.partol, 1.0)
     problem.sstol = math.sqrt(EPSILON) if problem.sstol < 0 else min(problem.sstol, 1.0)
@@ -75,36 +77,19 @@ def check_weights(problem: Problem) -> None:
     _info.halt_on(_info.BAD_VALUES, faults)
 
 
-def _spread_out(largest: float, smallest: float) -> bool:
-    return math.log10(largest) - math.log10(smallest) >= 1
-
-
-def _beta_scale(beta: list[float]) -> list[float]:
-    """The rule of section 4.D of the guide."""
-    sizes = [abs(value) for value in beta if value]
-    if not sizes:
-        return [1.0] * len(beta)
-    largest, smallest = max(sizes), min(sizes)
-    own = _spread_out(largest, smallest)
-    return [1 / (abs(value) if own else largest) if value else 10 / smallest for value in beta]
-
-
-def _delta_scale(x: Array) -> Array:
-    """The same rule as for beta, for each explanatory variable."""
-    scale = np.abs(x)
-    for sizes in scale:
-        largest, smallest, zeros = sizes.item(sizes.argmax()), sizes.item(sizes.argmin()), None
-        if largest == 0:
-            sizes.fill(1.0)
-            continue
-        if smallest == 0:
-            zeros = sizes == 0
-            sizes[zeros] = largest
-            smallest = sizes.min()
-        if _spread_out(largest, smallest):
-            np.reciprocal(sizes, out=sizes)
-        else:
-            sizes.fill(1 / largest)
-        if zeros is not None:
-            sizes[zeros] = 10 / smallest
-    return scale
+def _into_scales(sizes: Array) -> Array:
+    """Overwrite the sizes of the parameters, or of one variable (section 4.D of the guide)."""
+    largest, smallest, zeros = sizes.item(sizes.argmax()), sizes.item(sizes.argmin()), None
+    if largest == 0:
+        largest = smallest = 1.0
+    elif smallest == 0:
+        zeros = sizes == 0
+        sizes[zeros] = largest
+        smallest = sizes.min()
+    if math.log10(largest) - math.log10(smallest) >= 1:
+        np.reciprocal(sizes, sizes)
+    else:
+        sizes.fill(1 / largest)
+    if zeros is not None:
+        sizes[zeros] = 10 / smallest
+    return sizes

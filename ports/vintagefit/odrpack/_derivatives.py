@@ -50,8 +50,13 @@ class Jacobians:
             raise _info.Halt(_info.FJACD_IN_OLS, reason)
         self.prepare()
 
-    def are_finite(self) -> bool:
-        return bool(np.isfinite(self.by_beta).all() and np.isfinite(self.by_delta).all())
+    def fault(self) -> str:
+        """Which derivative is not finite; nothing if all are."""
+        for values in (self.by_beta, self.by_delta):
+            for _, c, i in np.argwhere(~np.isfinite(values))[:1]:
+                name = f"beta[{self._problem.free[c]}]" if values is self.by_beta else "x"
+                return f"the model's derivative by {name} is NaN or infinite at observation {i}"
+        return ""
 
     def prepare(self) -> None:
         """Leave out what is fixed, and apply the weights."""

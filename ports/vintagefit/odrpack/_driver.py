@@ -48,7 +48,8 @@ def solve(search: Search) -> tuple[int, str]:
         if not problem.along_bounds and active_bounds(search):
             reason = state.fault = f"{stall_message(search)} ({reason})"
     except _info.NotFinite:
-        info, reason = _info.NUMERICAL_ERROR, _describe_breakdown(search)
+        extreme = "the step overflowed or vanished; the problem's scale or weights are too extreme"
+        info, reason = _info.NUMERICAL_ERROR, search.jacobians.fault() or extreme
     if info == _info.NUMERICAL_ERROR:
         info += _doubts(search)
     if search.triangle is not None:
@@ -149,17 +150,6 @@ def _doubts(search: Search) -> int:
         none_left = len(state.dropped) == len(search.problem.free)
         doubts += _info.RANK_ZERO if none_left else _info.RANK_DEFICIENT
     return doubts
-
-
-def _describe_breakdown(search: Search) -> str:
-    by_beta, by_delta = search.jacobians.by_beta, search.jacobians.by_delta
-    if len(bad := np.argwhere(~np.isfinite(by_beta))):
-        name = f"beta[{search.problem.free[bad[0, 1]]}]"
-    elif len(bad := np.argwhere(~np.isfinite(by_delta))):
-        name = "x"
-    else:
-        return "the step overflowed or vanished; the problem's scale or weights are too extreme"
-    return f"the model's derivative by {name} is NaN or infinite at observation {bad[0, 2]}"
 
 
 def _penalty_sequence(search: Search) -> int:

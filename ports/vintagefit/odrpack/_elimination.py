@@ -51,19 +51,15 @@ class Ordinary:
         self._fill(f, delta, alpha)
         return _products(self._system.T[:-1], list(self._system.T))
 
-    def complete(self, s: Array, t: Array) -> tuple[float, float]:
-        """Fill the t that goes with s, under the last alpha; return |Tt| and the `change`."""
-        js = self._times_j(s)
-        self._step_delta(js, t)
-        return norm(self._delta_scale * t), self._change(js, t)
-
-    def _step_delta(self, js: Array, t: Array) -> None:
-        t.fill(0.0)
-
-    def change(self, s: Array, t: Array | None) -> float:
-        """|Js + Vt|^2 + t'Dt."""
-        js = self._times_j(s)
-        return square(js) if t is None else self._change(js, t)
+    def complete(self, s: Array, t: Array | None, fill: bool = True) -> tuple[float, float]:
+        """|Tt| and |Js + Vt|^2 + t'Dt. With `fill`, t is first fitted to s, at the last alpha."""
+        js = s @ self._j if self._matrix is None else s.dot(self._matrix)[None]
+        if t is None:
+            return 0.0, square(js)
+        if fill:
+            self._step_delta(js, t)
+        js += self._times_v(t)
+        return norm(self._delta_scale * t), square(js) + self._wd.square(t)
 
     def gradient(self, f: Array, delta: Array) -> tuple[Array, Array]:
         """Half the gradient of the sum of squares, by beta and by delta."""
@@ -74,13 +70,8 @@ class Ordinary:
         self._a[...] = self._j
         np.negative(f, out=self._b)
 
-    def _change(self, js: Array, t: Array) -> float:
-        js += self._times_v(t)
-        return square(js) + self._wd.square(t)
-
-    def _times_j(self, s: Array) -> Array:
-        product: Array = s @ self._j if self._matrix is None else s.dot(self._matrix)[None]
-        return product
+    def _step_delta(self, js: Array, t: Array) -> None:
+        t.fill(0.0)
 
     def _times_v(self, t: Array) -> Array:
         product: Array = np.einsum("ljn,jn->ln", self._v, t)
@@ -181,12 +172,10 @@ class Batches:
             system = triangulate(np.vstack([part.reduce(*a) for part, a in calls]))
         return system
 
-    def complete(self, s: Array, t: Array) -> tuple[float, float]:
-        lengths, changes = zip(*(p.complete(s, t[:, span]) for span, p in self._parts), strict=True)
+    def complete(self, s: Array, t: Array | None, fill: bool = True) -> tuple[float, float]:
+        pieces = [p.complete(s, t if t is None else t[:, k], fill) for k, p in self._parts]
+        lengths, changes = zip(*pieces, strict=True)
         return math.hypot(*lengths), sum(changes)
-
-    def change(self, s: Array, t: Array | None) -> float:
-        return sum(part.change(s, None if t is None else t[:, span]) for span, part in self._parts)
 
     def gradient(self, f: Array, delta: Array) -> tuple[Array, Array]:
         pieces = [part.gradient(f[:, span], delta[:, span]) for span, part in self._parts]

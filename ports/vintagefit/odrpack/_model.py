@@ -114,7 +114,7 @@ class FcnModel(Model):
         ifixb = _flags(problem.ifixb, p, kinds[0])
         ifixx = _flags(problem.ifixx, m, kinds[1]).reshape(m, -1).T
         xplusd = self.xplusd.T
-        xplusd.setflags(write=False)
+        xplusd.flags.writeable = False
         self._fcn = partial(self._run, fcn, n, m, p, q, n, m, p)
 
         inputs, f = (xplusd, ifixb, ifixx, len(ifixx)), self._f.T

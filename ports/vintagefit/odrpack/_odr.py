@@ -135,10 +135,8 @@ def odr(
     switches = {"along_bounds": along_bounds, "raw_first_step": isinstance(fcn, OriginalFirstStep)}
     result = call(model, sizes, given, given, **switches, warn=cautions.append)
     if result.work.size:
-        _overwrite(beta, result.beta)
-        _overwrite(delta, result.delta)
-        _overwrite(work, result.work)
-        _overwrite(iwork, result.iwork)
+        for name in ("beta", "delta", "work", "iwork"):
+            _overwrite(given[name], getattr(result, name))
     for message in cautions:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result

@@ -1,15 +1,13 @@
 """What the caller asked for."""
 
-import math
 from collections.abc import Mapping
-from operator import mul
 from typing import Any
 
 import numpy as np
 
 from vintagefit.odrpack import _info
 from vintagefit.odrpack._arguments import Reader, integer, real, require_finite
-from vintagefit.odrpack._arrays import HUGE, Array, norm
+from vintagefit.odrpack._arrays import HUGE, Array
 from vintagefit.odrpack._layout import diwinf, dwinf
 from vintagefit.odrpack._weights import Weights
 
@@ -75,7 +73,7 @@ class Problem:
             if reader.has_flags("ifixx"):
                 self.ifixx = reader.table("ifixx", m, shared=True)
         else:
-            self.wd = Weights.uniform(1.0, m)
+            self.wd, self.delta_scale = Weights.uniform(1.0, m), np.ones((m, 1))
         self.beta = reader.vector("beta", p)
         self.x = reader.table("x", m)
         self.y = None if job.implicit else reader.table("y", q)
@@ -130,11 +128,6 @@ class Problem:
     def penalty(self) -> float:
         """The weight on f of an implicit model."""
         return float(self.we.values.item(0))
-
-    def length(self, free: list[float], delta: Array | None) -> float:
-        """The scaled norm of free parameters and delta together."""
-        rest = norm(self.delta_scale * delta) if delta is not None and self.job.orthogonal else 0.0
-        return math.hypot(*map(mul, self.free_scale, free), rest)
 
     def typical(self, k: int, value: float) -> float:
         """The size, with its sign, to which a relative step of parameter k refers."""

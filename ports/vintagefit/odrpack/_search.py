@@ -7,7 +7,7 @@ Schnabel, 1983), and takes it if the sum fell. Otherwise it tries again with a s
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from operator import add
+from operator import add, mul
 
 import numpy as np
 
@@ -99,7 +99,7 @@ class Search:
         """
         problem, state, jacobians = self.problem, self.state, self.jacobians
         plain = problem.we_root.unit and problem.fixed_x is None and problem.ifixb is None
-        if plain or not problem.raw_first_step or not jacobians.are_finite():
+        if plain or not problem.raw_first_step or jacobians.fault():
             jacobians.prepare()
             return self.iterate(self.linearise())
         info, outcome = self.iterate(self.linearise())
@@ -165,8 +165,8 @@ class Search:
             for c, bound in step.contact.bounds.items():
                 beta[free[c]] = bound
         elif s != step.s:
-            change = self._elimination.change(np.array(s), step.t)
-            step = Step(s, step.t, problem.length(s, step.t), change)
+            rest, change = self._elimination.complete(np.array(s), step.t, fill=False)
+            step = Step(s, step.t, math.hypot(*map(mul, problem.free_scale, s), rest), change)
         return beta, step
 
     def _try(self, linear: Linearisation) -> Outcome:

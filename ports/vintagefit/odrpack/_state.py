@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.odrpack._arrays import Array, square
+from vintagefit.odrpack._arrays import Array, norm, square
 from vintagefit.odrpack._problem import Problem
 
 # How an implicit fit was left, so that a restart can go on as if it had never stopped.
@@ -111,7 +112,9 @@ class State:
         self.point = weigh(problem, self.point.beta, self.point.delta, self.point.fn)
 
     def move_to(self, problem: Problem, point: Point) -> None:
-        self.point, self.pnorm = point, problem.length(problem.pack(point.beta), point.delta)
+        rest = norm(problem.delta_scale * point.delta) if problem.job.orthogonal else 0.0
+        self.pnorm = math.hypot(*map(mul, problem.free_scale, problem.pack(point.beta)), rest)
+        self.point = point
 
 
 def weigh(problem: Problem, beta: list[float], delta: Array, fn: Array) -> Point:

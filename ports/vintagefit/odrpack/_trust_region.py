@@ -53,12 +53,9 @@ class Linearisation:
         contact = None
         if self._box is not None:
             scaled, contact = self._box.confine(scaled, system, alpha)
-        s, t, t_length = scaled / self._scale, None, 0.0
-        if self._orthogonal:
-            t = np.empty(self._point.delta.shape)
-            t_length, change = self._elimination.complete(s, t)
-        else:
-            change = self._elimination.change(s, None)
+        s = scaled / self._scale
+        t = np.empty(self._point.delta.shape) if self._orthogonal else None
+        t_length, change = self._elimination.complete(s, t)
         length = math.hypot(*scaled.tolist(), t_length)
         if not math.isfinite(length):
             raise NotFinite

@@ -131,7 +131,6 @@ def restore(problem: Problem, model: Model) -> tuple[State, list[int]]:
     check.differences = part(at.diffi, p + m, q).copy()
     problem.fill_bounds(part(at.loweri, p).tolist(), part(at.upperi, p).tolist())
     problem.set_scale(part(at.ssfi, p).tolist())
-    problem.delta_scale = np.ones((m, 1))
     if problem.job.orthogonal:
         problem.scld = part(at.tti, m, ldtt).copy()
         problem.delta_scale = np.broadcast_to(problem.scld, (m, n))

@@ -1,17 +1,16 @@
 """The result of a fit, in SciPy's form."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from vintagefit.odrpack import OdrResult, dwinf
-from vintagefit.scipy_odr._shapes import Array, Sizes
+from vintagefit.odrpack import OdrResult
+from vintagefit.scipy_odr._shapes import Array
 
 # SciPy's keys for the locations of DWINF, misspellings included.
 _WORK_KEYS = """delta eps xplus fn sd vcv rvar wss wssde wssep rcond eta olmav tau alpha actrs pnorm
 rnors prers partl sstol taufc apsma betao betac betas betan s ss ssf qraux u fs fjacb we1 diff
-delts deltn t tt omega fjacd wrk1 wrk2 wrk3 wrk4 wrk5 wrk6 wrk7"""
+delts deltn t tt omega fjacd wrk1 wrk2 wrk3 wrk4 wrk5 wrk6 wrk7""".split()  # noqa: SIM905
 
 # Programs compare with these texts, so they are SciPy's.
 _STOPS = (
@@ -38,34 +37,25 @@ _BY_DIGIT = {
 _FATAL = {4: "Error in derivatives", 5: _CALLBACK, 6: "Numerical error detected"}
 
 
-@lru_cache(maxsize=64)
-def _stop_reasons(info: int) -> tuple[str, ...]:
+def _stop_reasons(info: int) -> list[str]:
     kind, digits = info // 10000, f"{info % 10000:04d}"
     if kind in _FATAL:
-        return (_FATAL[kind],)
+        return [_FATAL[kind]]
     texts = zip(_BY_DIGIT.get(kind, ()), digits, strict=False)
-    reasons = tuple(text for text, digit in texts if digit != "0")
-    return reasons if kind else (*reasons, _STOPS[min(info % 10, 5)])
+    reasons = [text for text, digit in texts if digit != "0"]
+    return reasons if kind else [*reasons, _STOPS[min(info % 10, 5)]]
 
 
-@lru_cache(maxsize=64)
-def _work_indices(sizes: Sizes, leading: tuple[int, ...], orthogonal: bool) -> dict[str, int]:
-    locations = dwinf(*sizes, *leading, orthogonal)
-    return {key: at - 1 for key, at in zip(_WORK_KEYS.split(), locations, strict=False)}
-
-
-def details(
-    result: OdrResult, sizes: Sizes, leading: tuple[int, ...], *, orthogonal: bool
-) -> dict[str, Any]:
-    """The fourth item of `odr(..., full_output=1)`."""
+def details(result: OdrResult, p: int, locations: tuple[int, ...]) -> dict[str, Any]:
+    """The fourth item of `odr(..., full_output=1)`; `locations` are those of `dwinf`."""
 
     def shaped(array: Array) -> Array:
         return array[:, 0] if array.shape[1] == 1 else array.T
 
     # SciPy's ODRPACK 2.01 has no bounds, which stand last in ODRPACK95's two arrays.
-    work = result.work[: -2 * sizes.p]
+    work = result.work[: -2 * p]
     work[-1] = 0.0
-    indices = _work_indices(sizes, leading, orthogonal)
+    indices = {key: at - 1 for key, at in zip(_WORK_KEYS, locations, strict=False)}
     return {
         "delta": shaped(result.delta),
         "eps": shaped(result.eps),
@@ -78,8 +68,8 @@ def details(
         "inv_condnum": result.rcond,
         "rel_error": work.item(indices["eta"]),
         "work": work,
-        "work_ind": indices.copy(),
-        "iwork": result.iwork[: -sizes.p].astype(np.int32),
+        "work_ind": indices,
+        "iwork": result.iwork[:-p].astype(np.int32),
         "info": result.info,
     }
 
@@ -129,7 +119,7 @@ class Output:
     def __init__(self, output: tuple[Any, ...]) -> None:
         self.beta, self.sd_beta, self.cov_beta, *rest = output
         for more in rest:
-            vars(self).update(more, stopreason=list(_stop_reasons(more["info"])))
+            vars(self).update(more, stopreason=_stop_reasons(more["info"]))
 
     def pprint(self) -> None:
         """Print the main results."""

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vintagefit.odrpack import dwinf
 from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr import _shapes
 from vintagefit.scipy_odr._attempt import attempt
@@ -123,7 +124,7 @@ def solve(model: Model, given: dict[str, Any]) -> tuple[Array, Array, Array, dic
     for caution in cautions:
         warnings.warn(caution, OdrWarning, _caller_level())
     leading = arguments["we"].shape[:2] if "we" in arguments and not job.implicit else (1, 1)
-    more = details(result, sizes, leading, orthogonal=job.orthogonal)
+    more = details(result, sizes.p, dwinf(*sizes, *leading, job.orthogonal))
     if gaps:
         gaps.restore(result.beta, more)
     return result.beta, result.sd_beta, result.cov_beta, more

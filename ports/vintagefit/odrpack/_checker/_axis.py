@@ -55,11 +55,9 @@ class Axis:
 
 def trial_steps(slope: float, curvature: float, eta: float) -> list[tuple[float, float]]:
     """The pairs of relative steps, for slope and curvature, that the checker tries in turn."""
-    return list(
-        zip(_around(slope, math.sqrt(eta)), _around(curvature, eta ** (1 / 3)), strict=True)
+    # The usual step, then one well above and one well below the best for the model's noise.
+    slopes, curvatures = (
+        (usual, max(10 * best, min(100 * usual, 1.0)), 0.1 * best)
+        for usual, best in ((slope, math.sqrt(eta)), (curvature, eta ** (1 / 3)))
     )
-
-
-def _around(usual: float, best: float) -> tuple[float, float, float]:
-    """The usual step, then one well above and one well below the best for the model's noise."""
-    return usual, max(10 * best, min(100 * usual, 1.0)), 0.1 * best
+    return list(zip(slopes, curvatures, strict=True))

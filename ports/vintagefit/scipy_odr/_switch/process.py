@@ -5,16 +5,7 @@ import sys
 import scipy
 
 _PACKAGE = "vintagefit.scipy_odr"
-
-# SciPy's submodules, and ours that have their contents. `_add_newdocs` has none.
-_SUBMODULES = {
-    "models": "models",
-    "_models": "models",
-    "odrpack": "odrpack",
-    "_odrpack": "odrpack",
-    "__odrpack": "odrpack",
-    "_add_newdocs": "odrpack",
-}
+_SUBMODULES = ("models", "_models", "odrpack", "_odrpack", "__odrpack", "_add_newdocs")  # SciPy's
 
 
 def install() -> None:
@@ -24,9 +15,9 @@ def install() -> None:
     keeps what it got. It holds for this process and its forks. A second call changes nothing.
     """
     package = sys.modules[_PACKAGE]
-    for theirs, ours in _SUBMODULES.items():
-        module = sys.modules[f"scipy.odr.{theirs}"] = getattr(package, ours)
-        setattr(package, theirs, module)
+    for name in _SUBMODULES:
+        ours = package.models if name.endswith("models") else package.odrpack
+        sys.modules[f"scipy.odr.{name}"] = vars(package)[name] = ours
     sys.modules["scipy.odr"] = vars(scipy)["odr"] = package
     if "odr" not in scipy.__all__:
         scipy.__all__.append("odr")
