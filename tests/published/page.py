@@ -82,8 +82,8 @@ def headline():
     """The README's sentence, up to its full stop."""
     count = Counter(f.standing for system in SYSTEMS for f in of_system(system))
     return (
-        f"Of {sum(count[each] for each in OF_A_PORT):,} published figures that a port computes,"
-        f" {count['reproduced']:,} are reproduced to their last digit"
+        f"Of {sum(count[each] for each in OF_A_PORT):,} numbers that these programs computed and"
+        f" the publications print, {count['reproduced']:,} come out again to the last digit"
     )
 
 
@@ -137,7 +137,7 @@ def render():
     return "\n".join(
         [
             "# Fidelity\n",
-            "This page counts how many of the numbers in the five publications we reproduce.\n"
+            "This page counts how much of the five programs' published output we reproduce.\n"
             "[`vintagefit replay JOB --check`](published.md) prints every figure beside ours, with"
             " its bounds.\n[Errata](errata.md) has the originals' mistakes."
             " `python -m tests.published` makes this page from `fixtures/`.\n",
