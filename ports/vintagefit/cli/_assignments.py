@@ -22,9 +22,8 @@ def assignments(
         match = _ASSIGNMENT.fullmatch(item)
         if match is None or item[0].isdigit() or (match[2] is None and not bare):
             hint = ", with decimal points" if item[0].isdigit() and found else ""
-            raise ValueError(
-                f"{flag}: {quoted(item)} is not NAME=VALUE; write it like {example}{hint}"
-            )
+            fault = f"{flag}: {quoted(item)} is not NAME=VALUE"
+            raise ValueError(f"{fault}; write it like {example}{hint}")
         name = match[1].rstrip().strip("'\"`")
         if name in found:
             raise ValueError(f"{flag}: {shortened(name)} is given twice")

@@ -33,16 +33,14 @@ class _Line:
         began, wait = time.monotonic(), PATIENCE
         while not self.finished.wait(wait):
             with self.lock:
-                self._draw(f"{self.text} ({time.monotonic() - began:.0f} s)"[-_width() :])
+                self.draw(f"{self.text} ({time.monotonic() - began:.0f} s)"[-_width() :])
             wait = _INTERVAL
 
-    def erase(self) -> None:
-        if self._shown:
-            self._draw("")
-
-    def _draw(self, text: str) -> None:
-        self.terminal.write(f"\r{text:{self._shown}}\r")
-        self.terminal.flush()
+    def draw(self, text: str) -> None:
+        """Write over what is shown, so that an empty text erases it."""
+        if text or self._shown:
+            self.terminal.write(f"\r{text:{self._shown}}\r")
+            self.terminal.flush()
         self._shown = len(text)
 
 
@@ -64,7 +62,7 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
     def erase_and_warn(*arguments: Any, **keywords: Any) -> None:
         with line.lock:
-            line.erase()
+            line.draw("")
             show_warning(*arguments, **keywords)
 
     thread = threading.Thread(target=line.keep_drawing, daemon=True)
@@ -76,4 +74,4 @@ def progress_line() -> Iterator[Callable[[str], None]]:
         warnings.showwarning = show_warning
         line.finished.set()
         thread.join()
-        line.erase()
+        line.draw("")

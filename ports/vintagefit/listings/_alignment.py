@@ -25,14 +25,14 @@ class Line(NamedTuple):
 
 
 Pair: TypeAlias = tuple[Line | None, Line | None]
-Key: TypeAlias = Callable[[tuple[Field, ...]], Hashable]
+Keys: TypeAlias = Sequence[Callable[[tuple[Field, ...]], Hashable]]
 
 
 def _rounded(form: str, fields: tuple[Field, ...]) -> Hashable:
     return tuple([format(value(f), form) if f.kind == REAL else f.text for f in fields])
 
 
-_KEYS: tuple[Key, ...] = (
+_KEYS: Keys = (
     lambda fields: tuple([field.text for field in fields]),
     partial(_rounded, ".3e"),
     partial(_rounded, ".1e"),
@@ -42,9 +42,7 @@ _KEYS: tuple[Key, ...] = (
 )
 
 
-def align(
-    old: Sequence[Line], new: Sequence[Line], rule: Rule, keys: Sequence[Key] = _KEYS
-) -> Iterator[Pair]:
+def align(old: list[Line], new: list[Line], rule: Rule, keys: Keys = _KEYS) -> Iterator[Pair]:
     """Every line in its order, beside its counterpart or None."""
     most = min(len(old), len(new))
     head = tail = 0
@@ -58,9 +56,7 @@ def align(
     yield from zip(old[old_end:], new[new_end:], strict=True)
 
 
-def _by_key(
-    old: Sequence[Line], new: Sequence[Line], rule: Rule, keys: Sequence[Key]
-) -> Iterator[Pair]:
+def _by_key(old: list[Line], new: list[Line], rule: Rule, keys: Keys) -> Iterator[Pair]:
     if not (old and new and keys) or len(old) == len(new) == 1:
         if len(old) == len(new):
             yield from zip(old, new, strict=True)

@@ -114,9 +114,8 @@ def _text(listing: Readable, role: str) -> str:
             )
         listing = io.StringIO(listing)
     elif not isinstance(listing, os.PathLike) and not hasattr(listing, "read"):
-        raise TypeError(
-            f"{role} must be text (a str), a Path or an open file, not {type(listing).__name__}"
-        )
+        kind = type(listing).__name__
+        raise TypeError(f"{role} must be text (a str), a Path or an open file, not {kind}")
     return unicodedata.normalize("NFC", read_text(listing, longest_line=LONGEST_LINE))
 
 
@@ -147,7 +146,9 @@ def _compare(old: Readable, new: Readable, rule: Rule, ignore: list[re.Pattern[s
         if rule.faults(a.fields, b.fields):
             agreed = [pair for pair in pairs if not rule.fault(*pair)]
             in_old, in_new = {x for x, _ in agreed}, {y for _, y in agreed}
-            differences.append((_marked(a, in_old), _marked(b, in_new)))
+            a = a._replace(marked=tuple(field for field in a.fields if field not in in_old))
+            b = b._replace(marked=tuple(field for field in b.fields if field not in in_new))
+            differences.append((a, b))
     scope = str(rule)
     if ignored:
         scope += f", and ignored {counted(ignored, 'line')} of the two listings"
@@ -162,10 +163,6 @@ def _paired(old: Sequence[Field], new: Sequence[Field], rule: Rule) -> list[tupl
         return pairs
     head = next((k for k, pair in enumerate(pairs) if rule.fault(*pair)), len(pairs))
     return pairs[:head] + list(zip(old[head:][::-1], new[head:][::-1], strict=False))
-
-
-def _marked(line: Line, agreed: set[Field]) -> Line:
-    return line._replace(marked=tuple(field for field in line.fields if field not in agreed))
 
 
 def _smallest_rtol(old: list[Line], new: list[Line], rule: Rule) -> tuple[float | None, str]:

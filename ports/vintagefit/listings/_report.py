@@ -1,5 +1,6 @@
 """The result of comparing two listings, as text and as a notebook's table."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from vintagefit.listings._alignment import Line, Pair
@@ -45,21 +46,14 @@ class Comparison:
         return self.ok
 
     def _summary(self) -> list[str]:
-        kinds = [_kind(*pair) for pair in self._differences]
-        counts = (
-            f"{counted(kinds.count(kind), 'line')} {kind}"
-            for kind in ("changed", "missing", "inserted")
-            if kind in kinds
-        )
-        return [
-            "The listings are the same."
-            if self.ok
-            else f"The listings differ: {', '.join(counts)}.",
-            f"Compared {counted(self.numbers, 'number')}, {self._scope}.",
-            f"No --rtol would pass: {self._obstacle}."
-            if self.smallest_rtol is None
-            else f"The smallest tolerance that would pass is --rtol {self.smallest_rtol:g}",
-        ]
+        kinds = Counter(_kind(*pair) for pair in self._differences)
+        order = (kind for kind in ("changed", "missing", "inserted") if kind in kinds)
+        counts = ", ".join(f"{counted(kinds[kind], 'line')} {kind}" for kind in order)
+        verdict = "The listings are the same." if self.ok else f"The listings differ: {counts}."
+        advice = f"No --rtol would pass: {self._obstacle}."
+        if self.smallest_rtol is not None:
+            advice = f"The smallest tolerance that would pass is --rtol {self.smallest_rtol:g}"
+        return [verdict, f"Compared {counted(self.numbers, 'number')}, {self._scope}.", advice]
 
     def __repr__(self) -> str:
         lines = []

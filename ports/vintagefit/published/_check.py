@@ -1,12 +1,12 @@
 """Replay jobs, and hold what they print against the publications."""
 
-import importlib
 from collections.abc import Sequence
 from typing import NamedTuple, TextIO
 
 from vintagefit import jobs
 from vintagefit.published._comparison import FAILS, Row, aligned, summary, table, tally
 from vintagefit.published._fixtures import figures, fixture, system_of
+from vintagefit.published._readers import READERS
 
 
 class Checked(NamedTuple):
@@ -20,8 +20,7 @@ class Checked(NamedTuple):
 
 def computed(job: str) -> dict[str, float]:
     """Our values, under the names of the figures."""
-    reader = importlib.import_module(f"vintagefit.published._readers.{system_of(job)}")
-    return dict(reader.read(job, jobs.listing(job)))
+    return READERS[system_of(job)](job, jobs.listing(job))
 
 
 def check(job: str) -> Checked:

@@ -1,6 +1,6 @@
 """The data and start values of the jobs, taken from the jobs themselves."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from vintagefit import jobs
 from vintagefit.jobs._peide_case import Case
-from vintagefit.published._readers._text import named, numbered
 
 Inputs: TypeAlias = tuple[Mapping[str, ArrayLike], Mapping[str, float]]
 
@@ -69,3 +68,11 @@ def peide_case(job: str) -> Case:
     is_appendix = job == "peide-escep"  # an old-style caller, whose fit is data B of section 8
     cases: dict[str, Case] = jobs.load("peide-escep-sets" if is_appendix else job).cases()
     return cases["DATA B"] if is_appendix else next(iter(cases.values()))
+
+
+def named(prefix: str, names: Iterable[str], values: Iterable[float]) -> dict[str, float]:
+    return {f"{prefix}{name}": value for name, value in zip(names, values, strict=True)}
+
+
+def numbered(name: str, values: Iterable[float]) -> dict[str, float]:
+    return {f"{name} {k}": value for k, value in enumerate(values, 1)}

@@ -9,13 +9,19 @@ from contextlib import suppress
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vintagefit.jobs.odrpack_multiresponse import OUTLIERS, WEIGHT
 from vintagefit.jobs.simplex_sole import failure_rate
-from vintagefit.published._distances import Array, nearest
 from vintagefit.published._inputs import data, peide_case
 from vintagefit_legacy.host.odepack import lsoda
 
+Array = NDArray[np.float64]
+# From t, whose last axis runs over the observations, to the residuals and their derivatives by t.
+# Both have one more axis in front, for the residuals of one observation.
+Curve = Callable[[Array], tuple[Array, Array]]
+
+_GRID, _BISECTIONS, _SECANTS = 128, 8, 4
 # The integration's error is noise to a solver, whose differences have steps of 1e-8.
 _RTOL, _ATOL = 1e-12, 1e-14
 
@@ -49,6 +55,33 @@ def _sole(p: Array) -> float:
     return failure_rate(p) if 0 <= p.min() <= p.max() < 1e30 else np.inf
 
 
+def _nearest(curve: Curve, low: Array, high: Array) -> Array:
+    """The residuals at each observation's best t between `low` and `high`.
+
+    This eliminates an ODR problem's errors in x. The number t says where on the curve an
+    observation's fitted point lies, and the best t gives the least sum of its squared residuals.
+    A grid finds the nearest part of the curve. Then t is taken to rounding level, as a zero of
+    the sum's derivative, so that a solver's finite differences see a smooth function.
+    """
+
+    def slope(t: Array) -> Array:
+        residuals, derivatives = curve(t)
+        return np.asarray((residuals * derivatives).sum(axis=0))
+
+    cell = (high - low) / _GRID
+    sums = (curve(low + cell * np.arange(_GRID + 1)[:, None])[0] ** 2).sum(axis=0)
+    t = low + cell * sums.argmin(axis=0)
+    left, right = t - cell, t + cell
+    at_left, at_right = slope(left), slope(right)
+    for step in range(_BISECTIONS + _SECANTS):
+        has_zero = (step >= _BISECTIONS) & (at_left < 0) & (at_right >= 0)
+        t = left + (right - left) * np.where(has_zero, at_left / (at_left - at_right), 0.5)
+        at_t = slope(t)
+        left, at_left = np.where(at_t < 0, (t, at_t), (left, at_left))
+        right, at_right = np.where(at_t < 0, (right, at_right), (t, at_t))
+    return curve(t)[0].ravel()
+
+
 def _sandstone(p: Array, saturation: Array, velocity: Array) -> Array:
     def curve(delta: Array) -> tuple[Array, Array]:
         decay = np.expm1(p[2] * (saturation + delta))
@@ -57,7 +90,7 @@ def _sandstone(p: Array, saturation: Array, velocity: Array) -> Array:
 
     # No better point is further off than the one at the same x. Dry and saturated stone are exact.
     reach = np.abs(curve(0 * saturation)[0][0]) * ((saturation > 0) & (saturation < 100))
-    return nearest(curve, -reach, reach)
+    return _nearest(curve, -reach, reach)
 
 
 def _ellipse(p: Array, vertical: Array, horizontal: Array) -> Array:
@@ -72,7 +105,7 @@ def _ellipse(p: Array, vertical: Array, horizontal: Array) -> Array:
         v, dv = height * cos - p[3] / p[2] * h, -height * sin - p[3] / p[2] * dh
         return np.array([p[0] + v - vertical, p[1] + h - horizontal]), np.array([dv, dh])
 
-    return nearest(curve, 0 * vertical, np.full_like(vertical, 2 * np.pi))
+    return _nearest(curve, 0 * vertical, np.full_like(vertical, 2 * np.pi))
 
 
 def _polymer(p: Array, frequency: Array, real: Array, imaginary: Array) -> Array:
@@ -91,7 +124,7 @@ def _polymer(p: Array, frequency: Array, real: Array, imaginary: Array) -> Array
         return weighted(error, np.expm1(t)), weighted(slope, np.exp(t))
 
     free = frequency >= 100
-    return nearest(curve, np.where(free, -20.0, 0.0), np.where(free, 10.0, 0.0))
+    return _nearest(curve, np.where(free, -20.0, 0.0), np.where(free, 10.0, 0.0))
 
 
 def _equations(job: str) -> Callable[[Array], Array]:

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from vintagefit import jobs
 from vintagefit.published._comparison import aligned
-from vintagefit.published._distances import Array
 from vintagefit.published._fixtures import figures, minima
 from vintagefit.published._inputs import start
-from vintagefit.published._objectives import function, is_sum_of_squares
+from vintagefit.published._objectives import Array, function, is_sum_of_squares
 from vintagefit.results import _html
 from vintagefit_legacy.host.arguments import real_array
 
@@ -151,9 +150,8 @@ class Problem:
             p = [p[name] for name in names]
         values = real_array("p", p)
         if values.shape != (len(names),):
-            raise ValueError(
-                f"p must have one value for each of {names}, but its shape is {values.shape}"
-            )
+            shape = values.shape
+            raise ValueError(f"p must have one value for each of {names}, but its shape is {shape}")
         return values
 
 

@@ -9,14 +9,11 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vintagefit.tables._calendar import Calendar, count_times
 from vintagefit.tables._moments import DAY, HOUR, clock_text, to_moment
 from vintagefit.tables._numbers import find_gaps, plain, quote
-from vintagefit.tables._source import Column
-
-Times = NDArray[np.int64]
+from vintagefit.tables._source import Column, Indices, Mask, Times
 
 _NEXT_DAY = (
     "is read as a time of the next day, so 24 hours are added; if they should not be, "
@@ -51,7 +48,7 @@ def to_clock_times(cells: list[str], complain: Callable[[Calendar, str], str]) -
     return add_days(replace(column, clocks=times), None)
 
 
-def add_days(column: Column, series: NDArray[np.intp] | None) -> Column:
+def add_days(column: Column, series: Indices | None) -> Column:
     """The column with a day added where the clock passes midnight among rows of equal `series`."""
     assert column.clocks is not None
     times, valid = column.clocks.copy(), ~np.isnan(column.values)
@@ -80,10 +77,10 @@ def add_days(column: Column, series: NDArray[np.intp] | None) -> Column:
     return replace(column, values=values, calendar=calendar, turns=tuple(turns))
 
 
-def _midnights(clocks: Times) -> NDArray[np.bool_]:
+def _midnights(clocks: Times) -> Mask:
     """Which steps of a series pass midnight."""
     steps = np.diff(clocks)
-    falls: NDArray[np.bool_] = steps < -DAY // 2
+    falls: Mask = steps < -DAY // 2
     # 24:00 also ends a series of durations, but the next one then covers the same hours.
     latest = DAY if clocks[-1] < clocks[0] else DAY - 1
     is_clock = clocks.min() >= 0 and clocks.max() <= latest and (steps[~falls] >= 0).all()
@@ -91,7 +88,7 @@ def _midnights(clocks: Times) -> NDArray[np.bool_]:
     return falls & (is_clock and (steps[falls] + DAY <= 3 * steps.max()).all())
 
 
-def _wraps(clocks: Times) -> NDArray[np.bool_]:
+def _wraps(clocks: Times) -> Mask:
     """The steps at which a clock of 60 minutes, 12 hours or 24 hours may have started over."""
     steps = np.diff(clocks)
     falls, rises = steps < 0, steps > 0
@@ -105,7 +102,7 @@ def _wraps(clocks: Times) -> NDArray[np.bool_]:
     return np.asarray(falls & ((clocks[1:] != 0) | is_full))
 
 
-def _gains_hours(clocks: Times, short: NDArray[np.bool_]) -> bool:
+def _gains_hours(clocks: Times, short: Mask) -> bool:
     """Whether 59:30 stands beside 1:00:00, as a stopwatch has it, and not 9:30 beside 9:30:15."""
     if short.all() or not short.any():
         return False

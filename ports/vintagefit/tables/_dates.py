@@ -7,13 +7,12 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vintagefit.tables._calendar import Calendar, count_times
 from vintagefit.tables._clocks import to_clock_times
 from vintagefit.tables._moments import DAY, HOUR, ORDERS, Moment, days, to_moment
 from vintagefit.tables._numbers import GAP, find_gaps, plain, quote
-from vintagefit.tables._source import Column
+from vintagefit.tables._source import Column, Mask, Times
 
 _SAMPLE = 100
 _FILLED = re.compile(rf"^(?! *+(?:{GAP.pattern}) *+$).+", re.MULTILINE | re.IGNORECASE)
@@ -23,9 +22,6 @@ _YEAR_FIRST = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _YEAR_LAST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]+")
 _FULL_YEAR = re.compile("[0-9]{4}")
 _FIRST_DAYS = ("1899-12", "1900-0", "1904-0")  # of a workbook's calendar
-
-Times = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 
 def to_dates(text: str, order: str | None) -> Column | None:
@@ -87,18 +83,14 @@ def _doubts(moments: list[Moment], known: dict[str | None, int]) -> Iterator[tup
     swappable = [date for date in converted if date[5:7] != date[8:]]
     left = any(map(_YEAR_LAST.fullmatch, dates))
     if left and swappable and all(int(date[8:]) <= 12 for date in converted):
-        yield (
-            row_of(swappable[0]),
-            "may have day and month swapped: a spreadsheet seems to have converted only the dates "
-            "with a day up to 12; import them again as text, or write all as 2024-03-31",
-        )
+        cause = "a spreadsheet seems to have converted only the dates with a day up to 12"
+        remedy = "import them again as text, or write all as 2024-03-31"
+        yield row_of(swappable[0]), f"may have day and month swapped: {cause}; {remedy}"
     brief = sorted((date for date in dates if not _FULL_YEAR.search(date)), key=known.__getitem__)
     if brief and known[brief[-1]] - known[brief[0]] > 75 * _YEAR:
         first, last = (np.datetime64(known[brief[k]], "us").astype("M8[Y]") for k in (0, -1))
-        yield (
-            row_of(brief[-1]),
-            f"is read as of {last}, and {quote(brief[0])} as of {first}; write the years in full",
-        )
+        reading = f"is read as of {last}, and {quote(brief[0])} as of {first}"
+        yield row_of(brief[-1]), f"{reading}; write the years in full"
     if any(moment.zone is not None for moment in moments):
         bare = (row for row, m in enumerate(moments) if m.zone is None and m.date in known)
         if (row := next(bare, None)) is not None:

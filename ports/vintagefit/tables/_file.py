@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -38,22 +38,20 @@ class FileSource(Source):
 
     def __init__(self, file: "_File", layout: Layout) -> None:
         self._file, self._layout, self.name = file, layout, file.name
+        header = layout.header
         body = read_plain(layout, file.options.decimal)
         self._plain, filled = body or ({}, {})
-        self.warnings = list(layout.header.warnings)
+        self.warnings = list(header.warnings)
         if body is None:
             self.warnings += self._cut[1]
         if 0 not in self._plain:
             self.warnings += summary_warnings(layout.texts, layout.numbers) or total_warnings(
                 layout.texts, layout.numbers, layout.shape, self._summed
             )
-        header = layout.header
         names = header.names + [""] * (layout.width - len(header.names))
-        kept = [
-            j
-            for j, name in enumerate(names)
-            if name or (filled[j] if j in filled else self._cut[0][j].strip())
-        ]
+        unnamed = (j for j, name in enumerate(names) if not name)
+        empty = {j for j in unnamed if not (filled[j] if j in filled else self._cut[0][j].strip())}
+        kept = [j for j in range(len(names)) if j not in empty]
         self.headers = [names[j] for j in kept]
         self.second_names = [header.units[j] for j in kept if j < len(header.units)]
         self.positions = [j + 1 for j in kept]
@@ -112,11 +110,9 @@ class FileSource(Source):
         for top, left, bottom, right in self._file.sheet.merged:
             if top <= i <= bottom and left <= j <= right and (i, j) != (top, left):
                 return "; of merged cells only the first has the value, so unmerge and fill them"
-        if any(map(str.strip, self.texts(index))):
-            return ""
-        return (
-            "; if these are formulas, open and save the workbook in a spreadsheet to compute them"
-        )
+        remedy = "open and save the workbook in a spreadsheet to compute them"
+        is_empty = not any(map(str.strip, self.texts(index)))
+        return f"; if these are formulas, {remedy}" if is_empty else ""
 
     def describe_header(self) -> str:
         if self.has_header:
@@ -162,9 +158,7 @@ class _File:
         return ""
 
 
-def read_file(
-    path: str | os.PathLike[str], options: Options, wanted: Collection[str]
-) -> FileSource:
+def read_file(path: str | os.PathLike[str], options: Options, wanted: Iterable[str]) -> FileSource:
     name, sheet, text = _read(path, options)
     if sheet is not None:
         name, options = f"{name}, sheet {sheet.name!r}", replace(options, delimiter="\t")
@@ -180,9 +174,8 @@ def read_file(
     if source is None:
         given = [f"--{each}" for each in ("header", "skip", "last") if getattr(options, each)]
         suspect = " and ".join(given or ["--delimiter" if sheet is None else "--sheet"])
-        advice = (
-            f"; if it has, check {suspect}" if len(file.lines.texts) > 1 or options.last else ""
-        )
+        has_lines = len(file.lines.texts) > 1 or options.last
+        advice = f"; if it has, check {suspect}" if has_lines else ""
         raise ValueError(f"{name} has no rows of numbers{advice}")
     for message in source.warnings:
         warnings.warn(f"{name}, {message}", stacklevel=3)

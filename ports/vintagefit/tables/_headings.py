@@ -56,13 +56,11 @@ class Headings:
             if 0 <= operator.index(key) < len(self.names) or key in COUNTERS.values():
                 return operator.index(key)
             raise ValueError(f"{self.source} has no column {key + 1}; {self.describe_columns()}")
-        if key not in self.names:
-            if key in COUNTERS:
-                return COUNTERS[key]
-            if position := _POSITION.fullmatch(key):
-                return self._at(int(position[1]))
-        found = self._matches(key)
-        if not found:
+        if key not in self.names and key in COUNTERS:
+            return COUNTERS[key]
+        if key not in self.names and (position := _POSITION.fullmatch(key)):
+            return self._at(int(position[1]))
+        if not (found := self._matches(key)):
             raise ValueError(f"{self.source} has no column {key!r}; {self.describe_columns()}")
         if len(found) > 1:
             raise ValueError(f"{self.source}: {key!r} {self._describe_choice(found)}")
@@ -97,9 +95,8 @@ class Headings:
         if not self._source.header_is_comment:
             return self
         names, numbered = list(names), fill_names([""] * len(self.names))
-        if any(matches(name, self.names) for name in names):
-            return self
-        if not any(matches(name, numbered) for name in names):
+        uses_header = any(matches(name, self.names) for name in names)
+        if uses_header or not any(matches(name, numbered) for name in names):
             return self
         table = copy.copy(self)
         table.names, table.has_header = numbered, False
@@ -109,17 +106,13 @@ class Headings:
         return matches(name, self.names) or matches(name, self._source.second_names)
 
     def _at(self, position: int) -> int:
-        positions = self._source.positions
+        source, positions = self.source, self._source.positions
         if position in positions:
             return positions.index(position)
         if 0 < position < positions[-1]:
-            raise ValueError(
-                f"{self.source}: column({position}) is empty; {self.describe_columns()}"
-            )
-        raise ValueError(
-            f"{self.source} has no column({position}); "
-            f"its columns run from column(1) to column({positions[-1]})"
-        )
+            raise ValueError(f"{source}: column({position}) is empty; {self.describe_columns()}")
+        span = f"its columns run from column(1) to column({positions[-1]})"
+        raise ValueError(f"{source} has no column({position}); {span}")
 
     def _by_position(self, index: int) -> str:
         return f"column({self._source.positions[index]})"

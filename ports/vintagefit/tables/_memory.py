@@ -35,7 +35,8 @@ class MemorySource(Source):
     def read(self, index: int, order: str | None) -> Column:
         array = _to_array(self._columns[index])
         if array.ndim != 1:
-            return Column(np.full(len(array), np.nan), np.zeros(len(array), bool), _several)
+            fault = "the cell holds several values; a column has one dimension"
+            return Column(np.full(len(array), np.nan), np.zeros(len(array), bool), lambda _: fault)
         if array.dtype.kind in "mM":
             gaps = np.isnat(array)
             ticks = array.astype(f"{array.dtype.kind}8[us]")
@@ -75,17 +76,14 @@ def _named_columns(data: Any) -> list[tuple[object, Any]]:
     """Each column with its key. Data frames are known by their attributes, not imported."""
     if isinstance(data, Mapping):
         return list(data.items())
-    if isinstance(data, np.ndarray):
-        if data.dtype.names:
-            return [(name, np.atleast_1d(data)[name]) for name in data.dtype.names]
-    elif hasattr(data, "columns"):
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        return [(name, np.atleast_1d(data)[name]) for name in data.dtype.names]
+    if hasattr(data, "columns"):
         if hasattr(data, "iloc"):  # by position, since pandas allows a name twice
             return [(name, data.iloc[:, j]) for j, name in enumerate(data.columns)]
         return [(name, data[name]) for name in data.columns]
-    raise TypeError(
-        "a table is a mapping of names to columns, a structured array or a data frame, "
-        f"not {type(data).__name__}"
-    )
+    kinds = "a mapping of names to columns, a structured array or a data frame"
+    raise TypeError(f"a table is {kinds}, not {type(data).__name__}")
 
 
 def _check_lengths(named: list[tuple[object, Any]]) -> None:
@@ -94,10 +92,8 @@ def _check_lengths(named: list[tuple[object, Any]]) -> None:
         if is_scalar or not isinstance(column, Sized) or isinstance(column, set | frozenset | dict):
             raise ValueError(f"column {name!r} is not a sequence of values")
         if len(column) != len(named[0][1]):
-            raise ValueError(
-                f"columns {named[0][0]!r} and {name!r} differ in length: "
-                f"{len(named[0][1])} and {len(column)}"
-            )
+            lengths = f"{len(named[0][1])} and {len(column)}"
+            raise ValueError(f"columns {named[0][0]!r} and {name!r} differ in length: {lengths}")
     if not named or not len(named[0][1]):
         raise ValueError("the table is empty")
 
@@ -173,7 +169,3 @@ def _complaint(complain: Callable[[str], str], cell: str) -> str:
 
 def _not_real(cell: str) -> str:
     return f"{quote(cell)} is not a real number"
-
-
-def _several(cell: str) -> str:
-    return "the cell holds several values; a column has one dimension"

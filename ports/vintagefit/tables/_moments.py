@@ -35,8 +35,7 @@ class Moment(NamedTuple):
 
 def to_moment(text: str) -> Moment | None:
     """The parts of a text that has the form of a date, a clock time or both."""
-    match = _MOMENT.fullmatch(text)
-    if match is None:
+    if (match := _MOMENT.fullmatch(text)) is None:
         return None
     date, sign, hours, minutes, seconds, fraction, half, zone = match.groups()
     if hours is None:

@@ -11,9 +11,8 @@ from functools import partial
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vintagefit.tables._source import Column
+from vintagefit.tables._source import Array, Column, Mask
 from vintagefit_legacy.host.messages import quoted
 
 _OTHER = {".": ",", ",": "."}
@@ -125,7 +124,7 @@ def to_numbers(
     return Column(values, gaps, partial(complaint, mark, doubtful))
 
 
-def find_gaps(cells: list[str], valid: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def find_gaps(cells: list[str], valid: Mask) -> Mask:
     """Which cells say that there is no value. Those that are `valid` have one."""
     others = list(compress(cells, (~valid).tolist()))
     spellings = {cell for cell in set(others) if GAP.fullmatch(cell.strip())}
@@ -144,15 +143,14 @@ def plain(text: str) -> str:
     return _PADDING.sub("  ", text)  # two, so that it cannot pass for a thousands separator
 
 
-def _matching(pattern: re.Pattern[str], cells: list[str]) -> NDArray[np.bool_]:
+def _matching(pattern: re.Pattern[str], cells: list[str]) -> Mask:
     return np.fromiter(map(bool, map(pattern.match, cells)), bool, len(cells))
 
 
-def _ungrouped(column: str, mark: str) -> NDArray[np.float64] | None:
+def _ungrouped(column: str, mark: str) -> Array | None:
     """The quick way. With only these characters, `float` accepts no more than we do."""
-    if not column.isascii() or column.encode().translate(
-        None, f"0123456789+-eEdD \n{mark}".encode()
-    ):
+    allowed = f"0123456789+-eEdD \n{mark}".encode()
+    if not column.isascii() or column.encode().translate(None, allowed):
         return None
     if mark == "," and re.search(",(?![0-9])", column):
         return None
@@ -162,7 +160,7 @@ def _ungrouped(column: str, mark: str) -> NDArray[np.float64] | None:
         return None
 
 
-def _floats(column: str, mark: str) -> NDArray[np.float64]:
+def _floats(column: str, mark: str) -> Array:
     cells = column.replace(mark, ".").replace("D", "e").replace("d", "e").split("\n")
     return np.fromiter(map(float, cells), np.float64, len(cells))
 
@@ -180,10 +178,8 @@ def complaint(mark: str, doubtful: str, cell: str, remedy: str = _CORRECT) -> st
     if _VALID[mark].match(cell):
         return f"{quote(cell)} is too large for a floating-point number"
     if kind(cell) is Kind.NUMBER:
-        return (
-            f"{quote(cell)} is not a number with a decimal {_MARK_NAME[mark]}; "
-            "write all numbers of the column with the same decimal mark"
-        )
+        remedy = "write all numbers of the column with the same decimal mark"
+        return f"{quote(cell)} is not a number with a decimal {_MARK_NAME[mark]}; {remedy}"
     if not cell:
         return "the cell is empty; fill it in or leave the row out"
     return f"{quote(cell)} is not a number; {remedy}"
@@ -194,8 +190,7 @@ def _decimal_mark(column: str, delimiter: str | None, table: Sequence[str]) -> t
     present = [mark for mark in _OTHER if mark in column]
     if not present or (delimiter == "," and not any("," in cells for cells in table)):
         return ".", ""
-    proved = [mark for mark in _OTHER if proves(column, mark)]
-    if not proved:
+    if not (proved := [mark for mark in _OTHER if proves(column, mark)]):
         return _mark_from_context(column, delimiter, table)
     if len(proved) > 1:  # the cells of the rarer mark are the ones to report
         proved.sort(key=lambda mark: -len(_PROOF[mark].findall(column)))

@@ -69,10 +69,8 @@ def check_options(given: TableOptions) -> Options:
     options = Options(**{name: _checked(name, v) for name, v in given.items() if v is not None})
     above = max(options.skip or 0, _count(options.header))
     if options.last and options.last <= above:
-        raise ValueError(
-            f"last is {options.last}, but the rows begin below line {above}; "
-            "it counts the lines from the top of the file"
-        )
+        fault = f"last is {options.last}, but the rows begin below line {above}"
+        raise ValueError(f"{fault}; it counts the lines from the top of the file")
     return options
 
 

@@ -10,17 +10,11 @@ import re
 import sys
 from typing import Any
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+import python_calamine as calamine
 
 from vintagefit.tables._moments import cell_text
 
+Book = calamine.CalamineWorkbook
 _MOST_CELLS = 10_000_000
 _LEAST_MEMORY, _MEMORY_PER_BYTE, _MOST_MEMORY = 500_000_000, 200, 1_250_000_000
 _DURATION = re.compile(r"PT([0-9]+)H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
@@ -50,7 +44,7 @@ def _cell(value: object, decimal: str | None) -> str:
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
 
-def _text(sheet: CalamineSheet, decimal: str | None) -> str:
+def _text(sheet: calamine.CalamineSheet, decimal: str | None) -> str:
     """The cells from A1 on, so that lines and columns have the sheet's numbers."""
     if sheet.end is None:
         return ""
@@ -64,13 +58,13 @@ def _text(sheet: CalamineSheet, decimal: str | None) -> str:
     return "\n".join("\t".join([_cell(value, decimal) for value in row]) for row in rows)
 
 
-def _contents(book: CalamineWorkbook, name: str, decimal: str | None) -> dict[str, Any]:
+def _contents(book: Book, name: str, decimal: str | None) -> dict[str, Any]:
     sheet = book.get_sheet_by_name(name)
     merged = [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
     return {"sheet": name, "text": _text(sheet, decimal), "merged": merged}
 
 
-def _read(book: CalamineWorkbook, wanted: str | None, decimal: str | None) -> dict[str, Any]:
+def _read(book: Book, wanted: str | None, decimal: str | None) -> dict[str, Any]:
     names = book.sheet_names
     listed = f"its sheets are {', '.join(map(repr, names[:30]))}"
     if wanted is not None:
@@ -82,11 +76,9 @@ def _read(book: CalamineWorkbook, wanted: str | None, decimal: str | None) -> di
         if not found:
             raise ValueError(f"there is no sheet {wanted!r}; {listed}")
         return _contents(book, found[0], decimal) | {"other": None}
-    sheets = (
-        _contents(book, each.name, decimal)
-        for each in book.sheets_metadata
-        if each.typ == SheetTypeEnum.WorkSheet and each.visible == SheetVisibleEnum.Visible
-    )
+    usual = calamine.SheetTypeEnum.WorkSheet, calamine.SheetVisibleEnum.Visible
+    visible = (each.name for each in book.sheets_metadata if (each.typ, each.visible) == usual)
+    sheets = (_contents(book, name, decimal) for name in visible)
     filled = (each for each in sheets if _NUMBER.search(each["text"]))
     if (first := next(filled, None)) is None:
         raise ValueError(f"no visible sheet has numbers; {listed}")
@@ -97,11 +89,11 @@ def main() -> None:
     data = sys.stdin.buffer.read()
     _limit_memory(len(data))
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = Book.from_filelike(io.BytesIO(data))
         answer = _read(book, *json.loads(sys.argv[1]))
-    except PasswordError:
+    except calamine.PasswordError:
         answer = {"error": "the workbook has a password; save a copy without one"}
-    except CalamineError as error:
+    except calamine.CalamineError as error:
         cause = repr(str(error)[:100])
         answer = {"error": f"this cannot be read as a workbook ({cause}); save the data as CSV"}
     except ValueError as error:

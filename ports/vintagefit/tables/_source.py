@@ -10,17 +10,22 @@ from numpy.typing import NDArray
 
 from vintagefit.tables._calendar import Calendar
 
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Times = NDArray[np.int64]
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
     """A whole column once it is read. A bad cell is an error only when its row is used."""
 
-    values: NDArray[np.float64]  # finite, or NaN for a gap and for a bad cell
-    gaps: NDArray[np.bool_]
+    values: Array  # finite, or NaN for a gap and for a bad cell
+    gaps: Mask
     complain: Callable[[str], str]  # says of such a cell's text why it gives no number
     calendar: Calendar | None = None
     remarks: tuple[tuple[int, str], ...] = ()  # warnings, each with its row
-    clocks: NDArray[np.int64] | None = None  # clock times as written, if they ever fall back
+    clocks: Times | None = None  # clock times as written, if they ever fall back
     turns: tuple[tuple[int, str], ...] = ()  # remarks on that, one at most for each series
 
     def counted_from(self, origin: int) -> "Column":
@@ -36,8 +41,8 @@ class Source(ABC):
     name: str
     headers: Sequence[str]  # "" for a column without one
     positions: Sequence[int]  # from 1, as a spreadsheet shows them
-    lines: NDArray[np.intp]
-    blocks: NDArray[np.intp]  # of each row, from 1
+    lines: Indices
+    blocks: Indices  # of each row, from 1
     has_header: bool
     header_is_comment = False
     second_names: Sequence[str] = ()  # from a line under the header that could be the header too

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable
 from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from vintagefit.tables._calendar import Calendar
 from vintagefit.tables._clocks import add_days
@@ -16,7 +16,7 @@ from vintagefit.tables._headings import BLOCK, COUNTERS, ROW, Headings
 from vintagefit.tables._memory import MemorySource
 from vintagefit.tables._moments import to_moment
 from vintagefit.tables._options import Options, TableOptions, check_options
-from vintagefit.tables._source import Column, Source
+from vintagefit.tables._source import Array, Column, Indices, Mask, Source
 
 _MOST_TURNS = 3
 
@@ -34,8 +34,8 @@ class Table(Headings):
         # Shared with the tables that `take` makes, so that nothing is read or said twice.
         self._columns: dict[int, Column] = {}
         self._first_dates: dict[bool, tuple[int, str]] = {}
-        self._series: tuple[int | NDArray[np.bool_], ...] = ()
-        self._counted: dict[int, tuple[Column, NDArray[np.intp] | None]] = {}
+        self._series: tuple[int | Mask, ...] = ()
+        self._counted: dict[int, tuple[Column, Indices | None]] = {}
         self._check_date_options()
 
     def __len__(self) -> int:
@@ -53,7 +53,7 @@ class Table(Headings):
         table._rows = self._rows[rows] if rows.size else self._rows[:0]
         return table
 
-    def in_series(self, *marks: int | NDArray[np.bool_]) -> "Table":
+    def in_series(self, *marks: int | Mask) -> "Table":
         """The table with clock times that pass midnight only among rows that agree in each mark.
 
         A mark is the index of a column, or a flag for each row. With that of `row()`, no day is
@@ -68,7 +68,7 @@ class Table(Headings):
             table._series += (flags if isinstance(mark, np.ndarray) else mark,)
         return table
 
-    def column(self, key: str | int, *, gaps: bool = False) -> NDArray[np.float64]:
+    def column(self, key: str | int, *, gaps: bool = False) -> Array:
         """A new array of finite numbers, with NaN for each gap if `gaps` allows them.
 
         ValueError locates the first cell that is neither.
@@ -89,7 +89,7 @@ class Table(Headings):
         self._remark(index)
         return values
 
-    def gaps(self, key: str | int) -> NDArray[np.bool_]:
+    def gaps(self, key: str | int) -> Mask:
         """Which rows have no value in a column of numbers, dates or text."""
         return self._read(self.index(key)).gaps[self._rows]
 
@@ -162,7 +162,7 @@ class Table(Headings):
             self._columns[index] = column
         return self._columns[index]
 
-    def _number_series(self) -> NDArray[np.intp]:
+    def _number_series(self) -> Indices:
         series = np.zeros(len(self._source.lines), np.intp)
         for mark in self._series:
             if isinstance(mark, np.ndarray):

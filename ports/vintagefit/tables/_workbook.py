@@ -54,18 +54,14 @@ def read_sheet(data: bytes, name: str, sheet: str | None, decimal: str | None) -
             check=True,
         )
     except subprocess.SubprocessError:
-        raise ValueError(
-            f"{name}: the workbook is damaged, or a sheet is too large to hold; {_REMEDY}"
-        ) from None
+        cause = "the workbook is damaged, or a sheet is too large to hold"
+        raise ValueError(f"{name}: {cause}; {_REMEDY}") from None
     answer = json.loads(child.stdout)
     if "error" in answer:
         raise ValueError(f"{name}: {answer['error']}")
     if answer["other"] is not None:
-        warnings.warn(
-            f"{name}: sheet {answer['sheet']!r} is read, though {answer['other']!r} has numbers "
-            "too; choose with --sheet",
-            stacklevel=4,
-        )
+        doubt = f"sheet {answer['sheet']!r} is read, though {answer['other']!r} has numbers too"
+        warnings.warn(f"{name}: {doubt}; choose with --sheet", stacklevel=4)
     return Sheet(answer["sheet"], answer["merged"]), answer["text"]
 
 
@@ -83,11 +79,8 @@ def _check_archive(data: bytes, name: str) -> None:
             members = archive.infolist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         raise ValueError(f"{name}: this workbook or zip file is damaged or cut short") from None
-    if not any(
-        each.filename.lower().startswith(("xl/", "xl\\", "content.xml")) for each in members
-    ):
+    if not any(m.filename.lower().startswith(("xl/", "xl\\", "content.xml")) for m in members):
         raise ValueError(f"{name}: this is a zip file, but no workbook; unpack it, or {_REMEDY}")
     if sum(each.file_size for each in members) > MOST_BYTES:
-        raise ValueError(
-            f"{name}: the workbook unpacks to over the limit of {MOST_BYTES / 1e6:g} MB; {_REMEDY}"
-        )
+        limit = f"{MOST_BYTES / 1e6:g} MB"
+        raise ValueError(f"{name}: the workbook unpacks to over the limit of {limit}; {_REMEDY}")

@@ -14,27 +14,16 @@ EXAMPLE = "vintagefit compare old.out new.out --rtol 1e-5 --ignore SECONDS"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("old", metavar="OLD", help="the listing that is taken to be right")
-    parser.add_argument("new", metavar="NEW", help="the listing to check; - is standard input")
+    add = parser.add_argument
+    add("old", metavar="OLD", help="the listing that is taken to be right")
+    add("new", metavar="NEW", help="the listing to check; - is standard input")
     for flag, name, meaning in (("--rtol", "R", "R times the old number"), ("--atol", "A", "A")):
-        parser.add_argument(
-            flag, metavar=name, type=float, default=0.0, help=f"allow a difference of {meaning}"
-        )
-    parser.add_argument(
-        "--ignore",
-        metavar="REGEX",
-        action="append",
-        help="leave out the lines in which this regular expression is found; may be repeated",
-    )
-    parser.add_argument(
-        "--layout", action="store_true", help="words and numbers must end in the same columns"
-    )
-    parser.add_argument(
-        "--no-last-digit",
-        dest="last_digit",
-        action="store_false",
-        help="allow no difference beyond --rtol and --atol",
-    )
+        add(flag, metavar=name, type=float, default=0.0, help=f"allow a difference of {meaning}")
+    ignore = "leave out the lines in which this regular expression is found; may be repeated"
+    add("--ignore", metavar="REGEX", action="append", help=ignore)
+    add("--layout", action="store_true", help="words and numbers must end in the same columns")
+    exactly = "allow no difference beyond --rtol and --atol"
+    add("--no-last-digit", dest="last_digit", action="store_false", help=exactly)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -46,9 +35,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("a file name is empty")
     stdin = getattr(sys.stdin, "buffer", sys.stdin)
     old, new = (stdin if name == "-" else Path(name) for name in (args.old, args.new))
-    options = {
-        name: getattr(args, name) for name in ("rtol", "atol", "ignore", "layout", "last_digit")
-    }
-    result = compare(old, new, **options)
+    options = ("rtol", "atol", "ignore", "layout", "last_digit")
+    result = compare(old, new, **{name: getattr(args, name) for name in options})
     print(result)
     return int(not result.ok)

@@ -7,9 +7,9 @@ from itertools import islice, pairwise
 import numpy as np
 
 from vintagefit.tables._names import matches
-from vintagefit.tables.layout._blocks import gap_starts
-from vintagefit.tables.layout._layout import find_shapes
 from vintagefit.tables.layout._lines import SPACES, Lines, split
+from vintagefit.tables.layout._notes import gap_starts
+from vintagefit.tables.layout._shape import find_shapes
 
 _MOST_SECTIONS, _MOST_TRIED = 100, 3
 _LINES_ABOVE = 10

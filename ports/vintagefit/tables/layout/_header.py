@@ -9,15 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from vintagefit.tables._numbers import Kind, kind, quote
-from vintagefit.tables.layout._lines import (
-    RULE,
-    SPACES,
-    WIDE_SPACES,
-    Lines,
-    left_out,
-    split,
-    trimmed,
-)
+from vintagefit.tables.layout._lines import RULE, SPACES, WIDE_SPACES, Lines, split, trimmed
 from vintagefit.tables.layout._shape import Shape
 from vintagefit.tables.layout._units import are_units, are_worded_units
 
@@ -40,6 +32,14 @@ class Header:
     units: list[str] = field(default_factory=list)  # if they could be meant as the names
     warnings: list[str] = field(default_factory=list)  # each begins "line N"
     refusal: str | None = None  # likewise; it counts only if this delimiter is chosen
+
+    def leave_out(self, numbers: list[int], reason: str) -> None:
+        """Warn that these lines, if there are any, are not read as rows."""
+        listed = ", ".join(map(str, numbers[:5]))
+        more = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
+        subject = f"line {listed} is" if len(numbers) == 1 else f"lines {listed}{more} are"
+        if numbers:
+            self.warnings.append(f"{subject} left out: {reason}")
 
 
 def find_header(lines: Lines, shape: Shape) -> Header:
@@ -73,14 +73,12 @@ def given_header(lines: Lines, shape: Shape, number: int | None, text: str) -> H
         if kinds[Kind.NUMBER] or kinds[Kind.MISTYPED] or _is_gap(lines, shape, header.first_row):
             break
         header.first_row += 1
-    if skipped := lines.numbers[start : header.first_row].tolist():
-        header.warnings.append(left_out(skipped, "text above the first row of numbers"))
+    skipped = lines.numbers[start : header.first_row].tolist()
+    header.leave_out(skipped, "text above the first row of numbers")
     if number is not None:
         row = lines.texts[header.first_row]
-        ways = [
-            *_splittings(text, shape, row),
-            *_splittings(text, replace(shape, delimiter=SPACES), row),
-        ]
+        spaced = replace(shape, delimiter=SPACES)
+        ways = [*_splittings(text, shape, row), *_splittings(text, spaced, row)]
         cells = split(text, shape.delimiter)
         # Without its last names a header is still sure, unless the commas are decimal ones.
         if not ways and (shape.is_spaced or shape.delimiter == ","):
@@ -177,8 +175,8 @@ def _at(lines: Lines, shape: Shape, index: int, sound: int) -> Header:
                 f"line {header.line} is read as the header, and line {lines.number(index - 1)} "
                 "as a title; --header says which is the header"
             )
-    if skipped := [lines.number(i) for i in range(index) if _is_numerical(texts[i], shape)]:
-        header.warnings.append(left_out(skipped, "numbers above the header"))
+    skipped = [lines.number(i) for i in range(index) if _is_numerical(texts[i], shape)]
+    header.leave_out(skipped, "numbers above the header")
     _skip_decoration(lines, shape, header)
     return header
 
@@ -206,7 +204,7 @@ def _skip_decoration(lines: Lines, shape: Shape, header: Header) -> None:
         if not RULE.fullmatch(text) and not is_units:
             if "".join(cells).strip("-"):
                 return
-            header.warnings.append(left_out([lines.number(header.first_row)], "only dashes"))
+            header.leave_out([lines.number(header.first_row)], "only dashes")
         header.first_row += 1
 
 
@@ -255,14 +253,13 @@ def _may_be_data(text: str, shape: Shape) -> bool:
 
 def _doubt(lines: Lines, shape: Shape, first: int) -> str | None:
     """Why the file may have a header after all."""
-    cells = trimmed(split(lines.texts[first], shape.delimiter))
+    n, cells = lines.number(first), trimmed(split(lines.texts[first], shape.delimiter))
     for j in shape.numeric:
         if j < len(cells) and kind(cells[j]) is Kind.WORD:
             return (
-                f"line {lines.number(first)}, column {j + 1}: {quote(cells[j])} stands among "
-                "numbers; correct it if the line is data, give "
-                f"--header {lines.number(first)} if it is the header, "
-                f"or --skip {lines.number(first)} if it is a title"
+                f"line {n}, column {j + 1}: {quote(cells[j])} stands among numbers; correct it if "
+                f"the line is data, give --header {n} if it is the header, or --skip {n} if it is "
+                "a title"
             )
     count = len(trimmed(split(lines.texts[first - 1], shape.delimiter))) if first else 0
     if count > 1 and not shape.is_spaced and not RULE.fullmatch(lines.texts[first - 1]):
@@ -276,13 +273,11 @@ def _mismatch(lines: Lines, shape: Shape, first: int, number: int, count: int) -
     widths = ((index, len(trimmed(split(lines.texts[index], shape.delimiter)))) for index in rows)
     index, width = next((pair for pair in widths if pair[1] > count), (first, shape.width))
     remedy = "give each column one name, or --skip a title"
-    if shape.is_spaced:
+    if shape.is_spaced and width > count:
+        remedy = "put quotes around a value with spaces in it, such as a date with its time, "
+        remedy += "or give each of its parts a name"
+    elif shape.is_spaced:
         remedy = "give each column one name, in quotes if it has spaces"
-        if width > count:
-            remedy = (
-                "put quotes around a value with spaces in it, such as a date with its time, "
-                "or give each of its parts a name"
-            )
     return (
         f"line {lines.number(index)} has {width} cell{'s' * (width != 1)}, but line {number} "
         f"names {count} column{'s' * (count != 1)}; {remedy}{shape.comma_advice}"

@@ -9,26 +9,13 @@ from numpy.typing import NDArray
 
 from vintagefit.tables._numbers import quote
 from vintagefit.tables._options import Options
-from vintagefit.tables.layout._blocks import block_starts
 from vintagefit.tables.layout._header import Header, find_header, given_header
-from vintagefit.tables.layout._lines import (
-    MOST_COLUMNS,
-    RULE,
-    SPACES,
-    WIDE_SPACES,
-    LayoutError,
-    Lines,
-    left_out,
-    select,
-    split,
-    too_many_columns,
-)
-from vintagefit.tables.layout._notes import footer_start, heading_end
-from vintagefit.tables.layout._shape import Shape, find_shape, sample
+from vintagefit.tables.layout._lines import MOST_COLUMNS, LayoutError, Lines, select, too_wide
+from vintagefit.tables.layout._notes import block_starts, find_rows
+from vintagefit.tables.layout._shape import Shape, find_shapes
 from vintagefit.tables.layout._units import are_units
 
 _MOST_CELLS = 250_000_000  # short rows are filled up, so the size of the file does not bound this
-_DELIMITERS = ("\t", ";", "|", ",", "\uff0c", SPACES, WIDE_SPACES)  # in order of preference
 _WHOLE_PAIR = re.compile(r"\s*[-+]?\d+,\d+\s*")
 
 
@@ -72,12 +59,12 @@ def find_layout(whole: Lines, options: Options) -> Layout | None:
         )
     if header.refusal:
         raise LayoutError(header.refusal)
-    keep = _find_rows(lines, shape, header, text)
+    keep = find_rows(lines, shape, header, text)
     numbers = lines.numbers[keep]
     blocks = np.cumsum(block_starts(lines, shape, numbers), dtype=np.intp)
     layout = Layout(shape, header, select(lines.texts, keep), numbers, blocks)
     if layout.width > MOST_COLUMNS:
-        raise too_many_columns(header.line or int(numbers[0]))
+        raise too_wide(header.line or int(numbers[0]))
     if layout.width * len(numbers) > _MOST_CELLS:
         raise LayoutError(
             f"line {numbers[_MOST_CELLS // layout.width]}: the table is over the limit of "
@@ -92,17 +79,6 @@ def find_layout(whole: Lines, options: Options) -> Layout | None:
     return layout
 
 
-def find_shapes(lines: Lines, given: str | None) -> list[Shape]:
-    texts = sample(lines.texts)
-    if given:
-        candidates = [SPACES, WIDE_SPACES] if given == SPACES else [given]
-    else:
-        candidates = [each for each in _DELIMITERS if each == SPACES or each in "\n".join(texts)]
-    shapes = filter(None, (find_shape(texts, candidate) for candidate in candidates))
-    # A delimiter that splits nothing is no delimiter; SPACES stands for the single column.
-    return [shape for shape in shapes if shape.width > 1 or shape.delimiter in (given, SPACES)]
-
-
 def _merit(shape: Shape, header: Header) -> tuple[bool, bool, int, float]:
     named = min(shape.width, 2) if len(header.names) >= shape.reach else 0
     return not shape.glued, not shape.cuts_text, named, shape.coverage
@@ -114,31 +90,3 @@ def _may_be_one_column(lines: Lines, shape: Shape, header: Header, header_text: 
         return False
     rows = islice(lines.texts, header.first_row, None)
     return shape.delimiter == "," and all(map(_WHOLE_PAIR.fullmatch, rows))
-
-
-def _find_rows(lines: Lines, shape: Shape, header: Header, header_text: str) -> NDArray[np.bool_]:
-    """Which lines are rows. The header gains a warning for others that might be rows."""
-    first, stop = header.first_row, footer_start(lines, shape, header.first_row)
-    keep = np.zeros(len(lines.texts), bool)
-    keep[first:stop] = True
-    commented = [
-        number
-        for number, text in lines.comments.items()
-        if number > (header.line or 0) and shape.is_data(split(text, shape.delimiter))
-    ]
-    if commented:
-        header.warnings.append(left_out(commented, "data marked as a comment"))
-
-    top = int(np.searchsorted(lines.numbers, header.line)) if header.line else first
-    repeated = {text.strip() for text in [header_text, *lines.texts[top:first]]}
-    titles = []
-    for start in first + np.flatnonzero(block_starts(lines, shape, lines.numbers[first:stop]))[1:]:
-        heading = range(start, heading_end(lines, shape, range(start, stop), repeated))
-        titles += [i for i in heading if keep[i] and lines.texts[i].strip() not in repeated]
-        keep[heading.start : heading.stop] = False
-    notes = [i for i in range(stop, len(lines.texts)) if not RULE.fullmatch(lines.texts[i])]
-    for indices, reason in ((titles, "a block's title"), (notes, "a footer")):
-        if indices:
-            text = quote(lines.texts[indices[0]].rstrip(",;|"))
-            header.warnings.append(left_out(lines.numbers[indices].tolist(), f"{reason}, {text}"))
-    return keep

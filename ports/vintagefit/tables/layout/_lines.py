@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -74,8 +75,7 @@ def to_lines(text: str) -> Lines:
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")
-    declaration = _DECLARATION.match(text)
-    if declaration:
+    if declaration := _DECLARATION.match(text):
         text = "\n" * text.count("\n", 0, declaration.start(1)) + text[declaration.end() :]
     texts = text.split("\n")
     _refuse_too_many_columns(text, texts)
@@ -96,13 +96,8 @@ def to_lines(text: str) -> Lines:
         for number in [n for n in comments if re.match(r"\s*#\w", texts[n - 1])]:
             keep[number - 1] = True
             del comments[number]
-    return Lines(
-        select(texts, keep),
-        np.flatnonzero(keep) + 1,
-        comments,
-        np.array(blanks, np.intp),
-        declaration[1] if declaration else None,
-    )
+    numbers, delimiter = np.flatnonzero(keep) + 1, declaration[1] if declaration else None
+    return Lines(select(texts, keep), numbers, comments, np.array(blanks, np.intp), delimiter)
 
 
 def select(texts: list[str], keep: NDArray[np.bool_]) -> list[str]:
@@ -131,10 +126,10 @@ def _refuse_too_many_columns(text: str, texts: list[str]) -> None:
             inner = line.strip(" \t,;|")
             counts = (*map(inner.count, "\t,;|"), len(inner.split(None, MOST_COLUMNS)) - 1)
             if max(counts) >= MOST_COLUMNS:
-                raise too_many_columns(number)
+                raise too_wide(number)
 
 
-def too_many_columns(number: int) -> LayoutError:
+def too_wide(number: int) -> LayoutError:
     return LayoutError(
         f"line {number}: the line is over the limit of {MOST_COLUMNS:,} columns; "
         "if it holds a series, give each value a line of its own"
@@ -153,12 +148,8 @@ def _join_quoted_lines(texts: list[str]) -> list[int]:
     for first in [index for index, text in enumerate(texts) if text.count('"') % 2]:
         last = first
         while texts[first].count('"') % 2 and _OPEN_QUOTE.search(texts[first]):
-            end = _end_of_cell(texts, last + 1)
-            if (
-                end is None
-                or _NOT_CONTENT.match(texts[first])
-                or end > first + _MOST_LINES_IN_A_CELL
-            ):
+            end = _end_of_cell(texts, last + 1, first + 1 + _MOST_LINES_IN_A_CELL)
+            if end is None or _NOT_CONTENT.match(texts[first]):
                 break
             texts[first] = " ".join([texts[first], *texts[last + 1 : end + 1]])
             texts[last + 1 : end + 1] = [""] * (end - last)
@@ -167,9 +158,9 @@ def _join_quoted_lines(texts: list[str]) -> list[int]:
     return emptied
 
 
-def _end_of_cell(texts: list[str], start: int) -> int | None:
+def _end_of_cell(texts: list[str], start: int, stop: int) -> int | None:
     """The line that closes an open quote, unless rows of data would vanish into the cell."""
-    for index in range(start, min(start + _MOST_LINES_IN_A_CELL, len(texts))):
+    for index in range(start, min(stop, len(texts))):
         closing = _CLOSE_QUOTE.match(texts[index])
         if _NUMBER_CELL.search(closing[1] if closing else texts[index]):
             return None
@@ -208,12 +199,10 @@ def split_many(texts: list[str], delimiter: str) -> list[list[str]]:
     elif delimiter != WIDE_SPACES:
         if '"' not in joined:
             return [text.split(delimiter) for text in texts]
-        try:
+        with suppress(csv.Error):
             rows = list(csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True))
-        except csv.Error:
-            rows = []
-        if len(rows) == len(texts):
-            return rows
+            if len(rows) == len(texts):
+                return rows
     return [split(text, delimiter) for text in texts]
 
 
@@ -223,11 +212,3 @@ def trimmed(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
-
-
-def left_out(numbers: list[int], reason: str) -> str:
-    """The warning about lines that are not read as rows."""
-    if len(numbers) == 1:
-        return f"line {numbers[0]} is left out: {reason}"
-    more = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
-    return f"lines {', '.join(map(str, numbers[:5]))}{more} are left out: {reason}"

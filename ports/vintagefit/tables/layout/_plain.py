@@ -33,26 +33,18 @@ def read_plain(
     rows = [split(text, delimiter) for text in sample(texts)]
     if not _splits_alike(body, delimiter) or set(map(len, rows)) != {width}:
         return None
-    samples = {
-        j: "\n".join(cells)
-        for j, cells in enumerate(zip(*rows, strict=True))
-        if all(map(_PLAIN.fullmatch, cells))
-    }
+    sampled = enumerate(zip(*rows, strict=True))
+    samples = {j: "\n".join(cells) for j, cells in sampled if all(map(_PLAIN.fullmatch, cells))}
     mark = decimal or ("," if any("," in cells for cells in samples.values()) else ".")
     if mark == ",":
         if delimiter == "," or "." in body or _COMMA_WITHOUT_DIGIT.search(body):
             return None
         texts = body.replace(",", ".").split("\n")
-    fields = [(str(j), "f8" if j in samples else "U1") for j in range(width)]
+    fields = np.dtype([(str(j), "f8" if j in samples else "U1") for j in range(width)])
+    sign = None if delimiter == SPACES else delimiter
+    quote = '"' if '"' in body else None
     try:
-        table = np.loadtxt(
-            texts,
-            np.dtype(fields),
-            comments=None,
-            delimiter=None if delimiter == SPACES else delimiter,
-            quotechar='"' if '"' in body else None,
-            ndmin=1,
-        )
+        table = np.loadtxt(texts, fields, comments=None, delimiter=sign, quotechar=quote, ndmin=1)
     except ValueError:
         return None
     if len(table) != len(texts):

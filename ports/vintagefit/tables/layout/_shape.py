@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from vintagefit.tables._numbers import Kind, kind, plain
-from vintagefit.tables.layout._lines import SPACES, WIDE_SPACES, split
+from vintagefit.tables.layout._lines import SPACES, WIDE_SPACES, Lines, split
 
+_DELIMITERS = ("\t", ";", "|", ",", "\uff0c", SPACES, WIDE_SPACES)  # in order of preference
 _SAMPLE_LINES = 150
 _SAMPLE_CHARACTERS = 100_000
 _PHRASE = re.compile(r"(?:^|\t) *[^\W\d]\S* \S")
@@ -63,7 +64,18 @@ def sample(texts: list[str]) -> list[str]:
     return texts[:count] + texts[count :: len(texts) // count + 1]
 
 
-def find_shape(texts: list[str], delimiter: str) -> Shape | None:
+def find_shapes(lines: Lines, given: str | None) -> list[Shape]:
+    texts = sample(lines.texts)
+    if given:
+        candidates = [SPACES, WIDE_SPACES] if given == SPACES else [given]
+    else:
+        candidates = [each for each in _DELIMITERS if each == SPACES or each in "\n".join(texts)]
+    shapes = filter(None, (_find_shape(texts, candidate) for candidate in candidates))
+    # A delimiter that splits nothing is no delimiter; SPACES stands for the single column.
+    return [shape for shape in shapes if shape.width > 1 or shape.delimiter in (given, SPACES)]
+
+
+def _find_shape(texts: list[str], delimiter: str) -> Shape | None:
     """The prevailing shape of the lines that hold numbers; None if none does."""
     rows = [split(text, delimiter) for text in texts]
     kinds = [[kind(cell) for cell in cells] for cells in rows]
