@@ -63,7 +63,7 @@ def fit_shared(
         outcomes.extras[k].notes, outcomes.extras[k].rival = notes.copy(), rival
 
     def descend_again(_: object) -> None:
-        together.count(ends := together.descend_once(fits, outcomes.beta, plan))
+        together.count(ends := together.descend_once(fits, outcomes.beta, plan, None))
         ends.start, outcomes.began_at_minimum[:] = outcomes.start, False
         outcomes.adopt(ends, fits)
 

@@ -11,11 +11,12 @@ from vintagefit.fitting.groups._reduced import descend_reduced
 from vintagefit.fitting.posing._checks import check_data, check_start
 from vintagefit.fitting.searching._lowest import Lowest, trial_plan
 from vintagefit.fitting.searching._outcomes import CHECK, Outcomes, Plan, Whole
-from vintagefit.fitting.searching._stages import descend
+from vintagefit.fitting.searching.descend._descent import by_program, by_steps
 from vintagefit.fitting.searching.start._twins import Twins, find_twins
 
 _DENSE = 60  # with more own parameters than this, the problem is reduced to the shared ones
 _ROUNDS = 5
+_PATIENCE = 40  # iterations, before the groups are searched for one that runs away
 
 
 class Together:
@@ -52,7 +53,9 @@ class Together:
         start[self.shared] = values[self.shared]
         return self.outcomes.blank(varied=self.own, start=start)
 
-    def descend_once(self, fits: Indices, starts: Array, plan: Plan) -> Outcomes:
+    def descend_once(
+        self, fits: Indices, starts: Array, plan: Plan, most: int | None = _PATIENCE
+    ) -> Outcomes:
         """Of these groups, less those for which the model is undefined at the start."""
         ends = self.outcomes.blank()
         for stack in ends.blank().stacks(fits, CHECK):
@@ -62,7 +65,12 @@ class Together:
                     check_start(problem.starting_at(starts[k]))
         fits = fits[ends.messages[fits] == ""]
         size = self.own.sum() * len(fits) * ends.problem.model.exact
-        if size and (plan is self.trial or (size > _DENSE and plan.is_plain)):
+        is_reduced = size and (plan is self.trial or (size > _DENSE and plan.is_plain))
+        most = most if plan.method in ("ols", "odr") else None  # the others need many iterations
+        plan = replace(
+            plan, max_iterations=most if plan is self.trial else plan.max_iterations or most
+        )
+        if is_reduced:
             descend_reduced(ends, fits, starts, self.shared, plan)
         elif len(fits):
             joint = joint_problem(ends, fits, starts, self.shared, self.labels)
@@ -89,7 +97,8 @@ class Together:
             guesses[:, self.shared] = guesses[fits[0], self.shared]
             held = self.held(guesses[0], first[fits[0]] if sought is None else sought)
             if sought is None:
-                descend(held, usable, guesses, replace(self.trial, max_iterations=None))
+                left = by_steps(held, usable, guesses, plan) if held.problem.model.exact else usable
+                by_program(held, left, guesses, self.trial)
             else:
                 Lowest(held, plan).seek(usable, [guesses])
             self.count(held.count_as_trials(), apart=True)
@@ -99,6 +108,12 @@ class Together:
             if not (is_astray or gain > 1e-5 * held.rss[able].sum() or {*able} - {*fits}):
                 break
             fits, starts = able, first if is_astray else held.beta
+        if (
+            not any(each.converged.any() for each in rounds)
+            and len(fits)
+            and not plan.max_iterations
+        ):
+            rounds.insert(0, self.descend_once(fits, starts, plan, None))
         best, *others = sorted(rounds, key=lambda each: (-each.converged.sum(), self.score(each)))
         for each in others:
             self.count(each.count_as_trials())

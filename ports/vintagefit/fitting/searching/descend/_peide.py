@@ -82,7 +82,8 @@ def call_peide(call: Call) -> Stop:
 
     reason = result.message[:1].lower() + result.message[1:].rstrip(".")
     path = result.path and replace(result.path, points=whole(result.path.points))
-    return Stop(whole(result.par), None, result.integrations, reason, path)
+    iterations = max(int(path.iterations[-1]), 1) if path else 1
+    return Stop(whole(result.par), None, iterations, reason, path)
 
 
 def _program(
