@@ -1,5 +1,6 @@
 """The check of the derivatives that a caller supplies."""
 
+import ctypes
 import math
 
 import numpy as np
@@ -64,6 +65,31 @@ def in_the_other_order(par, y, t, fp):
     fp.T.flat = dfdp(par, y, t).ravel()
 
 
+def by_address(formula, order):
+    """As a compiled procedure, which knows only where its array begins."""
+
+    def callback(par, y, t, result):
+        assert result.flags[order]
+        values = formula(par, y, t).tobytes(order)
+        ctypes.memmove(result.ctypes.data, values, len(values))
+
+    return callback
+
+
+@pytest.mark.parametrize("bp", [[0], [0, 3, 6]])
+def test_compiled_procedures_find_fy_row_by_row_and_fp_column_by_column(bp):
+    texts = []
+    deriv, data = filling(lambda p, y, t: dfdy(p, y, t) @ y), table(T, VALUES, COMPONENTS)
+    given = {"n": 2, "m": 3, "nobs": 10, "nbp": len(bp) - 1, "bp": bp, "par": [3.0, 0.1, 1.0]}
+    given |= {"deriv": deriv, "call_ystart": ystart(16), "data": data}
+    indexed = fit(**given, jac_dfdy=filling(dfdy), jac_dfdp=filling(dfdp))
+    jacobians = {"jac_dfdy": by_address(dfdy, "C"), "jac_dfdp": by_address(dfdp, "F")}
+    compiled = fit(**given, **jacobians, check=True, _warn=texts.append)
+    assert compiled.par == pytest.approx([0.8, 0.3, 2.0], rel=0.02)
+    assert compiled.covariance.tolist() == indexed.covariance.tolist()
+    assert "is wrong" not in " ".join(texts)
+
+
 WRONG = {
     "a factor": (
         {"jac_dfdy": filling(lambda *at: dfdy(*at) * [[1, 1], [1.05, 1]])},
@@ -82,7 +108,10 @@ WRONG = {
         ["jac_dfdy is wrong", "3 elements"],
     ),
     "transposed": ({"jac_dfdy": filling(lambda *at: dfdy(*at).T)}, ["jac_dfdy", "transposed"]),
-    "the other order in memory": ({"jac_dfdp": in_the_other_order}, ["jac_dfdp", "transposed"]),
+    "the other order in memory": (
+        {"jac_dfdp": in_the_other_order},
+        ["jac_dfdp", "transposed", "fp column by column"],
+    ),
     "fy never filled": ({"jac_dfdy": lambda *_: True}, ["never fills fy"]),
     "fp never filled": ({"jac_dfdp": lambda *_: True}, ["never fills fp"]),
     "an initial value's": (

@@ -77,7 +77,8 @@ def peide(
     deriv, jac_dfdy, jac_dfdp : callable
         ``f(par, y, t, result)`` fills in the right-hand side (n), or its derivatives with
         respect to y (n by n) or par (n by m). Returning False ends the fit.
-        A Jacobian that is None is approximated by differences.
+        A Jacobian that is None is approximated by differences. For compiled code: each array
+        is contiguous, the n by n in C's order and the n by m in FORTRAN's.
     call_ystart : callable
         ``call_ystart(par, y, ymax)`` puts the initial values in ``y[:n]`` and their rough largest
         sizes in `ymax`. If they depend on par, the derivative of ``y[i]`` with respect to

@@ -56,6 +56,7 @@ def wrong_derivatives(accurate: Accurate, par: Array) -> str:
                 remedy = f"it never fills {array}: assign to {array}[...], not to the name {array}"
             elif _alike(given, transposed):
                 remedy = "the matrix is transposed: row i must hold the derivatives of df[i]"
+                remedy += " (in memory fy lies row by row, and fp column by column)"
             findings.append(
                 f"{name} is wrong: at t = {probe.times[k]:.3g}, {array}[{i}, {j}], the derivative "
                 f"of df[{i}] with respect to {variable}[{j}], {figures}; {remedy}"
