@@ -1,24 +1,19 @@
 """The picture of one or more searches on the same problem."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 from numpy.typing import ArrayLike
 
 from vintagefit.pictures import _parts as parts
 from vintagefit.pictures import _steps as steps
-from vintagefit.pictures._parts import Array, Part
+from vintagefit.pictures._parts import TIE, Array, Part
 from vintagefit.pictures._shooting import Shooting
 from vintagefit.pictures._surface import Grid, Plane, contours, shade_bounds, view_of
 from vintagefit.results._path import SearchPath
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure, SubFigure
 
 _WIDTH = 10.0
 _MOST_NAMED = 6  # parameters whose values the caption gives
@@ -67,26 +62,20 @@ def path_figure(
     """
     if not paths:
         raise ValueError("there is no path to draw, since no search began")
+    count = min(2, len(names))
+    axes = names[:count] if axes is None else axes
+    if isinstance(axes, str) or len(axes) != count or len(set(axes) & set(names)) != count:
+        wanted = "two different parameters" if count == 2 else "the one parameter"
+        raise ValueError(f"the axes must name {wanted} ({', '.join(names)}), not {axes!r}")
+    chosen = [names.index(name) for name in axes]
     best = min(paths.values(), key=lambda path: np.nan_to_num(path.values[-1], nan=np.inf))
-    plane = Plane(function, best.points[-1], choose(names, axes), vectorized, costly, bounds)
+    plane = Plane(function, best.points[-1], chosen, vectorized, costly, bounds)
     region = region if region is not None and len(region) else None
     searches = Searches(plane, names, paths, best.values[-1], quantity, region)
     return parts.compose([searches.part(note), *([shooting.part()] if shooting else [])], _WIDTH)
 
 
-def choose(names: Sequence[str], axes: Sequence[str] | None) -> list[int]:
-    """The places of the parameters to draw. It can be called before the searches, as a check."""
-    count = min(2, len(names))
-    if axes is None:
-        return list(range(count))
-    if isinstance(axes, str) or len(axes) != count or len(set(axes) & set(names)) != count:
-        wanted = "two different parameters" if count == 2 else "the one parameter"
-        raise ValueError(f"the axes must name {wanted} ({', '.join(names)}), not {axes!r}")
-    return [names.index(name) for name in axes]
-
-
-@dataclass(frozen=True)
-class Searches:
+class Searches(NamedTuple):
     """The panels of some searches. With one parameter, the sum itself is the second axis."""
 
     plane: Plane
@@ -99,9 +88,13 @@ class Searches:
     def part(self, note: str = "") -> Part:
         """All searches together, and their progress; below, each alone and the region."""
         tracks = [self._placed(path.points, path.values) for path in self.paths.values()]
-        starts = np.array([track[0] for track in tracks])
-        nearest = sorted(tracks, key=lambda track: not np.array_equal(track[-1], self._best))
-        view = view_of(self._best, starts, [*nearest, *self._extras()])
+        wanted = sorted(tracks, key=lambda track: not np.array_equal(track[-1], self._best))
+        # Each first simplex and the region's extent should be in view as well.
+        simplexes = (path.simplexes for path in self.paths.values() if len(self.names) > 1)
+        wanted += [each[0][:, self.plane.chosen] for each in simplexes if each is not None]
+        if self.region is not None:
+            wanted.append(np.quantile(self._edge, [0, 1], axis=0))
+        view = view_of(self._best, np.array([track[0] for track in tracks]), wanted)
         alone = list(self.paths) if len(self.paths) > 1 else []
         details = len(alone) + (self.region is not None)
         rows = 1 + details // 5 if alone else 0
@@ -144,12 +137,6 @@ class Searches:
         (threshold,) = self.plane.sums(self.region[:1, self.plane.chosen])
         return self._placed(self.region, np.full(len(self.region), threshold))
 
-    def _extras(self) -> list[Array]:
-        """What else should be in view: each first simplex, and the region's extent."""
-        every = (path.simplexes for path in self.paths.values() if len(self.names) > 1)
-        found = [each[0][:, self.plane.chosen] for each in every if each is not None]
-        return found if self.region is None else [*found, np.quantile(self._edge, [0, 1], axis=0)]
-
     def _ground(self, view: Array) -> Grid | Array:
         if len(self.names) > 1:
             return self.plane.grid(view)
@@ -163,17 +150,14 @@ class Searches:
         busy = [self._best[None]]
         for k, (method, path) in enumerate(self.paths.items()):
             if method in methods:
-                track, style = (
-                    self._placed(path.points, path.values),
-                    steps.style(k, len(path.values)),
-                )
+                track = self._placed(path.points, path.values)
+                style = steps.style(k, len(track))
                 if len(methods) == 1 and len(self.names) > 1:
                     steps.shapes(axes, path, self.plane.chosen, style["color"])
                 axes.plot(*track.T, **style, label=method, gid="steps")
                 axes.plot(*track[0], "*", color="black", ms=10, zorder=4, label="start")
-                busy.append(
-                    steps.along(track[np.isfinite(track).all(axis=1)], 1 + 500 // len(track))
-                )
+                finite = track[np.isfinite(track).all(axis=1)]
+                busy.append(steps.along(finite, 1 + 500 // len(track)))
         if self.region is not None and len(methods) in (0, len(self.paths)):
             size = 1.5 if len(self.names) > 1 else 10
             dots: dict[str, Any] = {"color": _PURPLE, "zorder": 1.5, "rasterized": True}
@@ -196,21 +180,17 @@ class Searches:
         shown = "contours show" if len(self.names) > 1 else "curve shows"
         said = [f"The grey {shown} the {self.quantity}; the lowest found is {self.lowest:.6g}."]
         if others:
-            held = [
-                f"{self.names[k]}{parts.TIE}={parts.TIE}{self.plane.through[k]:.4g}"
-                for k in others[:_MOST_NAMED]
-            ]
-            held += ["and so on"] * (len(others) > _MOST_NAMED)
+            held = [f"{self.names[k]}{TIE}={TIE}{self.plane.through[k]:.4g}" for k in others]
+            if len(held) > _MOST_NAMED:
+                held[_MOST_NAMED:] = ["and so on"]
             said.append(
                 f"For the contours, every other parameter is held at its best value: "
                 f"{', '.join(held)}. A search moves all {len(self.names)} parameters, so a "
                 "step can seem to climb the contours while the sum falls."
             )
         if len(self.names) > 1 and any(p.simplexes is not None for p in self.paths.values()):
-            simplexes = (
-                "A few of the simplexes are outlined" if others else "A simplex is a triangle"
-            )
-            said.append(f"{simplexes}, and the line follows the lowest corner.")
+            how = "A few of the simplexes are outlined" if others else "A simplex is a triangle"
+            said.append(f"{how}, and the line follows the lowest corner.")
         if len(self.names) > 1 and any(p.bases is not None for p in self.paths.values()):
             said.append("The bases are the distances over which MODNEU measures the derivatives.")
         if self.region is not None:

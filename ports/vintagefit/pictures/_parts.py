@@ -1,19 +1,15 @@
 """What the pictures share: a part, the colours, and the plainest panels."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 from numpy.typing import ArrayLike, NDArray
 
 from vintagefit_legacy.host.plotter import as_typed, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure, SubFigure
 
 Array: TypeAlias = NDArray[np.float64]
 

@@ -4,21 +4,17 @@ At a break-point PEIDE starts the solution afresh from an observation, so that t
 jump. It then minimizes with a growing weight on the jumps, until the segments join up.
 """
 
-from __future__ import annotations
-
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
 
 from vintagefit.peide._process import Point, Process
 from vintagefit.peide.checking._accurate import Accurate
 from vintagefit.pictures import _parts as parts
 from vintagefit.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, Part
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import SubFigure
 
 STYLES = (BLUE, "o"), (GREEN, "s"), (ORANGE, "^"), ("black", "D")  # of the components
 
@@ -111,7 +107,10 @@ class Shooting:
         def paint(canvas: SubFigure) -> None:
             panels = parts.panels(canvas, rows, -(-len(stages) // rows), sharey=True)
             for k, (axes, (title, stage)) in enumerate(zip(panels, stages, strict=False), 1):
-                self.solution(axes, stage, f"{k}. {title}\n{_jumps(self.breaks(stage))}")
+                sizes = [abs(each.arrival - each.restart) for each in self.breaks(stage)]
+                some = "a jump of" if len(sizes) == 1 else f"{len(sizes)} jumps, of up to"
+                jumps = f"{some} {max(sizes):.3g}" if sizes else "no jump"
+                self.solution(axes, stage, f"{k}. {title}\n{jumps}")
             for axes in panels[len(stages) :]:
                 axes.remove()
             for time in self.problem.tobs[self.problem.bp[1:]]:
@@ -129,10 +128,3 @@ class Shooting:
             )
         title = f"{self.wording.name}: PEIDE's shooting segments"
         return Part(title, 2 + 1.9 * rows, paint, caption)
-
-
-def _jumps(breaks: list[Break]) -> str:
-    sizes = [abs(each.arrival - each.restart) for each in breaks]
-    if len(sizes) > 1:
-        return f"{len(sizes)} jumps, of up to {max(sizes):.3g}"
-    return f"a jump of {sizes[0]:.3g}" if sizes else "no jump"

@@ -1,17 +1,14 @@
 """A search's steps, simplexes and bases in a plane, and the fall of its sum."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from scipy.spatial import ConvexHull
 
 from vintagefit.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, label
 from vintagefit.results._path import SearchPath
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Methods often take the same steps, so each is drawn finer than the one beneath it.
 _STYLES = (BLUE, "o", 7.0), (ORANGE, "s", 4.5), (RED, "D", 3.5), (GREEN, "^", 3.5)
@@ -36,8 +33,6 @@ def along(points: Array, count: int = 12) -> Array:
 
 def outline(axes: Axes, corners: Array, colour: str, name: str) -> None:
     """A simplex as it is seen in the plane: a triangle, or with more corners their outline."""
-    from scipy.spatial import ConvexHull  # slow to import
-
     if len(corners) > 3:
         scaled = (corners - corners[0]) / np.maximum(np.ptp(corners, axis=0), 1e-300)
         corners = corners[ConvexHull(scaled, qhull_options="QJ").vertices]  # QJ: it may be flat

@@ -1,18 +1,14 @@
 """The sum over a plane of two parameters: the part to look at, and its numbered contours."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
+from scipy.interpolate import RectBivariateSpline
 
 from vintagefit.pictures._parts import GREY, Array
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _NODES, _COSTLY_NODES, _DRAWN_NODES = 81, 21, 161  # along each side of the grid
 _SHARES = 0.015, 0.05, 0.12, 0.25, 0.45, 0.7, 0.9  # of the view, that lie below each contour
@@ -27,8 +23,7 @@ class Grid(NamedTuple):
     z: Array  # a row for each y; NaN where there is no sum
 
 
-@dataclass(frozen=True)
-class Plane:
+class Plane(NamedTuple):
     """The sum over the `chosen` parameters, while the others keep their values in `through`."""
 
     function: Callable[[Array], Any]
@@ -66,24 +61,19 @@ class Plane:
     def grid(self, view: ArrayLike) -> Grid:
         """`view` has a row for each axis, with its two limits."""
         x, y = self.nodes(view)
-        rows = [self.sums(np.column_stack([x, np.full_like(x, height)])) for height in y]
-        return _refined(Grid(x, y, np.array(rows)))
+        z = np.array([self.sums(np.column_stack([x, np.full_like(x, height)])) for height in y])
+        return Grid(x, y, z) if np.isnan(z).any() else _refined(x, y, z)
 
 
-def _refined(grid: Grid) -> Grid:
+def _refined(x: Array, y: Array, z: Array) -> Grid:
     """A finer grid by cubic splines, which keep a valley whole that is narrower than a cell.
 
     A sum that is far from a polynomial makes a spline swing. It then stays as it was computed.
     """
-    from scipy.interpolate import RectBivariateSpline  # slow to import
-
-    x, y, z = grid
-    if np.isnan(z).any():
-        return grid
     coarse, fine = np.linspace(0, 1, len(x)), np.linspace(0, 1, _DRAWN_NODES)
     trial = RectBivariateSpline(coarse[::2], coarse[::2], z[::2, ::2])(coarse, coarse)
     if not (abs(trial - z) <= 0.5 * (np.maximum(z, np.quantile(z, _SHARES[2])) - z.min())).all():
-        return grid
+        return Grid(x, y, z)
     spline = RectBivariateSpline(coarse, coarse, z)
     return Grid(np.interp(fine, coarse, x), np.interp(fine, coarse, y), spline(fine, fine))
 
@@ -151,9 +141,8 @@ def _number(axes: Axes, levels: Sequence[float], lines: list[Array], busy: Array
     taken = (busy - low) / (high - low) * shape
     for name, line in zip(names, lines, strict=True):
         places = (line - low) / (high - low) * shape
-        room = np.minimum(places, shape - places).min(axis=1)
-        if len(taken):
-            room = np.minimum(room, abs(places[:, None] - taken).max(axis=2).min(axis=1) / 1.5)
+        apart = abs(places[:, None] - taken).max(axis=2).min(axis=1, initial=np.inf)
+        room = np.minimum(np.minimum(places, shape - places).min(axis=1), apart / 1.5)
         if len(line) and room.max() > _CLEARANCE:
             taken = np.vstack([taken, places[room.argmax()]])
             box = {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}

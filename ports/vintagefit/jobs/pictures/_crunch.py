@@ -1,14 +1,13 @@
 """The four figures of Lobry, Rosso and Flandrois (1991)."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import SubFigure
 
 from vintagefit.crunch import ConfidenceRegion, CrunchResult, crunch, original
 from vintagefit.jobs import crunch_demo, crunch_ratkowsky
@@ -16,10 +15,6 @@ from vintagefit.jobs.crunch_demo import KELVIN, RATE
 from vintagefit.pictures import _parts as parts
 from vintagefit.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, Part
 from vintagefit.pictures._surface import Plane
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import SubFigure
 
 _RAYS = 24
 _PLANE = [1, 2]  # Tmin and Topt, for figure 2
@@ -39,10 +34,6 @@ def _cardinal(t: Array, muopt: float, tmin: float, topt: float, tmax: float) -> 
     return np.asarray(muopt * (1 - square / (square + (t - tmin) * (tmax - t))))
 
 
-def _ratkowsky(t: Array, b: float, c: float, tmin: float, tmax: float) -> Array:
-    return np.asarray((b * (t - tmin) * (1 - np.exp(c * (t - tmax)))) ** 2)
-
-
 CARDINAL = Model(
     "the cardinal temperature model",
     _cardinal,
@@ -52,7 +43,7 @@ CARDINAL = Model(
 )
 RATKOWSKY = Model(
     "Ratkowsky's model",
-    _ratkowsky,
+    lambda t, b, c, tmin, tmax: (b * (t - tmin) * (1 - np.exp(c * (t - tmax)))) ** 2,
     ("b (1/(K √h))", "c (1/K)", "Tmin (K)", "Tmax (K)"),
     (0.035, 0.3, 276, 322),  # the caption has b and c the wrong way round
     (0.005, 0.15, 6, 4),
@@ -111,52 +102,17 @@ def _method(arguments: dict[str, Any], canvas: SubFigure) -> None:
     parts.minimum(main, popt, "optimum")
     title = "2. Rays in a plane: µopt and Tmax stay at the optimum"
     parts.label(main, CARDINAL.labels[_PLANE[0]], CARDINAL.labels[_PLANE[1]], title)
-    _closing(axes["C"], arguments)
 
-
-def _closing(axes: Axes, arguments: dict[str, Any]) -> None:
+    closing = axes["C"]
     for path in rays(arguments):
         miss = np.abs(arguments["ssr"](path.T) / arguments["thres"] - 1)
-        axes.semilogy(miss, color=GREEN, lw=0.6, gid="ray")
-        axes.plot(0, miss[0], "o", color=ORANGE, ms=3)
-        axes.plot(len(miss) - 1, miss[-1], "x", color=RED, ms=4)
-    axes.axhline(arguments["eps"], color="black", ls="--", lw=0.8, label="EPS")
-    axes.locator_params("x", integer=True)
-    parts.label(
-        axes, "trials (count)", "miss (share of threshold)", f"3. DEMO's first {_RAYS} rays"
-    )
-
-
-def _limits(
-    axes: Axes, of: CrunchResult | ConfidenceRegion, x: int, y: int, gid: str, **style: Any
-) -> None:
-    for limits in (of.lower, of.upper):
-        axes.axvline(limits[x], lw=0.9, **style, gid=gid)
-        axes.axhline(limits[y], lw=0.9, **style)
-
-
-def _region(
-    model: Model,
-    popt: Array,
-    result: CrunchResult,
-    refined: ConfidenceRegion | None,
-    canvas: SubFigure,
-) -> None:
-    grid = canvas.add_gridspec(3, 3)
-    for y, x in combinations(range(4), 2):
-        axes = canvas.add_subplot(grid[y, x - 1])
-        shadow = result.points[:, [x, y]].T
-        axes.plot(*shadow, ".", color=BLUE, ms=1.5, mew=0, rasterized=True, gid="shadow")
-        parts.minimum(axes, popt[[x, y]], "optimum")
-        _limits(axes, result, x, y, color=RED, ls="--", label="extremes of the points", gid="limit")
-        if refined is not None:
-            _limits(axes, refined, x, y, color=GREEN, label="refined limits", gid="refined")
-        axes.locator_params(nbins=4)
-        parts.label(axes, model.labels[x], model.labels[y])
-    axes = canvas.add_subplot(grid[2, :2])
-    parts.data(axes, KELVIN, RATE, "data, recalled by a language model")
-    parts.curve(axes, *_growth(model, popt))
-    parts.label(axes, *_GROWTH)
+        closing.semilogy(miss, color=GREEN, lw=0.6, gid="ray")
+        closing.plot(0, miss[0], "o", color=ORANGE, ms=3)
+        closing.plot(len(miss) - 1, miss[-1], "x", color=RED, ms=4)
+    closing.axhline(arguments["eps"], color="black", ls="--", lw=0.8, label="EPS")
+    closing.locator_params("x", integer=True)
+    title = f"3. DEMO's first {_RAYS} rays"
+    parts.label(closing, "trials (count)", "miss (share of threshold)", title)
 
 
 def _growth(model: Model, values: Array) -> tuple[Array, Array]:
@@ -178,12 +134,34 @@ def _effects(model: Model, canvas: SubFigure) -> None:
 def _figures(
     model: Model, number: int, popt: Array, result: CrunchResult, refined: ConfidenceRegion | None
 ) -> list[Part]:
+    limits: list[tuple[CrunchResult | ConfidenceRegion, str, dict[str, Any]]]
+    limits = [(result, "limit", {"color": RED, "ls": "--", "label": "extremes of the points"})]
+    if refined is not None:
+        limits.append((refined, "refined", {"color": GREEN, "label": "refined limits"}))
+
+    def region(canvas: SubFigure) -> None:
+        grid = canvas.add_gridspec(3, 3)
+        for y, x in combinations(range(4), 2):
+            axes = canvas.add_subplot(grid[y, x - 1])
+            shadow = result.points[:, [x, y]].T
+            axes.plot(*shadow, ".", color=BLUE, ms=1.5, mew=0, rasterized=True, gid="shadow")
+            parts.minimum(axes, popt[[x, y]], "optimum")
+            for found, gid, style in limits:
+                for side in (found.lower, found.upper):
+                    axes.axvline(side[x], lw=0.9, **style, gid=gid)
+                    axes.axhline(side[y], lw=0.9, **style)
+            axes.locator_params(nbins=4)
+            parts.label(axes, model.labels[x], model.labels[y])
+        axes = canvas.add_subplot(grid[2, :2])
+        parts.data(axes, KELVIN, RATE, "data, recalled by a language model")
+        parts.curve(axes, *_growth(model, popt))
+        parts.label(axes, *_GROWTH)
+
     title = f"Figure {number}: {len(result.points):,} points on the 95% region of {model.name}"
     caption = (
         "Random rays seldom reach the tips of so thin a region, so the points fall short of them. "
         "The refined limits follow each parameter to its tip, about the true minimum."
     )
-    region = partial(_region, model, popt, result, refined)
     return [
         Part(f"Figure 1: the parameters of {model.name}", 4.2, partial(_effects, model)),
         Part(title, 6.4, region, caption if refined else ""),

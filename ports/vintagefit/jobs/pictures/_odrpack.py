@@ -1,14 +1,14 @@
 """ODRPACK95's four fits, each with the line from every observation to its place on the curve."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable
 from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+from numpy.typing import ArrayLike
 
 from vintagefit.jobs import odrpack_bounds as bounds
 from vintagefit.jobs import odrpack_explicit as explicit
@@ -18,10 +18,6 @@ from vintagefit.odrpack import OdrResult, open_unit
 from vintagefit.pictures import _parts as parts
 from vintagefit.pictures._parts import BLUE, GREY, NO_UNIT, RED, Array, Part
 from vintagefit.pictures._surface import shade_bounds
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import SubFigure
 
 
 def _model(job: ModuleType, result: OdrResult, *columns: Array) -> Array:
@@ -42,9 +38,7 @@ def _distances(axes: Axes, observed: Array, fitted: Array) -> None:
     axes.plot(*fitted, ".", color=RED, ms=5, label="fitted point")
 
 
-def _enlarge(
-    whole: Axes, detail: Axes, xlim: tuple[float, float], ylim: tuple[float, float]
-) -> None:
+def _enlarge(whole: Axes, detail: Axes, xlim: ArrayLike, ylim: ArrayLike) -> None:
     """At equal scales, so that right angles look right."""
     detail.set(xlim=xlim, ylim=ylim, aspect="equal")
     detail.locator_params(nbins=6)

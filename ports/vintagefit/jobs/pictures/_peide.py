@@ -1,10 +1,8 @@
 """PEIDE's shooting segments, from the starting values to the fit."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+
+from matplotlib.figure import SubFigure
 
 from vintagefit import jobs
 from vintagefit.jobs._peide_case import Case
@@ -14,9 +12,6 @@ from vintagefit.peide._process import Point, Process
 from vintagefit.pictures import _parts as parts
 from vintagefit.pictures._parts import NO_UNIT, Part
 from vintagefit.pictures._shooting import STYLES, Shooting, Wording
-
-if TYPE_CHECKING:
-    from matplotlib.figure import SubFigure
 
 _RECALLED, _SIMULATED = "data recalled by a language model", "simulated data"
 _TIME, _Y = f"time {NO_UNIT}", f"y {NO_UNIT}"
@@ -66,7 +61,7 @@ def _escep_sets() -> list[Part]:
     return [_fitted("ESCEP: data A to E, fitted with break-points", 11, runs)]
 
 
-PARTS: dict[str, Callable[[], list[Part]]] = {
+PARTS = {
     "peide-escep": partial(_one_case, "peide-escep-sets", _ESCEP, 1),  # the run of data B
     "peide-escep-sets": _escep_sets,
     **{job: partial(_one_case, job, wording) for job, wording in _WORDINGS.items()},

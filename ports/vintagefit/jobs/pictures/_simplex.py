@@ -1,13 +1,12 @@
 """The simplex's moves, and the figures of Mittertreiner and Schnute (1985)."""
 
-from __future__ import annotations
-
 import io
 from functools import partial
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
 
 from vintagefit import simplex
 from vintagefit.jobs import simplex_mussels as mussels
@@ -19,10 +18,6 @@ from vintagefit.pictures._parts import BLUE, GREEN, NO_UNIT, ORANGE, RED, Array,
 from vintagefit.pictures._steps import along, outline
 from vintagefit.pictures._surface import Plane, contours
 from vintagefit.simplex import AlgorithmData, Profile, SearchResult, Template, original
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import SubFigure
 
 # Each move is known by what it does to the triangle's area.
 _MOVES = {
@@ -122,10 +117,8 @@ def _response(best: Array, profiles: list[Profile], canvas: SubFigure) -> None:
     axes.axhline(temperature, color=RED, ls=":", label="sections")
     axes.axvline(salinity, color=RED, ls=":")
     parts.minimum(axes, best)
-    sections = np.array(
-        [(view[0][1], temperature), (salinity, temperature), (salinity, view[1][0])]
-    )
-    busy = np.vstack([along(sections, 40), *(profile.points for profile in profiles)])
+    sections = (view[0][1], temperature), (salinity, temperature), (salinity, view[1][0])
+    busy = np.vstack([along(np.array(sections), 40), *(profile.points for profile in profiles)])
     contours(axes, Plane(sole.failure_rate, best).grid(view), busy, range(20, 100, 10))
     parts.label(axes, *_WATER)
 
