@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from vintagefit import simplex
-from vintagefit.crunch._region._picture import Outline, draw
+from vintagefit.crunch import ConfidenceRegion
 from vintagefit_legacy.host.plotter import as_typed, new_figure, save_figure
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
@@ -21,7 +21,7 @@ SETTINGS = [
 
 def region():
     ends = np.array([[0.0, 0, 0], [2, 2, 2]])
-    return draw(Outline(tuple(TYPED), 0.95, np.ones(3), ends, *ends, ()), None)
+    return ConfidenceRegion(tuple(TYPED), np.ones(3), 1, 2, 0.95, *ends, (), (), ends, 0).plot()
 
 
 def picture():

@@ -7,7 +7,7 @@ import pytest
 
 from tests.peide.support import TIMES, controls, filling, procedures, table
 from vintagefit.peide import original
-from vintagefit.peide._mended import mended_step
+from vintagefit.peide._process import mended_step
 
 T = np.array(TIMES)
 

@@ -3,7 +3,8 @@
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from vintagefit.tables._names import identifier, names_errors
 from vintagefit.tables._table import Table
 
+_warn = partial(warnings.warn, stacklevel=1)
 _HEADERS = {
     "time": ("time", "t", "tobs"),
     "component": ("component", "comp", "cobs"),
@@ -29,8 +31,7 @@ _INDEX = re.compile(r"index|idx|id|row|unnamed_0")
 _REPLICATE = re.compile(r"(.*_)?(rep|replicate|run|trial)_?[0-9]+")
 
 
-@dataclass(frozen=True)
-class Observations:
+class Observations(NamedTuple):
     """In order of time. `rows` are theirs in the table, and `numbers` their places as given."""
 
     columns: list[NDArray[np.float64]]  # time, component and value
@@ -43,15 +44,13 @@ class Observations:
         place = {number: i for i, number in enumerate(self.numbers.tolist(), start=1)}
         for point in points:
             if point not in place:
-                raise ValueError(
-                    f"break-point {point} is not one of the observations 1 to {len(place)}"
-                )
+                known = f"the observations 1 to {len(place)}"
+                raise ValueError(f"break-point {point} is not one of {known}")
         found = sorted(place[point] for point in points)
         if found != sorted(points):
-            warnings.warn(
+            _warn(
                 "the break-points count the values as they stand in the table; in the listing, "
-                f"which is in order of time, they are {','.join(map(str, found))}",
-                stacklevel=1,
+                f"which is in order of time, they are {','.join(map(str, found))}"
             )
         return found
 
@@ -63,7 +62,11 @@ def read_observations(table: Table, n: int) -> Observations:
         times, components, values = (table.column(j) for j in long)
         rows = np.arange(len(table))
     else:
-        time, numbered = _wide_columns(table, n)
+        time, sure = _time_column(table)
+        numbered = _value_columns(table, time, n)
+        names = [table.names[j] for j in numbered]
+        if not sure or any(_seems_no_component(table, j, names) for j in numbered):
+            _tell_roles(table, {time: "time"} | {j: f"y{k}" for j, k in numbered.items()})
         used = [time, *numbered]
         cells = np.column_stack([table.column(j, gaps=True) for j in numbered])
         rows, which = np.nonzero(~np.isnan(cells))
@@ -73,10 +76,9 @@ def read_observations(table: Table, n: int) -> Observations:
         components = np.array(list(numbered.values()), dtype=float)[which]
     for j, name in enumerate(table.names):
         if j not in used and names_errors(name):
-            warnings.warn(
+            _warn(
                 f"{table.source}: the column {name!r} is not used, since PEIDE weights all "
-                "observations alike; vintagefit fit with differential equations takes --y-error",
-                stacklevel=1,
+                "observations alike; vintagefit fit with differential equations takes --y-error"
             )
     order = np.argsort(times, kind="stable")
     calendar = table.calendar(time)
@@ -128,16 +130,6 @@ def _seems_long(table: Table, time: int, component: int, n: int) -> bool:
     return len(table) == len(pairs) == n * len(set(table.texts(time)))
 
 
-def _wide_columns(table: Table, n: int) -> tuple[int, dict[int, int]]:
-    """The column of times, and the component of each column of values."""
-    time, sure = _time_column(table)
-    numbered = _value_columns(table, time, n)
-    names = [table.names[j] for j in numbered]
-    if not sure or any(_seems_no_component(table, j, names) for j in numbered):
-        _tell_roles(table, {time: "time"} | {j: f"y{k}" for j, k in numbered.items()})
-    return time, numbered
-
-
 def _time_column(table: Table) -> tuple[int, bool]:
     """Where the times of a wide table are, and whether its header leaves no doubt of that."""
     # T is as likely a component as the time.
@@ -156,6 +148,7 @@ def _time_column(table: Table) -> tuple[int, bool]:
 
 
 def _value_columns(table: Table, time: int, n: int) -> dict[int, int]:
+    """The component of each column of values in a wide table."""
     others = {j: name for j, name in enumerate(table.names) if j != time}
     if _is_unnamed(table, 0) or _is_called(table, 0, _INDEX):
         others.pop(0, None)
@@ -183,10 +176,9 @@ def _value_columns(table: Table, time: int, n: int) -> dict[int, int]:
             f"{table.describe_columns()}"
         )
     if _is_shuffled(names):
-        warnings.warn(
+        _warn(
             f"{table.source}: the columns {', '.join(names)} are taken as components 1 to {n} in "
-            "that order; name them y1, y2, ... for another",
-            stacklevel=1,
+            "that order; name them y1, y2, ... for another"
         )
     return {j: component for component, j in enumerate(plain, start=1)}
 
@@ -194,10 +186,9 @@ def _value_columns(table: Table, time: int, n: int) -> dict[int, int]:
 def _tell_roles(table: Table, roles: dict[int, str]) -> None:
     if table.has_header:  # without one, the order is all that the user can have meant
         read = ", ".join(f"{role} = {table.heading(j)}" for j, role in roles.items())
-        warnings.warn(
+        _warn(
             f"{table.source} is read as {read}; to settle that, name the columns "
-            "time, y1, y2, ... or time, component, value",
-            stacklevel=1,
+            "time, y1, y2, ... or time, component, value"
         )
 
 

@@ -1,17 +1,18 @@
 """The checked entry point: it runs the printed CRUNCH, or its vectorised twin."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from vintagefit.crunch import _report
-from vintagefit.crunch._objective import Objective
-from vintagefit.crunch._problem import Problem, with_pn
+from vintagefit.crunch._objective import Array, Objective
 from vintagefit.crunch._records import CrunchResult
-from vintagefit.crunch._search import Singly, Together
+from vintagefit.crunch._search import Problem, Singly, Together
 from vintagefit.crunch._stream import Random
 from vintagefit.crunch.original._declarations import real8
 from vintagefit_legacy.host.files import check_writable, write_file
@@ -92,7 +93,7 @@ def crunch(
     """
     problem = Problem(pn, popt, pinf, psup, thres, maxpt, eps, maxssr, maxit)
     generator = Random(real8("SEED", seed))
-    objective = Objective(with_pn(ssr, pn), vectorized)
+    objective = Objective(_with_pn(ssr, pn), vectorized)
     search = (Together if vectorized else Singly)(objective, problem, generator, messages)
     filn = filn.rstrip(" ") if isinstance(filn, str) else filn  # FORTRAN pads a CHARACTER*30
     if isinstance(filn, str | os.PathLike):
@@ -113,3 +114,13 @@ def crunch(
     return CrunchResult(
         points, generator.seed, (first, second, third), generator.drawn, objective.evaluations
     )
+
+
+def _with_pn(ssr: Callable[..., Any], pn: int) -> Callable[[Array], Any]:
+    """Pass PN as the original did, unless the function has no need of a second argument."""
+    with suppress(TypeError, ValueError):
+        signature = inspect.signature(ssr)
+        signature.bind(None)
+        if all(p.kind is not p.VAR_POSITIONAL for p in signature.parameters.values()):
+            return ssr
+    return lambda t: ssr(t, pn)

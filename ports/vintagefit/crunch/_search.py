@@ -6,21 +6,63 @@ A ray runs from a random start to the optimum, and ends where the SSR meets the 
 import math
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from vintagefit.crunch import _report, original
 from vintagefit.crunch._objective import Array, Objective
-from vintagefit.crunch._problem import Problem
 from vintagefit.crunch._records import Fate
 from vintagefit.crunch._stream import Random, spheres
 from vintagefit.crunch.original._crunch import is_hopeless
+from vintagefit.crunch.original._declarations import real8, real8_vector
+from vintagefit_legacy.host.arguments import whole_number
 from vintagefit_legacy.units import Unit, emit, resolve
 
 # A ray calls the SSR at its start, at POPT, and then in iterations 1, 2, ...
 _START = -1
 _LARGEST_BATCH = 4096
+MAX_PARAMETERS = 8
+
+
+class Problem:
+    """Arguments of the printed CRUNCH, under the same names, all checked before the search."""
+
+    def __init__(
+        self,
+        pn: int,
+        popt: ArrayLike,
+        pinf: ArrayLike,
+        psup: ArrayLike,
+        thres: float,
+        maxpt: int,
+        eps: float,
+        maxssr: float,
+        maxit: int,
+    ) -> None:
+        self.pn = whole_number("PN", pn, 1)
+        if self.pn > MAX_PARAMETERS:
+            raise ValueError(
+                f"PN = {pn}, but CRUNCH's way of drawing directions (SPHERE) is too slow beyond "
+                f"{MAX_PARAMETERS} parameters: use confidence_region"
+            )
+        self.popt = np.array(real8_vector("POPT", popt, pn))
+        self.pinf = np.array(real8_vector("PINF", pinf, pn))
+        self.psup = np.array(real8_vector("PSUP", psup, pn))
+        for k in np.flatnonzero((self.popt < self.pinf) | (self.popt > self.psup)):
+            raise ValueError(
+                f"the box must hold the optimum, but parameter {k + 1} has "
+                f"PINF = {self.pinf[k]}, POPT = {self.popt[k]}, PSUP = {self.psup[k]}"
+            )
+        self.thres, self.eps = real8("THRES", thres), real8("EPS", eps)
+        for name, value in (("THRES", self.thres), ("EPS", self.eps)):
+            if not 0.0 < value < math.inf:
+                raise ValueError(f"{name} must be positive and finite, not {value}")
+        self.maxssr = real8("MAXSSR", maxssr)
+        if not self.maxssr > 1.0:
+            raise ValueError(f"MAXSSR limits SSR/THRES and must exceed 1, not {self.maxssr}")
+        self.maxit, self.maxpt = whole_number("MAXIT", maxit, 2), whole_number("MAXPT", maxpt, 1)
 
 
 class Search:
@@ -33,16 +75,14 @@ class Search:
         self.messages = None if messages is None else resolve(messages)
         self.points, self.found = np.empty((problem.maxpt, problem.pn)), 0
         self.rejected: Counter[Fate] = Counter()
+        self._crunch = partial(original.crunch, **vars(problem))
         self.ssropt = ssropt = ssr.one(problem.popt)
         if not math.isfinite(ssropt):
-            raise ValueError(
-                f"the SSR at POPT is {ssropt}, NaN or infinite: check the data and model"
-            )
+            remedy = "check the data and model"
+            raise ValueError(f"the SSR at POPT is {ssropt}, NaN or infinite: {remedy}")
         if ssropt > problem.thres and messages is not None:
             with suppress(ValueError):  # CRUNCH prints its error, and stops
-                original.crunch(
-                    lambda *_: ssropt, **vars(problem), seed=0, filn=print, messages=messages
-                )
+                self._crunch(ssr=lambda *_: ssropt, seed=0, filn=print, messages=messages)
         if ssropt >= problem.thres:
             relation = "is greater than" if ssropt > problem.thres else "equals"
             raise ValueError(
@@ -73,9 +113,7 @@ class Singly(Search):
         self._undefined, self._warning = False, ""
         pn, generator = self.problem.pn, self.generator
         try:
-            seed = original.crunch(
-                self._ssr, **vars(self.problem), seed=generator.seed, filn=self._file, messages=self
-            )
+            seed = self._crunch(ssr=self._ssr, seed=generator.seed, filn=self._file, messages=self)
         except ValueError:  # if SPHERE found no ray, this names the cycle
             spheres(pn, generator, self.found + self.rejected.total() + 1)
             raise

@@ -65,10 +65,7 @@ def spheres(n: int, generator: Random, count: int) -> Array:
         trials = min(int(1.1 * count * cube_per_ball) + 16, _LARGEST_BLOCK)
         numbers = generator.preview(n * trials)
         coor = (2.0 * numbers - 1.0).reshape(trials, n)
-        total = np.zeros(trials)
-        for column in coor.T:  # in SPHERE's order, for the same rounding
-            total += column * column
-        length = np.sqrt(total)
+        length = np.sqrt(sum(coor.T**2))  # Python's sum adds in SPHERE's order, and so rounds alike
         inside = np.flatnonzero(length <= 1.0)[:count]
         blocks.append(coor[inside] / length[inside, np.newaxis])
         count -= len(inside)

@@ -126,9 +126,8 @@ def check_observations(
     tobs: Array, obs: Array, cobs: NDArray[Any], n: int, place: Callable[[int], str]
 ) -> None:
     """Refuse the first faulty observation; `place` names one by its index."""
-    for i, (before, time, value, component) in enumerate(
-        zip(tobs.tolist(), tobs[1:].tolist(), obs.tolist(), cobs.tolist(), strict=False)
-    ):
+    rows = zip(tobs.tolist(), tobs[1:].tolist(), obs.tolist(), cobs.tolist(), strict=False)
+    for i, (before, time, value, component) in enumerate(rows):
         if not math.isfinite(time):
             raise ValueError(f"{place(i)}: the time is missing or not finite")
         if not math.isfinite(value):
@@ -136,10 +135,8 @@ def check_observations(
         if component not in range(1, n + 1):
             raise ValueError(f"{place(i)}: component {component:g} is not one of 1 to {n}")
         if time < before:
-            earlier = "the time" if i else "the initial time"
-            raise ValueError(
-                f"{place(i)}: times must be in order, but {time} follows {earlier} {before}"
-            )
+            earlier = f"the time {before}" if i else f"the initial time {before}"
+            raise ValueError(f"{place(i)}: times must be in order, but {time} follows {earlier}")
     if tobs[-1] == tobs[0]:
         raise ValueError(f"no observation is later than the initial time {tobs[0]:g}")
 
@@ -153,10 +150,7 @@ def read_out(out: ArrayLike) -> Array:
 
 def write_back(target: ArrayLike | None, values: NDArray[Any]) -> None:
     """Overwrite as much of the caller's array as both have, if it can hold such values."""
-    if (
-        isinstance(target, np.ndarray)
-        and target.flags.writeable
-        and target.dtype.kind in ("f" if values.dtype.kind == "f" else "iuf")
-    ):
+    kinds = "f" if values.dtype.kind == "f" else "iuf"
+    if isinstance(target, np.ndarray) and target.flags.writeable and target.dtype.kind in kinds:
         size = min(len(target), len(values))
         target[:size] = values[:size]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vintagefit.peide._status import DERIV_FALSE, JAC_DFDP_FALSE, JAC_DFDY_FALSE, BrokenOff
+from vintagefit.peide._status import REFUSED, STEP_TOO_SMALL, BrokenOff
 from vintagefit.peide.original._common import Common, Equations, YStart
 from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.algol import Declared
@@ -44,17 +44,15 @@ def usual_sizes(start: Array) -> Array:
     return np.where(start == 0, 1.0, np.abs(start))
 
 
-def _judge(answer: object, filled: Array, name: str, status: int, x: float) -> None:
+def _judge(answer: object, filled: Array, name: str, x: float) -> None:
     """Break off if a callback delivered false. A Python callback may also return nothing."""
     if answer is None or answer is filled:
         return
     if not isinstance(answer, int | np.bool_ | np.integer):
-        raise ValueError(
-            f"{name} must fill its last argument and return True or False, "
-            f"not {type(answer).__name__}"
-        )
+        kind = type(answer).__name__
+        raise ValueError(f"{name} must fill its last argument and return True or False, not {kind}")
     if not answer:
-        raise BrokenOff(status, f"{name} delivered false at t = {x:.7g}")
+        raise BrokenOff(REFUSED[name], f"{name} delivered false at t = {x:.7g}")
 
 
 class Model:
@@ -103,13 +101,13 @@ class Model:
 
     def slope(self, par: Array, y: Array, x: float) -> Array:
         if (answer := self.callbacks.deriv(par, y, x, self.df)) is not True:
-            _judge(answer, self.df, "deriv", DERIV_FALSE, x)
+            _judge(answer, self.df, "deriv", x)
         return self.df
 
     def deriv(self, _: Array, y: Array, x: float, df: Array) -> bool:
         # As `slope`, without the cost of calling it. FUNCT overwrites its own df.
         if (answer := self.callbacks.deriv(self.par, y, x, self.df)) is not True:
-            _judge(answer, self.df, "deriv", DERIV_FALSE, x)
+            _judge(answer, self.df, "deriv", x)
         df[...] = self.df
         return True
 
@@ -117,28 +115,22 @@ class Model:
         if self.callbacks.jac_dfdy is None:
             differences(lambda moved: self.slope(self.par, moved, x), y, self.ymax, fy)
         elif (answer := self.callbacks.jac_dfdy(self.par, y, x, fy)) is not True:
-            _judge(answer, fy, "jac_dfdy", JAC_DFDY_FALSE, x)
+            _judge(answer, fy, "jac_dfdy", x)
         return True
 
     def jac_dfdp(self, _: Array, y: Array, x: float, fp: Array) -> bool:
         if self.callbacks.jac_dfdp is None:
             differences(lambda moved: self.slope(moved, y, x), self.par, self.usual_par, fp)
         elif (answer := self.callbacks.jac_dfdp(self.par, y, x, fp)) is not True:
-            _judge(answer, fp, "jac_dfdp", JAC_DFDP_FALSE, x)
+            _judge(answer, fp, "jac_dfdp", x)
         return True
 
-    def blame(self, common: Common) -> BrokenOff | None:
+    def blame(self, common: Common, breakdown: str) -> BrokenOff:
         """Why an integration failed: a callback whose last answer held NaN, if there is one."""
-        if np.isinf(self.df).any():
-            return None  # an overflow, which leaves NaN in its wake
-        for name, status, values in (
-            ("deriv", DERIV_FALSE, self.df),
-            ("jac_dfdy", JAC_DFDY_FALSE, common.fy),
-            ("jac_dfdp", JAC_DFDP_FALSE, common.fp),
-        ):
-            if np.isnan(values).any():
-                if getattr(self.callbacks, name) is None:
-                    name, status = "deriv", DERIV_FALSE
-                unset = ", or left df unset," if values is self.df else ""
-                return BrokenOff(status, f"{name} delivered NaN{unset} at t = {common.x:.7g}")
-        return None
+        overflowed = np.isinf(self.df).any()  # which leaves NaN in its wake
+        for name, values in (("deriv", self.df), ("jac_dfdy", common.fy), ("jac_dfdp", common.fp)):
+            if np.isnan(values).any() and not overflowed:
+                name = "deriv" if getattr(self.callbacks, name) is None else name
+                what = "NaN, or left df unset," if values is self.df else "NaN"
+                return BrokenOff(REFUSED[name], f"{name} delivered {what} at t = {common.x:.7g}")
+        return BrokenOff(STEP_TOO_SMALL, breakdown)

@@ -5,21 +5,16 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import blas
 
-from vintagefit.peide import _statistics, original
+from vintagefit.peide import _statistics, _status, original
 from vintagefit.peide._arguments import OUT_SIZE, Problem
-from vintagefit.peide._mended import mended_step
 from vintagefit.peide._model import Callbacks, Model
 from vintagefit.peide._result import PeideResult
-from vintagefit.peide._status import (
-    PRECISION_NOT_ATTAINED,
-    STEP_TOO_SMALL,
-    TOO_MANY_INTEGRATIONS,
-    BrokenOff,
-)
+from vintagefit.peide._status import BrokenOff
 from vintagefit.peide.original._common import Common, Monitor
-from vintagefit.peide.original._funct import Breakdown
-from vintagefit.peide.original._numal import Array
+from vintagefit.peide.original._funct import Breakdown, Made, predict_and_correct_yp
+from vintagefit.peide.original._numal import Array, dec
 from vintagefit.results._path import PathRecorder
 
 BEFORE_MINIMIZATION = 2  # the monitor's post
@@ -90,11 +85,11 @@ class Process:
             return self._result(self._right_jacobian())
 
     def _message(self, status: int) -> str:
-        if status == TOO_MANY_INTEGRATIONS:
+        if status == _status.TOO_MANY_INTEGRATIONS:
             if self.in_[5] == 1:
                 return "only one integration was allowed"
             return f"the limit of {self.in_[5]:g} integrations was reached"
-        if status == PRECISION_NOT_ATTAINED:
+        if status == _status.PRECISION_NOT_ATTAINED:
             return (
                 "no step lowers the sum of squares, which may be at its minimum already; "
                 "loosen the tolerances, lower the local error bound or mend the Jacobian"
@@ -169,7 +164,7 @@ class Process:
                 raise Breakdown("the minimal step was decreased four times", common.x)
         except Breakdown as error:
             self.broke_down = True
-            raise self.model.blame(common) or BrokenOff(STEP_TOO_SMALL, str(error)) from None
+            raise self.model.blame(common, str(error)) from None
 
     def _funct(self, nrow: int, ncol: int, par: Array, res: Array, common: Common) -> bool:
         self.common = common
@@ -214,3 +209,28 @@ class Process:
             self.minimizations[-1].append(point)
         if self.monitor is not None:
             self.monitor(post, ncol, nrow, par[:ncol].copy(), res[:nrow].copy(), weight, nis)
+
+
+def mended_step(
+    dy: Array, h: float, k: int, a: Array, jacob: Array, p: Any, made: Made, common: Common
+) -> tuple[Array, bool]:
+    """The mended `step_yp`: dy/dpar takes the step that y made, not the one planned after it.
+
+    On entry and on exit, the rows of `dy` are scaled to the planned h.
+    """
+    if made is None:
+        return predict_and_correct_yp(dy, h, k, a, jacob, p, made, common)
+    h_made, k_made = made
+    a = common.save[(k_made - 1) * (k_made + 8) // 2 - 38 :]  # where ORDER finds it
+    jacob, p, _ = dec(np.eye(common.n) - a[0] * h_made * common.fy)
+    _rescale(dy[: k_made + 1], h_made / h)
+    df, _ = predict_and_correct_yp(dy, h_made, k_made, a, jacob, p, made, common)
+    if k > k_made:  # the new row is estimated as for y, not left at zero
+        dy[k] = df * (a[k_made] / k)
+    _rescale(dy[: k + 1], h / h_made)
+    return df, True  # the next step of y decomposes for its own h, which xend may cut short
+
+
+def _rescale(rows: Array, ratio: float) -> None:
+    for j in range(1, len(rows)):
+        blas.dscal(ratio**j, rows[j])  # in place

@@ -42,11 +42,6 @@ class Settings:
     monitor: bool = False
     check: bool = True  # the end point, with an accurate integration
 
-    def controls(self, obs: Array) -> Array:
-        absolute = _ACCURACY * decade(np.abs(obs).max()) if self.abs_tol is None else self.abs_tol
-        steps = _MACHINE_PRECISION, self.min_step, self.local_error
-        return np.array([*steps, self.rel_tol, absolute, self.max_integrations, self.lambda0])
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome(PeideResult):
@@ -75,11 +70,14 @@ def run_program(
     def data(_: int, tobs: Array, obs: Array, cobs: Integers) -> None:
         tobs[0], tobs[1:], obs[:], cobs[:] = model.t0, times, values, components
 
+    absolute = settings.abs_tol
+    if absolute is None:
+        absolute = _ACCURACY * decade(np.abs(values).max())
+    steps = _MACHINE_PRECISION, settings.min_step, settings.local_error
+    in_ = [*steps, settings.rel_tol, absolute, settings.max_integrations, settings.lambda0]
     calls, bp = model.callbacks(values, components), [0, *settings.break_points]
     options = settings.fa, settings.alpha, settings.max_steps, settings.mend_jacobian
-    problem = Problem(
-        n, m, nobs, nbp, model.par, bp, settings.controls(values), calls, data, *options
-    )
+    problem = Problem(n, m, nobs, nbp, model.par, bp, in_, calls, data, *options)
     problem.sets_dydp = "call_ystart" in model.names
     fa, first = problem.fa if nobs > m else None, True
 
@@ -155,11 +153,9 @@ def _misprinted_intervals(result: PeideResult) -> str:
     narrow, wide = np.minimum(printed, right), np.maximum(printed, right)
     # Either way, a tiny interval says "exact" and a huge one "undetermined".
     if ((wide > _MATERIAL * narrow) & (wide > _NEGLIGIBLE * sizes) & (narrow < 10 * sizes)).any():
-        pairs = (
-            f"{good:.4g} (printed {bad:.4g})" for good, bad in zip(right, printed, strict=True)
-        )
+        pairs = ", ".join(map("{:.4g} (printed {:.4g})".format, right, printed))
         return (
             "the listing's joint confidence intervals and its matrices carry the error of the "
-            f"original's Jacobian; the right intervals are {', '.join(pairs)}"
+            f"original's Jacobian; the right intervals are {pairs}"
         )
     return ""

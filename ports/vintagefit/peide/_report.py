@@ -77,7 +77,8 @@ def observations(times: Array, obs: Array, cobs: Array) -> str:
     """The sample program's table of observations, in wider pictures if its own lose digits."""
     page = Page()
     page.output("*, 4/, 4B, <THE OBSERVATIONS WERE:>, 2/")
-    if _fits(times, 100) and _fits(obs, 1):
+    columns = (times.tolist(), 100), (obs.tolist(), 1)
+    if all(0 <= x < limit and round(x, 4) == x for column, limit in columns for x in column):
         page.output("B, <I>, 3B, <TOBS[I]>, 3B, <COBS[I]>, 3B, <OBS[I]>, /")
         row = "ZD, 3B, ZD.4D, 6B, D, 6B, .4D, /"
     else:
@@ -86,10 +87,6 @@ def observations(times: Array, obs: Array, cobs: Array) -> str:
     for i, values in enumerate(zip(times, cobs, obs, strict=True), start=1):
         page.output(row, i, *values)
     return page.text()
-
-
-def _fits(values: Array, limit: float) -> bool:
-    return all(0 <= value < limit and round(value, 4) == value for value in values.tolist())
 
 
 def time_used(seconds: float) -> str:

@@ -3,9 +3,7 @@
 NORMAL = 0
 TOO_MANY_INTEGRATIONS = 1
 STEP_TOO_SMALL = 2
-DERIV_FALSE = 3
-JAC_DFDY_FALSE = 4
-JAC_DFDP_FALSE = 5
+REFUSED = {"deriv": 3, "jac_dfdy": 4, "jac_dfdp": 5}  # by the callback that delivered false
 PRECISION_NOT_ATTAINED = 6
 # The endings that a caller takes for a minimum.
 CONVERGED = (NORMAL, PRECISION_NOT_ATTAINED)

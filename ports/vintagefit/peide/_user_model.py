@@ -26,20 +26,17 @@ class UserModel:
         if len(t0) != 1:
             raise ValueError(f"{path}: T0 must be one number")
         self.t0 = float(t0[0])
-        self.n = self._size()
-
-    def _size(self) -> int:
-        if "call_ystart" not in self.names:
+        if "call_ystart" not in names:
             if callable(self._required("Y0", "the initial values")):
                 self._check_signature("Y0", "par")
-            return len(self._y0(self.par))
-        if self.names.keys() & {"Y0", "YMAX"}:
-            raise ValueError(f"{self.path}: call_ystart replaces Y0 and YMAX; define only one kind")
-        self._check_signature("call_ystart", "par", "y", "ymax")
-        n = self._required("N", "the number of equations")
-        if not isinstance(n, int) or n < 1:
-            raise ValueError(f"{self.path}: N must be a positive integer, not {n!r}")
-        return n
+            self.n = len(self._y0(self.par))
+        elif names.keys() & {"Y0", "YMAX"}:
+            raise ValueError(f"{path}: call_ystart replaces Y0 and YMAX; define only one kind")
+        else:
+            self._check_signature("call_ystart", "par", "y", "ymax")
+            self.n = self._required("N", "the number of equations")
+            if not isinstance(self.n, int) or self.n < 1:
+                raise ValueError(f"{path}: N must be a positive integer, not {self.n!r}")
 
     def _required(self, name: str, meaning: str) -> Any:
         if self.names.get(name) is None:
@@ -51,9 +48,8 @@ class UserModel:
             try:
                 inspect.signature(self.names[name]).bind(*arguments)
             except TypeError:
-                raise ValueError(
-                    f"{self.path}: {name} must be a function {name}({', '.join(arguments)})"
-                ) from None
+                call = f"{name}({', '.join(arguments)})"
+                raise ValueError(f"{self.path}: {name} must be a function {call}") from None
 
     def _numbers(self, name: str, value: Any) -> Array:
         try:

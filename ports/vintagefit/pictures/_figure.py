@@ -63,7 +63,7 @@ def path_figure(
     if not paths:
         raise ValueError("there is no path to draw, since no search began")
     count = min(2, len(names))
-    axes = names[:count] if axes is None else axes
+    axes = list(names[:count]) if axes is None else axes
     if isinstance(axes, str) or len(axes) != count or len(set(axes) & set(names)) != count:
         wanted = "two different parameters" if count == 2 else "the one parameter"
         raise ValueError(f"the axes must name {wanted} ({', '.join(names)}), not {axes!r}")

@@ -10,19 +10,15 @@ EXAMPLE = "vintagefit replay odrpack-explicit"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("job", metavar="JOB", nargs="?", help="a sample program; omit to list them")
-    instead = parser.add_mutually_exclusive_group()
-    instead.add_argument(
-        "--source", action="store_true", help="print the job as a Python script, to copy and change"
-    )
-    instead.add_argument(
-        "--check",
-        action="store_true",
-        help="print each published figure beside ours, or without JOB a summary of all jobs;"
-        " the status is 1 if a figure fails",
-    )
-    parser.add_argument("--plot", metavar="FILE", help="also draw the job, as .png, .svg or .pdf")
-    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+    add = parser.add_argument
+    add("job", metavar="JOB", nargs="?", help="a sample program; omit to list them")
+    instead = parser.add_mutually_exclusive_group().add_argument
+    source = "print the job as a Python script, to copy and change"
+    instead("--source", action="store_true", help=source)
+    check = "print each published figure beside ours, or without JOB a summary of all jobs"
+    instead("--check", action="store_true", help=f"{check}; the status is 1 if a figure fails")
+    add("--plot", metavar="FILE", help="also draw the job, as .png, .svg or .pdf")
+    add("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -44,7 +40,10 @@ def run(args: argparse.Namespace) -> int:
         elif args.source:
             sys.stdout.write(jobs.source(args.job))
         elif args.job is None:
-            _list_jobs()
+            width = max(map(len, jobs.names()))
+            for name in jobs.names():
+                summary = (jobs.load(name).__doc__ or "").partition("\n")[0]
+                print(f"{name:{width}}  {summary}")
         else:
             jobs.load(args.job).main(sys.stdout)
 
@@ -56,13 +55,6 @@ def run(args: argparse.Namespace) -> int:
 
     deliver(show, *[save_plot] * (args.plot is not None))
     return int(failed)
-
-
-def _list_jobs() -> None:
-    width = max(map(len, jobs.names()))
-    for name in jobs.names():
-        summary = (jobs.load(name).__doc__ or "").partition("\n")[0]
-        print(f"{name:{width}}  {summary}")
 
 
 def _check(job: str | None) -> bool:

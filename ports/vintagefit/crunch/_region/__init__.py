@@ -4,7 +4,6 @@ Stored pickles look for `ConfidenceRegion` in this module.
 """
 
 from vintagefit.crunch._region._beale import confidence_region, region_of_rise
-from vintagefit.crunch._region._picture import check_panels
-from vintagefit.crunch._region._result import ConfidenceRegion
+from vintagefit.crunch._region._result import ConfidenceRegion, check_panels
 
 __all__ = ["ConfidenceRegion", "check_panels", "confidence_region", "region_of_rise"]

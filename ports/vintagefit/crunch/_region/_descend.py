@@ -13,9 +13,7 @@ from vintagefit.crunch._objective import Array
 from vintagefit.crunch._region._newton import Site, hold, newton
 from vintagefit.crunch._region._surface import Surface
 
-# For each pinned parameter, a short move that takes it over the edge.
-_Pins: TypeAlias = dict[int, float]
-
+_Pins: TypeAlias = dict[int, float]  # for each pinned parameter, a short move over the edge
 _RESTARTS = 8
 
 

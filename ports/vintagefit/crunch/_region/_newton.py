@@ -66,7 +66,8 @@ def _differences(surface: Surface, site: Site) -> tuple[Array, Array, Array] | N
     slopes, bends = np.zeros(count), np.zeros(count)
 
     def rise(which: Indices, lengths: Array) -> Array:
-        plus, minus = _both_ways(surface, site, site.frame[which] * lengths[:, np.newaxis])
+        steps = site.frame[which] * lengths[:, np.newaxis]
+        plus, minus = surface.both_ways(site.point, steps) - site.value
         bend = plus + minus
         safe = np.abs(bend) / 2 / surface.probe <= SLACK
         slopes[which[safe]], bends[which[safe]] = (plus - minus)[safe] / 2, bend[safe]
@@ -77,17 +78,12 @@ def _differences(surface: Surface, site: Site) -> tuple[Array, Array, Array] | N
     return (site.frame * lengths[:, np.newaxis], slopes, bends) if lengths.all() else None
 
 
-def _both_ways(surface: Surface, site: Site, steps: Array) -> Array:
-    points = np.vstack([site.point + steps, site.point - steps])
-    return surface(points).reshape(2, -1) - site.value
-
-
 def _model(
     surface: Surface, site: Site, steps: Array, slopes: Array, bends: Array
 ) -> tuple[Array, Array, float, bool]:
     """The new frame, Newton's step, its predicted gain, and whether the old frame was close."""
     i, j = np.triu_indices(len(steps), 1)
-    plus, minus = _both_ways(surface, site, (steps[i] + steps[j]) / 2)
+    plus, minus = surface.both_ways(site.point, (steps[i] + steps[j]) / 2) - site.value
     mixed = 2 * (plus + minus) - (bends[i] + bends[j]) / 2
     hessian = np.diag(bends)
     hessian[i, j] = hessian[j, i] = np.where(np.isfinite(mixed), mixed, 0.0)
@@ -117,7 +113,10 @@ def _line_search(surface: Surface, site: Site, step: Array, gain: float) -> tupl
     length = 1.0
     best = at(length)
     if np.isinf(best.value):
-        length = _last_defined(surface, site.point, step)
+        length, beyond = 0.0, 1.0
+        for _ in range(_BISECTIONS):  # to the last point at which the SSR is defined
+            middle = (length + beyond) / 2
+            length, beyond = (middle, beyond) if at(middle).value < np.inf else (length, middle)
         best = at(length)
         if best.value < site.value and best.value <= at(0.99 * length).value:
             return best, True
@@ -138,11 +137,3 @@ def _line_search(surface: Surface, site: Site, step: Array, gain: float) -> tupl
             break
         best = at(length)
     return site, False
-
-
-def _last_defined(surface: Surface, point: Array, step: Array) -> float:
-    low, high = 0.0, 1.0
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if surface.at(point + middle * step) < np.inf else (low, middle)
-    return low

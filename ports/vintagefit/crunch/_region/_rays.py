@@ -100,9 +100,8 @@ class Rays:
             inside = met | (ssr < surface.threshold)
             low[rays[inside]], high[rays[~inside]] = length[inside], length[~inside]
             kept[rays[inside]] = self._sees(points[inside])
-            precision[rays[~inside]] = np.where(
-                np.isinf(ssr[~inside]), _EDGE_PRECISION, _JUMP_PRECISION
-            )
+            at_edge = np.isinf(ssr[~inside])
+            precision[rays[~inside]] = np.where(at_edge, _EDGE_PRECISION, _JUMP_PRECISION)
             rise = (ssr - values[rays]) / (surface.threshold - values[rays])
             latest = np.array([length, np.sqrt(np.maximum(rise, 0.0))])
             length = _next_length(previous, latest, low[rays], high[rays])

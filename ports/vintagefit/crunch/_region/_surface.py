@@ -64,6 +64,10 @@ class Surface:
             self.lowest, self.lowest_point = float(values[best]), points[best].copy()
         return values
 
+    def both_ways(self, point: Array, steps: Array) -> Array:
+        """The SSR after each step forwards, and in a second row backwards."""
+        return self(np.vstack([point + steps, point - steps])).reshape(2, -1)
+
     def _guarded(self, point: Array) -> float:
         try:
             return self._ssr.one(point)
@@ -124,8 +128,7 @@ class Surface:
 
         def change(which: Indices, lengths: Array) -> Array:
             steps = axes[which] * lengths[:, np.newaxis]
-            sides = self(np.vstack([point + steps, point - steps])).reshape(2, -1)
-            sides = np.abs(sides - self.minimum)
+            sides = np.abs(self.both_ways(point, steps) - self.minimum)
             # At the edge of the SSR's domain one side must do.
             both = np.isfinite(sides).all(axis=0)
             return np.asarray(np.where(both, sides.max(axis=0), sides.min(axis=0)))

@@ -133,13 +133,11 @@ class Accurate:
         """By LSODA, or else by Radau's method: that is slower, but can run beside an LSODA."""
         from scipy.integrate import solve_ivp
 
-        longest = (self.times[-1] - self.times[0]) / _LEAST_STEPS
+        longest, most = (self.times[-1] - self.times[0]) / _LEAST_STEPS, _CALLS_IN_ONE
         limits: dict[str, Any] = {"rtol": TOLERANCE, "atol": atol}
         if not self._nested:
             try:
-                return lsoda(
-                    rates, y0, times, hmax=longest, mxstep=_CALLS_IN_ONE, foreign=True, **limits
-                )
+                return lsoda(rates, y0, times, hmax=longest, mxstep=most, foreign=True, **limits)
             except NestedError:
                 self._nested = True
         limits |= {"method": "Radau", "t_eval": times, "max_step": longest}

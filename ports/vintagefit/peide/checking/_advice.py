@@ -93,7 +93,7 @@ class Advice(Verdict):
     def _remedy(self) -> str:
         """For a process that broke off."""
         status, names = self.result.status, self.names
-        if status in (_status.JAC_DFDY_FALSE, _status.JAC_DFDP_FALSE):
+        if status in (_status.REFUSED["jac_dfdy"], _status.REFUSED["jac_dfdp"]):
             return "mend that function, or leave it out to have it approximated"
         if self.fault is Fault.UNCHECKED:
             return (

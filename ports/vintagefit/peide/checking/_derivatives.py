@@ -150,7 +150,5 @@ class _Probe:
             return None
         worst = np.unravel_index(np.where(wrong, errors / sizes, 0).argmax(), wrong.shape)
         count = wrong.any(axis=0).sum()
-        return tuple(map(int, worst)), (
-            f"is {given[worst] + 0:.5g}, but differences give {slopes[worst] + 0:.5g}"
-            + f" ({count} elements disagree)" * int(count > 1)
-        )
+        figures = f"is {given[worst] + 0:.5g}, but differences give {slopes[worst] + 0:.5g}"
+        return tuple(map(int, worst)), figures + f" ({count} elements disagree)" * int(count > 1)

@@ -5,6 +5,7 @@ cannot: the time of a switch, or one that the caller's derivatives leave out.
 """
 
 import contextlib
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _STEP = 1e-4  # of a difference, relative to the parameter
 _RESOLVED = 30 * TOLERANCE  # a smaller relative change of the values may be the integration's
 _RESOLUTION = 1e-5  # of a singular value, relative to the largest
 _FACTORS = (0.5, 2.0, 0.1, 10.0, 1e-2, 1e2, 1e-4, 1e4)
-_MOST_TRIALS = 60
+_LIMITS: dict[str, Any] = {"ftol": 1e-7, "xtol": 1e-7, "gtol": 1e-15, "max_nfev": 60}
 
 
 class Descent:
@@ -59,10 +60,7 @@ class Descent:
             return self._differentiate() * sizes / unit
 
         with contextlib.suppress(ArithmeticError, ValueError):
-            ones = np.ones(len(start))
-            found = least_squares(
-                residuals, ones, jacobian, ftol=1e-7, xtol=1e-7, gtol=1e-15, max_nfev=_MOST_TRIALS
-            )
+            found = least_squares(residuals, np.ones(len(start)), jacobian, **_LIMITS)
             self.converged = found.success and not self.accurate.exhausted
 
     def _try(self, par: Array, margin: float = 0.0) -> Array:
@@ -103,10 +101,8 @@ class Descent:
                     reached = True
                     break
             step *= 30
-        if not reached:
-            raise ArithmeticError(
-                "it takes too many steps"
-                if self.accurate.exhausted
-                else f"it fails on both sides of parameter {j + 1}"
-            )
-        return np.zeros(len(noise))
+        if reached:
+            return np.zeros(len(noise))
+        if self.accurate.exhausted:
+            raise ArithmeticError("it takes too many steps")
+        raise ArithmeticError(f"it fails on both sides of parameter {j + 1}")

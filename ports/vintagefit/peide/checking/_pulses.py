@@ -7,9 +7,8 @@ So the right-hand sides are scanned along a fine grid of times, at one fixed sta
 import dis
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from types import FunctionType
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,8 +23,7 @@ _ABRUPT = 4.0  # a change this many times that of a neighbouring cell may be a j
 _MOST_CUTS = 4000
 
 
-@dataclass(frozen=True)
-class Jump:
+class Jump(NamedTuple):
     """A right-hand side changes by `size` between two times that rounding barely parts."""
 
     before: float
@@ -38,18 +36,12 @@ class Jump:
         return abs(forcing(self.after).item(self.component) - left) > 0.01 * self.size
 
 
-@dataclass(frozen=True)
-class Inputs:
+class Inputs(NamedTuple):
     """What a scan found."""
 
     jumps: Sequence[Jump] = ()
-    peaks: Sequence[float] = ()  # and troughs
+    cuts: Sequence[tuple[float, float]] = ()  # where an integration stops, and where it goes on
     pulse: float | None = None  # the first jump, or else the first peak between quiet observations
-
-    @property
-    def cuts(self) -> list[tuple[float, float]]:
-        """Where an integration must stop, and where it goes on."""
-        return sorted([(j.before, j.after) for j in self.jumps] + [(t, t) for t in self.peaks])
 
 
 def may_use_time(deriv: object) -> bool:
@@ -80,7 +72,7 @@ def scan(forcing: Forcing, times: Array) -> Inputs:
         if jump.size > 0.1 * abs(changes[i, component]):
             jumps.append(jump)
             changes[i] = 0.0
-    peaks: set[float] = set()
+    peaks: set[float] = set()  # and troughs
     spikes: list[float] = []
     observed = np.searchsorted(grid, times)
     for value, change in zip(values.T, changes.T, strict=True):
@@ -91,7 +83,8 @@ def scan(forcing: Forcing, times: Array) -> Inputs:
         following = np.searchsorted(observed, turns)
         around = np.maximum(heights[observed[following - 1]], heights[observed[following]])
         spikes += grid[turns[around < 1e-2 * heights[turns]]].tolist()
-    return Inputs(jumps, sorted(peaks), jumps[0].after if jumps else min(spikes, default=None))
+    cuts = sorted([(jump.before, jump.after) for jump in jumps] + [(t, t) for t in peaks])
+    return Inputs(jumps, cuts, jumps[0].after if jumps else min(spikes, default=None))
 
 
 def _grid(times: Array) -> Array:

@@ -80,7 +80,11 @@ class Verdict:
         if fault is Fault.NONE and cut_short:
             return Fault.UNCHECKED, "it takes too many steps"
         self.best = descent if self._is_lower(descent.residuals) else None
-        self.ymax = _smaller_sizes(*self.accurate.model.begin(descent.par))
+        # FUNCT's error is relative to ymax, which grows with y but never shrinks.
+        rows, ymax = self.accurate.model.begin(descent.par)
+        y0 = np.abs(rows[0])
+        seeds = y0[(y0 > 0) & (y0 < 1e-2 * ymax)]
+        self.ymax = np.minimum(np.where(y0 > 0, y0, seeds.min()), ymax) if len(seeds) else None
         # A parameter is undetermined if it has no effect, or one that others can make up for.
         scaled, _ = _statistics.unit_columns(self._descent.jacobian)
         undetermined = np.diag(_statistics.scaled_inverse(scaled, 1e-14)) > _INFLATED**2
@@ -119,10 +123,3 @@ class Verdict:
             return Fault.NONE if close else Fault.SHORT
         moved = step > np.maximum(_SHARE * np.abs(par), _NEAR * self._errors(residuals))
         return Fault.COARSE if moved.any() else Fault.NONE
-
-
-def _smaller_sizes(rows: Array, ymax: Array) -> Array | None:
-    """FUNCT's error is relative to ymax, which grows with y but never shrinks."""
-    y0 = np.abs(rows[0])
-    seeds = y0[(y0 > 0) & (y0 < 1e-2 * ymax)]
-    return np.minimum(np.where(y0 > 0, y0, seeds.min()), ymax) if len(seeds) else None
