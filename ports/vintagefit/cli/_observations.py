@@ -175,7 +175,10 @@ def _value_columns(table: Table, time: int, n: int) -> dict[int, int]:
             "only some are observed, name their columns y1, y2, ..., counting from 1; "
             f"{table.describe_columns()}"
         )
-    if _is_shuffled(names):
+    # Names such as A, B, C or x1, x2 may stand out of their own order.
+    ends = [ord(name[-1]) for name in names]
+    run = list(range(min(ends), min(ends) + len(ends)))
+    if len({name[:-1] for name in names}) == 1 and sorted(ends) == run != ends:
         _warn(
             f"{table.source}: the columns {', '.join(names)} are taken as components 1 to {n} in "
             "that order; name them y1, y2, ... for another"
@@ -220,10 +223,3 @@ def _seems_no_component(table: Table, j: int, names: list[str]) -> bool:
 def _is_remark(table: Table, j: int) -> bool:
     words = [text for text in table.texts(j) if text]
     return bool(words) and all(word[0].isalpha() for word in words)
-
-
-def _is_shuffled(names: list[str]) -> bool:
-    """Whether names such as A, B, C or x1, x2 stand out of their own order."""
-    ends = [ord(name[-1]) for name in names]
-    run = list(range(min(ends), min(ends) + len(ends)))
-    return len({name[:-1] for name in names}) == 1 and sorted(ends) == run != ends

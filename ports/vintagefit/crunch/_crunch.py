@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from vintagefit.crunch import _report
 from vintagefit.crunch._objective import Array, Objective
-from vintagefit.crunch._records import CrunchResult
+from vintagefit.crunch._records import CrunchResult, Fate
 from vintagefit.crunch._search import Problem, Singly, Together
 from vintagefit.crunch._stream import Random
+from vintagefit.crunch.original._crunch import format1000
 from vintagefit.crunch.original._declarations import real8
 from vintagefit_legacy.host.files import check_writable, write_file
 from vintagefit_legacy.units import STANDARD_OUTPUT, Stream, Unit
@@ -105,15 +106,14 @@ def crunch(
 
     points, rejected = search.points, search.rejected
     if isinstance(filn, str | os.PathLike):
-        write_file(filn, _report.rows(points))
+        write_file(filn, format1000(list(points.T)))
     elif filn is not None:
-        filn.write(_report.rows(points))
+        filn.write(format1000(list(points.T)))
     for complaint in _report.complaints(points, rejected, generator, written=filn is not None):
         warnings.warn(complaint, RuntimeWarning, stacklevel=2)
-    first, second, third = map([fate.warning for fate in rejected.elements()].count, (1, 2, 3))
-    return CrunchResult(
-        points, generator.seed, (first, second, third), generator.drawn, objective.evaluations
-    )
+    unfinished = rejected[Fate.NOT_CONVERGED] + rejected[Fate.UNDEFINED]
+    counts = rejected[Fate.INSIDE], rejected[Fate.TOO_FAR], unfinished
+    return CrunchResult(points, generator.seed, counts, generator.drawn, objective.evaluations)
 
 
 def _with_pn(ssr: Callable[..., Any], pn: int) -> Callable[[Array], Any]:

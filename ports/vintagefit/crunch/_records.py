@@ -16,12 +16,7 @@ class Fate(IntEnum):
     INSIDE = 1
     TOO_FAR = 2
     NOT_CONVERGED = 3
-    UNDEFINED = 4
-
-    @property
-    def warning(self) -> int:
-        # The original iterates on a NaN until it gives warning 3.
-        return min(self.value, Fate.NOT_CONVERGED.value)
+    UNDEFINED = 4  # the original iterates on a NaN until it gives warning 3
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,6 @@ from vintagefit.crunch._objective import Array
 from vintagefit.crunch._records import Fate
 from vintagefit.crunch._stream import Random
 from vintagefit.crunch.original._crunch import format1000
-from vintagefit.crunch.original._sphere import SEED_REMEDY
 
 # F12.6 prints asterisks outside this range.
 _SMALLEST, _LARGEST = -9999.9999995, 99999.9999995
@@ -18,22 +17,16 @@ _SMALLEST, _LARGEST = -9999.9999995, 99999.9999995
 _NARROWEST = 1e-4
 
 
-def rows(points: Array) -> str:
-    return format1000(list(points.T))
-
-
 def warning(fate: Fate, start: Array, coor: Array, maxit: int) -> str:
     """Warning 1, 2 or 3 for the vectorised search, as the original prints it."""
-    cause = (
-        "SSR LESS THAN THRESHOLD WITH :",
-        "SSR/THRES GREATER THAN MAXSSR WITH :",
-        f"NUMBER OF ITERATIONS GREATER THAN{maxit:12d}",
-    )[fate.warning - 1]
+    number, cause = {
+        Fate.INSIDE: (1, "SSR LESS THAN THRESHOLD WITH :"),
+        Fate.TOO_FAR: (2, "SSR/THRES GREATER THAN MAXSSR WITH :"),
+    }.get(fate, (3, f"NUMBER OF ITERATIONS GREATER THAN{maxit:12d}"))
     return (
-        f" WARNING {fate.warning} FROM SUBROUTINE CRUNCH\n {cause}\n"
+        f" WARNING {number} FROM SUBROUTINE CRUNCH\n {cause}\n"
         " PARAM VALUE   % DISTANCE FROM OPTIMAL PARAM VALUE\n"
-        + rows(np.column_stack([start, 100 * coor * math.sqrt(len(coor))]))
-        + "\n"
+        f"{format1000([start, 100 * coor * math.sqrt(len(coor))])}\n"
     )
 
 
@@ -59,10 +52,7 @@ def complaints(
         yield f"of CRUNCH's starting points, {rejections(rejected)}"
     cycled = generator.drawn > generator.cycle(points.shape[1]) - generator.lead
     if cycled and (distinct := len(np.unique(points, axis=0))) < len(points):
-        yield (
-            f"with SEED = {generator.first}, RANDOM cycles after {generator.period} numbers, "
-            f"so only {distinct} of the {len(points)} points are distinct: {SEED_REMEDY}"
-        )
+        yield generator.blame(f"so only {distinct} of the {len(points)} points are distinct")
     for k, values in enumerate(points.T if written else (), 1):
         low, high = values.min(), values.max()
         too_large = low <= _SMALLEST or high >= _LARGEST

@@ -55,6 +55,10 @@ class Random:
         """A count of numbers after which SPHERE can only repeat its trials."""
         return self.lead + math.lcm(self.period, n)
 
+    def blame(self, harm: str) -> str:
+        cause = f"with SEED = {self.first}, RANDOM cycles after {self.period} numbers"
+        return f"{cause}, {harm}: {SEED_REMEDY}"
+
 
 def spheres(n: int, generator: Random, count: int) -> Array:
     """What `count` calls of SPHERE give, bit for bit, as rows."""
@@ -74,8 +78,5 @@ def spheres(n: int, generator: Random, count: int) -> Array:
         if len(inside):
             since = generator.drawn
         elif generator.drawn - since > generator.cycle(n):
-            raise ValueError(
-                f"with SEED = {generator.first}, RANDOM cycles after {generator.period} numbers, "
-                f"and none of its points lies inside the sphere: {SEED_REMEDY}"
-            )
+            raise ValueError(generator.blame("and none of its points lies inside the sphere"))
     return np.concatenate(blocks)

@@ -29,12 +29,14 @@ RATE = single(
 KELVIN.flags.writeable = RATE.flags.writeable = False
 
 
+def cardinal(kelvin: Array, muopt: Array, tmin: Array, topt: Array, tmax: Array) -> Array:
+    square = (kelvin - topt) ** 2
+    return muopt * (1.0 - square / (square + kelvin * (tmin + tmax - kelvin) - tmin * tmax))
+
+
 def cardinal_ssr(t: Array) -> Array:
     """SSR of the cardinal temperature model, for one vector or one per column."""
-    muopt, tmin, topt, tmax = t[..., np.newaxis]
-    square = (KELVIN - topt) ** 2
-    rate = muopt * (1.0 - square / (square + KELVIN * (tmin + tmax - KELVIN) - tmin * tmax))
-    return np.asarray(((RATE - rate) ** 2).sum(axis=-1))
+    return np.asarray(((RATE - cardinal(KELVIN, *t[..., np.newaxis])) ** 2).sum(axis=-1))
 
 
 def arguments() -> dict[str, Any]:

@@ -27,6 +27,9 @@ def ratkowsky_ssr(t: Array) -> Array:
     return np.asarray(((RATE - rate) ** 2).sum(axis=-1))
 
 
+THRES = float(ratkowsky_ssr(np.array(POPT))) * (1 + 4.0 * 3.36 / (15.0 - 4.0))
+
+
 def refined() -> ConfidenceRegion:
     """The region about the true minimum, which the paper's optimum misses."""
     # A rough search will do, since `confidence_region` refines the point that it is given.
@@ -34,12 +37,8 @@ def refined() -> ConfidenceRegion:
     return confidence_region(ratkowsky_ssr, near, len(KELVIN), names=NAMES, vectorized=True)
 
 
-def threshold() -> float:
-    return float(ratkowsky_ssr(np.array(POPT))) * (1 + 4.0 * 3.36 / (15.0 - 4.0))
-
-
 def sampled() -> CrunchResult:
-    own = {"popt": POPT, "pinf": PINF, "psup": PSUP, "thres": threshold(), "maxpt": 30000}
+    own = {"popt": POPT, "pinf": PINF, "psup": PSUP, "thres": THRES, "maxpt": 30000}
     arguments = crunch_demo.arguments()
     arguments.update(own, ssr=ratkowsky_ssr)
     return crunch(**arguments, filn=None, vectorized=True)
@@ -47,8 +46,7 @@ def sampled() -> CrunchResult:
 
 def main(out: TextIO) -> None:
     rays = sampled()
-    out.write(f"CRUNCH, {len(rays.points)} points about the paper's optimum: ")
-    out.write(f"SSR = {threshold():.7g}\n")
+    out.write(f"CRUNCH, {len(rays.points)} points about the paper's optimum: SSR = {THRES:.7g}\n")
     out.write(f"{'parameter':9}{'optimum':>11}{'lower':>11}{'upper':>11}\n")
     for name, *values in zip(NAMES, POPT, rays.lower, rays.upper, strict=True):
         out.write(f"{name:9}" + "".join(f"{value:11.6g}" for value in values) + "\n")

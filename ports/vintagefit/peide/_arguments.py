@@ -16,10 +16,6 @@ from vintagefit_legacy.algol import Declared
 from vintagefit_legacy.host.arguments import real_array, whole_number
 
 OUT_SIZE = 7
-_ORDER = (
-    "obs seems to hold the components: PEIDE calls data(nobs, tobs, obs, cobs), "
-    "although the report prints cobs before obs"
-)
 
 
 class Problem:
@@ -92,14 +88,13 @@ def _read_break_points(bp: ArrayLike | None, nbp: int, nobs: int) -> list[int]:
     given = real_array("bp", () if bp is None else bp)
     if given.ndim != 1 or len(given) <= nbp:
         raise ValueError(f"bp must have nbp + 1 = {nbp + 1} elements: bp[0] is not a break-point")
-    previous = 0
-    for point in given[1 : nbp + 1].tolist():
+    points = given[1 : nbp + 1].tolist()
+    for previous, point in zip([0, *points], points, strict=False):
         if not (point.is_integer() and 1 <= point <= nobs):
             raise ValueError(f"break-point {point:g} is not one of the observations 1 to {nobs}")
         if point <= previous:
             raise ValueError(f"break-points must increase, but {point:g} follows {previous:g}")
-        previous = point
-    return [int(point) for point in given[1 : nbp + 1]]
+    return [int(point) for point in points]
 
 
 def _read_data(data: Data, n: int, nobs: int) -> tuple[Array, Array, Integers]:
@@ -117,7 +112,10 @@ def _read_data(data: Data, n: int, nobs: int) -> tuple[Array, Array, Integers]:
             raise ValueError("a component in cobs is not a whole number")
     except ValueError as error:
         if swapped and "component" in str(error):
-            error.args = (f"{error}; {_ORDER}",)
+            error.args = (
+                f"{error}; obs seems to hold the components: PEIDE calls "
+                "data(nobs, tobs, obs, cobs), although the report prints cobs before obs",
+            )
         raise
     return tobs, obs, cobs
 

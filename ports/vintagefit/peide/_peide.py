@@ -1,6 +1,7 @@
 """The entry point, with the ALGOL procedure's arguments."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,6 @@ from vintagefit.peide.checking._advice import Advice, Names
 from vintagefit.peide.checking._derivatives import derivatives_at
 from vintagefit.peide.original._common import Data, Equations, Monitor, YStart
 from vintagefit.peide.original._funct import MAX_STEPS
-from vintagefit.peide.original._numal import Array
 from vintagefit_legacy.host.messages import warn_caller
 
 
@@ -138,10 +138,10 @@ def peide(
         if nbp:
             write_back(bp, np.array([0, *process.points, *[0] * nbp][: nbp + 1]))
 
-    def watch(post: int, ncol: int, nrow: int, p: Array, res: Array, weight: int, nis: int) -> None:
+    def watch(*arguments: Any) -> None:
         if monitor is not None:
             publish()  # a monitor hands the caller's own arrays to `communication`
-            monitor(post, ncol, nrow, p, res, weight, nis)
+            monitor(*arguments)
 
     process = Process(problem, watch)
     try:
@@ -149,7 +149,8 @@ def peide(
     finally:
         publish()
     write_back(par, process.point.par)
-    write_back(rv, process.last_residuals)
+    jumps = result.nbp if process.common and not process.common.clean else 0
+    write_back(rv, process.res[: nobs + jumps])  # of the last integration, accepted or not
     write_back(jtjinv, result.jtjinv)
     write_back(out[-OUT_SIZE:] if isinstance(out, np.ndarray) else None, result.out)
     complaints = process.doubts

@@ -64,12 +64,6 @@ class Process:
         """The break-points in use."""
         return list(self.bp[1 : self.common.nbp + 1 if self.common else None].tolist())
 
-    @property
-    def last_residuals(self) -> Array:
-        """Those of the last integration, accepted or not."""
-        shooting = self.common and not self.common.clean
-        return self.res[: self.problem.nobs + (len(self.points) if shooting else 0)]
-
     def run(self) -> PeideResult:
         problem = self.problem
         sizes = problem.n, problem.m, problem.nobs, problem.nbp

@@ -31,7 +31,6 @@ def path_figure(
     costly: bool = False,
     region: Array | None = None,
     shooting: Shooting | None = None,
-    quantity: str = "sum of squares",
     note: str = "",
 ) -> Figure:
     """Draw each search on the contours of the sum that it lowers, and how fast it does so.
@@ -57,8 +56,8 @@ def path_figure(
         CRUNCH's points on the edge of the confidence region, one to a row.
     shooting
         A run of PEIDE with break-points, whose segments are drawn below.
-    quantity, note
-        What to call the sum, and a last sentence for the caption.
+    note
+        A last sentence for the caption.
     """
     if not paths:
         raise ValueError("there is no path to draw, since no search began")
@@ -71,8 +70,8 @@ def path_figure(
     best = min(paths.values(), key=lambda path: np.nan_to_num(path.values[-1], nan=np.inf))
     plane = Plane(function, best.points[-1], chosen, vectorized, costly, bounds)
     region = region if region is not None and len(region) else None
-    searches = Searches(plane, names, paths, best.values[-1], quantity, region)
-    return parts.compose([searches.part(note), *([shooting.part()] if shooting else [])], _WIDTH)
+    searches = Searches(plane, names, paths, best.values[-1], region).part(note)
+    return parts.compose([searches, shooting.part()] if shooting else [searches], _WIDTH)
 
 
 class Searches(NamedTuple):
@@ -82,7 +81,6 @@ class Searches(NamedTuple):
     names: Sequence[str]
     paths: Mapping[str, SearchPath]
     lowest: float
-    quantity: str
     region: Array | None = None
 
     def part(self, note: str = "") -> Part:
@@ -101,17 +99,15 @@ class Searches(NamedTuple):
 
         def paint(canvas: SubFigure) -> None:
             layout = canvas.add_gridspec(1 + bool(rows), height_ratios=[4, 2.7 * rows][: rows + 1])
-            above = 2 if alone else 2 + details
-            top = layout[0].subgridspec(1, above)
-            cells = [top[k] for k in range(above)]
+            top = layout[0].subgridspec(1, 2 if alone else 2 + details)
+            cells = [top[k] for k in range(top.ncols)]
             if alone:
                 below = layout[1].subgridspec(rows, -(-details // rows))
                 cells += [below[k] for k in range(details)]
             whole, falling, *small = (canvas.add_subplot(cell) for cell in cells)
             ground = self._ground(view)
             self._panel(whole, view, ground, list(self.paths), "The steps")
-            rise = f"{self.quantity} (above the lowest found)"
-            steps.progress(falling, self.paths, self.lowest, rise)
+            steps.progress(falling, self.paths, self.lowest)
             for axes, method in zip(small, alone, strict=False):
                 count = self.paths[method].iterations[-1]
                 title = f"{method}: {count} iteration{'s' * int(count != 1)}"
@@ -120,7 +116,7 @@ class Searches(NamedTuple):
                 near = view_of(self._best, self._edge)
                 self._panel(small[-1], near, self._ground(near), [], "CRUNCH: the region, enlarged")
 
-        title = f"The search{'es' * bool(alone)} for the lowest {self.quantity}"
+        title = f"The search{'es' * bool(alone)} for the lowest sum of squares"
         return Part(title, 4.8 + 2.7 * rows, paint, " ".join([*self._caption(tracks, view), note]))
 
     def _placed(self, points: Array, values: ArrayLike) -> Array:
@@ -170,7 +166,7 @@ class Searches(NamedTuple):
         else:
             axes.plot(*ground.T, color=parts.GREY, zorder=1, gid="sum")
         shade_bounds(axes, self.plane.limits)
-        across, up, *_ = *(self.names[k] for k in self.plane.chosen), self.quantity
+        across, up, *_ = *(self.names[k] for k in self.plane.chosen), "sum of squares"
         axes.locator_params(nbins=5)
         axes.ticklabel_format(scilimits=(-3, 4))
         parts.label(axes, across, up, title)
@@ -178,7 +174,7 @@ class Searches(NamedTuple):
     def _caption(self, tracks: list[Array], view: Array) -> list[str]:
         others = [k for k in range(len(self.names)) if k not in self.plane.chosen]
         shown = "contours show" if len(self.names) > 1 else "curve shows"
-        said = [f"The grey {shown} the {self.quantity}; the lowest found is {self.lowest:.6g}."]
+        said = [f"The grey {shown} the sum of squares; the lowest found is {self.lowest:.6g}."]
         if others:
             held = [f"{self.names[k]}{TIE}={TIE}{self.plane.through[k]:.4g}" for k in others]
             if len(held) > _MOST_NAMED:

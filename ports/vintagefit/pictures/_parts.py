@@ -38,8 +38,7 @@ def compose(parts: Sequence[Part], width: float = 8.0) -> Figure:
     heights = []
     for part, lines in zip(parts, captions, strict=True):
         heights += [part.inches, _LINE_INCHES * (len(lines) + 1) if lines else 0.01]
-    total = sum(heights)
-    figure = new_figure(figsize=(width, total), dpi=_DPI)
+    figure = new_figure(figsize=(width, sum(heights)), dpi=_DPI)
     figure.set_layout_engine("constrained", w_pad=0.07)
     grid = figure.add_gridspec(len(heights), height_ratios=heights, hspace=0)
     for k, (part, lines) in enumerate(zip(parts, captions, strict=True)):
@@ -49,7 +48,7 @@ def compose(parts: Sequence[Part], width: float = 8.0) -> Figure:
         _key(canvas)
         top = sum(heights[2 * k + 1 :]) - _LINE_INCHES / 4
         caption = "\n".join(lines).replace(TIE, " ")
-        figure.text(0.02, top / total, caption, size=9, va="top", gid="caption")
+        figure.text(0.02, top / sum(heights), caption, size=9, va="top", gid="caption")
     return as_typed(figure)
 
 
@@ -81,10 +80,8 @@ def _key(canvas: SubFigure) -> None:
     room = canvas.bbox.width / canvas.dpi * _LETTERS_PER_INCH
     widths = np.cumsum(sorted((len(name) + _KEY_LETTERS for name in named), reverse=True))
     rows = -(-len(named) // max(1, int((widths < room).sum())))
-    columns = -(-len(named) // rows)
-    canvas.legend(
-        named.values(), named, loc="outside lower center", ncols=columns, fontsize=9, frameon=False
-    )
+    place: dict[str, Any] = {"loc": "outside lower center", "ncols": -(-len(named) // rows)}
+    canvas.legend(named.values(), named, **place, fontsize=9, frameon=False)
 
 
 def data(axes: Axes, x: ArrayLike, y: ArrayLike, name: str = "data", marker: str = "o") -> None:
@@ -95,9 +92,8 @@ def curve(axes: Axes, x: ArrayLike, y: ArrayLike, name: str = "fit", colour: str
     axes.plot(x, y, color=colour, label=name, gid="fit")
 
 
-def minimum(axes: Axes, point: ArrayLike, name: str = "minimum") -> None:
-    x, y = np.asarray(point)
-    axes.plot(x, y, "+", color="black", ms=10, mew=1.5, zorder=4, label=name, gid="minimum")
+def minimum(axes: Axes, point: Array, name: str = "minimum") -> None:
+    axes.plot(*point, "+", color="black", ms=10, mew=1.5, zorder=4, label=name, gid="minimum")
 
 
 def stems(axes: Axes, x: ArrayLike, residuals: ArrayLike, colour: str = BLUE) -> None:

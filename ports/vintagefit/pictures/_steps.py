@@ -21,9 +21,8 @@ _BASE = 0.3  # the most of the view to which a base is enlarged
 def style(k: int, rows: int) -> dict[str, Any]:
     """Of the k-th method's line."""
     colour, marker, size = _STYLES[k % len(_STYLES)]
-    width = size / 3.3
-    size = size if rows <= _MOST_MARKERS else 2.5
-    return {"color": colour, "marker": marker, "ms": size, "lw": width, "mfc": "white", "mew": 1}
+    ms = size if rows <= _MOST_MARKERS else 2.5
+    return {"color": colour, "marker": marker, "ms": ms, "lw": size / 3.3, "mfc": "white", "mew": 1}
 
 
 def along(points: Array, count: int = 12) -> Array:
@@ -66,7 +65,7 @@ def shapes(axes: Axes, path: SearchPath, chosen: Sequence[int], colour: str) -> 
             cross(axes, point, times * base, "black", name)
 
 
-def progress(axes: Axes, paths: Mapping[str, SearchPath], lowest: float, name: str) -> None:
+def progress(axes: Axes, paths: Mapping[str, SearchPath], lowest: float) -> None:
     """The sum above `lowest` against the evaluations, on a logarithmic scale."""
     rises = np.concatenate([path.values for path in paths.values()]) - lowest
     rises = rises[np.isfinite(rises) & (rises > 0)]
@@ -85,6 +84,7 @@ def progress(axes: Axes, paths: Mapping[str, SearchPath], lowest: float, name: s
     else:
         axes.locator_params("x", integer=True)
     axes.axhline(floor, color=GREY, ls=":", label="lowest sum found")
+    name = "sum of squares (above the lowest found)"
     label(axes, "evaluations (count)", name, "How fast the sum falls")
     if not rises.size:
         axes.set_yticks([floor], ["0"])

@@ -89,8 +89,10 @@ def run(args: argparse.Namespace) -> int:
         table = read_table(args.data, **table_options(args))
         with blame_model(args.model):
             model = UserModel(args.model, names)
-            if args.plot_path is not None:
-                _axes(args, len(model.par))  # a mistake is refused before the fit
+            m = len(model.par)
+            known = set(args.axes or ()) & set(range(1, m + 1))
+            if args.axes is not None and not len(args.axes) == len(known) == min(m, 2):
+                raise ValueError(f"--axes takes {min(m, 2)} of the parameters' numbers, 1 to {m}")
             data = read_observations(table, model.n)
             if data.scale and args.origin is None:
                 warnings.warn(
@@ -115,15 +117,6 @@ def run(args: argparse.Namespace) -> int:
     return 1 if outcome.trouble else 0
 
 
-def _axes(args: argparse.Namespace, m: int) -> tuple[list[str], list[str]]:
-    """The names of all parameters, and of those to draw. They count from 1, as in the listing."""
-    names = [f"parameter {j + 1}" for j in range(m)]
-    axes = names[:2] if args.axes is None else [f"parameter {j}" for j in args.axes]
-    if not len(axes) == len(set(axes) & set(names)) == min(m, 2):
-        raise ValueError(f"--axes takes {min(m, 2)} of the parameters' numbers, 1 to {m}")
-    return names, axes
-
-
 def _plot_path(args: argparse.Namespace, outcome: "Outcome") -> None:
     from vintagefit.peide.checking._accurate import Accurate
     from vintagefit.pictures._figure import path_figure
@@ -133,16 +126,16 @@ def _plot_path(args: argparse.Namespace, outcome: "Outcome") -> None:
     if outcome.path is None:
         raise ValueError("there is no path to draw, since the first integration failed")
     problem, note = outcome.process.problem, "An evaluation is one integration of the equations."
-    accurate, (names, axes) = Accurate(problem), _axes(args, problem.m)
+    accurate = Accurate(problem)
     if problem.nbp:
         note += " While break-points are in use, PEIDE's sum is that of the broken curve below."
     if outcome.trouble:
         note += f" Do not trust this fit: {outcome.trouble.partition(';')[0]}."
     figure = path_figure(
         lambda par: (accurate.residuals(par) ** 2).sum(),
-        names,
+        [f"parameter {j + 1}" for j in range(problem.m)],  # from 1, as in the listing
         {"PEIDE": outcome.path},
-        axes=axes,
+        axes=[f"parameter {j}" for j in args.axes] if args.axes else None,
         costly=True,
         shooting=Shooting(outcome.process) if problem.nbp else None,
         note=note,

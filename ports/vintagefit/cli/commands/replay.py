@@ -31,19 +31,26 @@ def run(args: argparse.Namespace) -> int:
         check_outputs([], args.plot, overwrite=args.overwrite)
     elif args.overwrite:
         raise ValueError("--overwrite needs --plot")
+    names = jobs.names() if args.job is None else [args.job]
     failed = False
 
     def show() -> None:
         nonlocal failed
         if args.check:
-            failed = _check(args.job)
+            from vintagefit.published._check import check, report_job, report_jobs
+
+            results = [check(name) for name in names]
+            if args.job is None:
+                report_jobs(names, results, sys.stdout)
+            else:
+                report_job(args.job, results[0], sys.stdout)
+            failed = any(checked.failed for checked in results)
         elif args.source:
             sys.stdout.write(jobs.source(args.job))
         elif args.job is None:
-            width = max(map(len, jobs.names()))
-            for name in jobs.names():
+            for name in names:
                 summary = (jobs.load(name).__doc__ or "").partition("\n")[0]
-                print(f"{name:{width}}  {summary}")
+                print(f"{name.ljust(max(map(len, names)))}  {summary}")
         else:
             jobs.load(args.job).main(sys.stdout)
 
@@ -55,16 +62,3 @@ def run(args: argparse.Namespace) -> int:
 
     deliver(show, *[save_plot] * (args.plot is not None))
     return int(failed)
-
-
-def _check(job: str | None) -> bool:
-    """Print the comparison, and return whether a figure fails."""
-    from vintagefit.published._check import check, report_job, report_jobs
-
-    names = jobs.names() if job is None else [job]
-    results = [check(name) for name in names]
-    if job is None:
-        report_jobs(names, results, sys.stdout)
-    else:
-        report_job(job, results[0], sys.stdout)
-    return any(checked.failed for checked in results)

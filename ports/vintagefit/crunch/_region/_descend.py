@@ -26,8 +26,7 @@ def descend(surface: Surface, site: Site) -> Site:
         site = site._replace(frame=np.vstack([*pinned, site.frame]))
         before, pins = pins, _touching(surface, site)
         if pins.keys() <= before.keys():
-            released = _release(surface, site, pins)
-            if released is None:
+            if (released := _release(surface, site, pins)) is None:
                 break
             site, pins = released, _touching(surface, released)
     return _crawl(surface, site) if _is_oblique(surface, site, pins) else site

@@ -40,8 +40,7 @@ def newton(surface: Surface, site: Site) -> Site:
     """Go down to a minimum in the frame's span, or to the edge of the SSR's domain."""
     trusted, reframings = False, 0
     for _ in range(_ITERATIONS if len(site.frame) else 0):
-        axial = _differences(surface, site)
-        if axial is None:
+        if (axial := _differences(surface, site)) is None:
             break
         steps, slopes, bends = axial
         # Far from the threshold a rough minimum tells inside from outside.

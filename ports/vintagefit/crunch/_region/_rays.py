@@ -69,9 +69,8 @@ class Rays:
     def _between(self, a: Site, b: Site, halvings: int) -> list[Site]:
         """Further sites, so that straight lines between them stay near the valley floor."""
         middle = (a.point + b.point) / 2
-        if not halvings or not self._sees(a.point):
-            return []
-        if self._surface.at(middle) < (a.value + b.value) / 2 + _SAG * self._surface.gap:
+        highest = (a.value + b.value) / 2 + _SAG * self._surface.gap
+        if not halvings or not self._sees(a.point) or self._surface.at(middle) < highest:
             return []
         site = settle(self._surface, middle[np.newaxis], a.frame)
         if site.value >= self._surface.threshold:

@@ -139,20 +139,15 @@ class ConfidenceRegion:
             lower += " (edge)" * ((name, "lower") in self.edge_sides)
             upper += " (edge)" * ((name, "upper") in self.edge_sides)
             rows.append((name, best, lower, upper))
-        heading = (
-            f"{100 * self.level:g}% confidence region: "
-            f"SSR <= {self.threshold:.7g} (minimum {self.minimum:.7g})"
-        )
-        return heading, rows
+        bound = f"SSR <= {self.threshold:.7g} (minimum {self.minimum:.7g})"
+        return f"{100 * self.level:g}% confidence region: {bound}", rows
 
     def __str__(self) -> str:
-        heading, rows = self._table()
+        text, rows = self._table()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
-            for name, *cells in rows
-        ]
-        return "\n".join([heading, *lines])
+        for name, *cells in rows:
+            text += "\n" + "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+        return text
 
     def _repr_html_(self) -> str:
         heading, (header, *rows) = self._table()

@@ -41,8 +41,7 @@ class Surface:
     """
 
     def __init__(self, ssr: Objective, point: Array, value: float, gap: Gap) -> None:
-        self._ssr = ssr
-        self._gap_above = gap
+        self._ssr, self._gap_above = ssr, gap
         self.lowest, self.lowest_point = value, point
         self.survey(point, value)
 
@@ -54,10 +53,8 @@ class Surface:
         values, finite = np.full(len(points), np.inf), np.isfinite(points).all(axis=1)
         if not finite.any():
             return values
-        if self._ssr.vectorized:
-            values[finite] = self._ssr.many(points[finite])
-        else:
-            values[finite] = [self._guarded(point) for point in points[finite]]
+        ssr, rows = self._ssr, points[finite]
+        values[finite] = ssr.many(rows) if ssr.vectorized else [self._guarded(row) for row in rows]
         values[~np.isfinite(values)] = np.inf
         best = values.argmin()
         if values[best] < self.lowest:

@@ -29,14 +29,9 @@ class Model(NamedTuple):
     changes: tuple[float, ...]  # ours: that figure's are not in our copy
 
 
-def _cardinal(t: Array, muopt: float, tmin: float, topt: float, tmax: float) -> Array:
-    square = (t - topt) ** 2
-    return np.asarray(muopt * (1 - square / (square + (t - tmin) * (tmax - t))))
-
-
 CARDINAL = Model(
     "the cardinal temperature model",
-    _cardinal,
+    crunch_demo.cardinal,
     ("µopt (1/h)", "Tmin (K)", "Topt (K)", "Tmax (K)"),
     (1.4, 286, 313, 323),
     (0.3, 6, 4, 4),

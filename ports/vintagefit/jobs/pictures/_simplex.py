@@ -35,8 +35,8 @@ _WATER = "salinity (ppt)", "temperature (°C)"
 
 def _profile(axes: Axes, profile: Profile, section: Profile) -> None:
     for name, each, style in (("profile", profile, "-"), ("section", section, "--")):
-        along = each.points[:, each.parameter - 1]
-        axes.plot(along, each.values, style, color=BLUE, label=name, gid=name)
+        varied = each.points[:, each.parameter - 1]
+        axes.plot(varied, each.values, style, color=BLUE, label=name, gid=name)
 
 
 def _likelihood(plane: Plane, result: SearchResult, canvas: SubFigure) -> None:
@@ -80,8 +80,7 @@ def _growth(template: Template, best: Array, canvas: SubFigure) -> None:
 
 def _growth_profiles(template: Template, best: AlgorithmData, canvas: SubFigure) -> None:
     *panels, last = parts.panels(canvas, 2, 2)
-    for k, axes in enumerate(panels):
-        low, high = _RANGES[k]
+    for k, (axes, (low, high)) in enumerate(zip(panels, _RANGES, strict=True)):
         profile = simplex.profile(template, best, k + 1, low, high, 10)
         section = simplex.profile(template, best, k + 1, low, high, 30, section=True)
         _profile(axes, profile, section)
@@ -101,7 +100,7 @@ def _mussels() -> list[Part]:
     plane, paths = Plane(template, best.point), {"SIMPLEX": best.path}
     profiles = partial(_growth_profiles, template, best.algorithm.replace(limit=0.0001))
     return [
-        Searches(plane, _GROWTH, paths, best.path.values[-1], "sum of squares").part(),
+        Searches(plane, _GROWTH, paths, best.path.values[-1]).part(),
         Part("The growth of mussels", 3.0, partial(_growth, template, best.point)),
         Part("Profiles and sections", 4.8, profiles),
     ]

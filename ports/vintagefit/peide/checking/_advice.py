@@ -114,9 +114,8 @@ class Advice(Verdict):
         return f"that was at a trial point, so {again}{also}"
 
     def _restart(self) -> str:
-        if self.best is None:
-            return ""
-        return f"fit again from {self.names.par} = {_listed(self.best.par, 7)}"
+        best = self.best
+        return f"fit again from {self.names.par} = {_listed(best.par, 7)}" if best else ""
 
     def _finer(self) -> str:
         if self.pulse is None:
