@@ -1,14 +1,15 @@
-"""The covariance matrix from the Hessian on three grids (section 8)."""
+"""The covariance matrix from the Hessian on three grids (section 8), and its report."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.results._html import preformatted
 from vintagefit.simplex._algorithm import AlgorithmData, as_algorithm_data
-from vintagefit.simplex._covariance_report import function_values, statistics, trouble
 from vintagefit.simplex._hessian import CovarianceGrid, differences, grid_results
 from vintagefit.simplex._layout import g, number, numbered
 from vintagefit.simplex._models import Template
@@ -50,15 +51,15 @@ class Covariance:
 
     def listing(self) -> str:
         """The original's report (listing 1.3), with its wrong determinants and its rounding."""
-        grids, sigma = as_printed(self).grids, " * 0.5 * SIGMA**-2" if self.choice > 2 else ""
+        printed, sigma = as_printed(self), " * 0.5 * SIGMA**-2" if self.choice > 2 else ""
         return (
             "\nOUTPUT FROM COVARIANCE MATRIX FROM SIMPLEX MINIMIZER\n"
             f"\nPOINT\n{numbered(map(g, self.point), 4)}"
             f"STEP FOR DIFFERENCING\n{numbered(map(g, self.step), 4)}"
             f"COVARIANCE CONSTANT {number(self.user_constant, 10)}{sigma}\n"
-            + function_values(grids)
-            + statistics(grids, self.point, self.free, self.constant)
-            + "".join(trouble(k, grid) for k, grid in enumerate(grids, 1))
+            + _function_values(printed.grids)
+            + statistics(printed, self.constant)
+            + "".join(trouble(k, grid) for k, grid in enumerate(printed.grids, 1))
         )
 
     def _repr_html_(self) -> str:
@@ -105,7 +106,11 @@ def covariance(
         raise ValueError("the function overflows or is undefined at the current point")
     scale, sigma = user, math.nan
     if choice > 2 and ndat is not None:
-        variance = user * _residual_variance(value, ndat, free.size)
+        if whole_number("ndat", ndat, 1) <= (n := free.size):
+            raise ValueError(f"{ndat} observation(s) cannot estimate sigma and {n} parameter(s)")
+        if value <= 0:
+            raise ValueError(f"sigma cannot be estimated from a sum of squares of {value}")
+        variance = user * (value / (ndat - n))  # equation 8.7
         scale, sigma = user * 0.5 / variance, math.sqrt(variance)
     grids = []
     for factor in scales:
@@ -125,15 +130,6 @@ def _choice(choice: int | None, constant: float | None, ndat: int | None) -> tup
     return choice, 1.0 if constant is None else positive(constant, "the covariance constant")
 
 
-def _residual_variance(value: float, ndat: int, free: int) -> float:
-    """Equation 8.7."""
-    if whole_number("ndat", ndat, 1) <= free:
-        raise ValueError(f"{ndat} observation(s) cannot estimate sigma and {free} parameter(s)")
-    if value <= 0:
-        raise ValueError(f"sigma cannot be estimated from a sum of squares of {value}")
-    return value / (ndat - free)
-
-
 def as_printed(result: Covariance) -> Covariance:
     """The original's figures: its mixed derivatives squared the factor in single precision."""
     estimates = result.point[np.array(result.free) - 1]
@@ -144,3 +140,57 @@ def as_printed(result: Covariance) -> Covariance:
         np.fill_diagonal(hessian, np.diag(grid.hessian))
         grids.append(grid_results(grid.factor, grid.values, hessian, estimates, result.constant))
     return replace(result, grids=tuple(grids))
+
+
+def trouble(k: int, grid: CovarianceGrid) -> str:
+    if any(overflowed(abs(value)) for value in grid.values):
+        return f"THE FUNCTION OVERFLOWS OR IS UNDEFINED ON GRID # {k}.\n"
+    if np.isnan(grid.covariance).any():
+        return f"HESSIAN # {k} IS SINGULAR: THE GRID DOES NOT DETERMINE EVERY PARAMETER.\n"
+    if np.isnan(grid.sd).any():
+        return f"GRID # {k} GIVES A NEGATIVE VARIANCE: IT DOES NOT ENCLOSE A MINIMUM.\n"
+    return ""
+
+
+def _row(label: str, values: Iterable[float], digits: int = 10) -> str:
+    cells = (g(value, digits, digits + 6).ljust(16) for value in values)
+    return (f"{label:<15}" + "    ".join(cells)).rstrip() + "\n"
+
+
+def _heading(label: str, title: str) -> str:
+    return f"\n{label:<15}{title:^56}".rstrip() + "\n"
+
+
+@np.errstate(all="ignore")
+def _function_values(grids: Sequence[CovarianceGrid]) -> str:
+    means = np.array([grid.values.mean() for grid in grids])
+    spreads = np.array([grid.values.std() for grid in grids])
+    factors = "".join(g(grid.factor, 3, 8).ljust(20) for grid in grids)
+    text = f"\nGRID #{1:12d}{2:20d}{3:20d}\nSCALE FACTOR:   {factors.rstrip()}\n"
+    text += _heading("", "FUNCTION VALUES") + _row("AVERAGE F:", means)
+    return text + _row("STD DEV F:", spreads) + _row("COF VAR F:", spreads / means, 8)
+
+
+@np.errstate(all="ignore")
+def statistics(result: Covariance, constant: float) -> str:
+    """The tables of listing 1.3, with a column for each grid."""
+    matrices = np.array([grid.covariance for grid in result.grids])
+    free, indices = result.free, range(len(result.free))
+    variances = np.diagonal(matrices, axis1=1, axis2=2)
+    sd = np.sign(variances) * np.sqrt(np.abs(variances))  # negative, as section 8.2 describes
+    text = _heading("PAR#", "STANDARD DEVIATIONS")
+    text += "".join(_row(f"{free[i]:3d}", sd[:, i]) for i in indices)
+    text += _heading("PAR#", "COEFFICIENTS OF VARIATION")
+    for i in indices:
+        text += _row(f"{free[i]:3d}", sd[:, i] / result.point[free[i] - 1], 8)
+    text += _heading("PAR#, PAR#", "CORRELATIONS")
+    for i, j in combinations(indices, 2):
+        cells = (g(value).ljust(16) for value in matrices[:, i, j] / sd[:, i] / sd[:, j])
+        text += (f"{free[i]:3d},{free[j]:3d}".ljust(14) + "    ".join(cells)).rstrip() + "\n"
+    text += _heading("PAR#, PAR#", "COVARIANCES")
+    for i, j in combinations_with_replacement(indices, 2):
+        text += _row(f"{free[i]:3d},{free[j]:3d}", matrices[:, i, j])
+    # The original took both determinants before it applied the covariance constant.
+    determinants = np.linalg.det(matrices * constant)
+    text += _heading("", "DETERMINANTS") + _row("COV MATRIX:", determinants)
+    return text + _row("COR MATRIX:", determinants / variances.prod(axis=1), 8)

@@ -59,30 +59,24 @@ def global_search(
     is complete when `count` is an N-th power. With `random` they are drawn uniformly instead, and
     `seed` makes them repeatable. A parameter whose bounds are equal is held there.
     """
-    points = np.array(list(search_points(low, high, count, random, seed)))
+    generator = np.random.default_rng(seed) if random else None
+    points = np.array(list(search_points(low, high, count, generator)))
     return GlobalSearch(points, np.array([value_at(function, point) for point in points]))
 
 
 def search_points(
-    low: ArrayLike,
-    high: ArrayLike,
-    count: int | None,
-    random: bool,
-    seed: int | np.random.Generator | None,
+    low: ArrayLike, high: ArrayLike, count: int | None, random: np.random.Generator | None
 ) -> Iterator[Array]:
     start = vector(low, "the low bound")
     with np.errstate(over="ignore"):
         span = vector(high, "the high bound", len(start)) - start
-    if (span < 0).any():
-        raise ValueError(
-            f"the bounds of parameter {np.argmax(span < 0) + 1} are in the wrong order"
-        )
+    if (wrong := span < 0).any():
+        raise ValueError(f"the bounds of parameter {wrong.argmax() + 1} are in the wrong order")
     if np.isinf(span).any():
         raise ValueError(f"the range of parameter {np.argmax(span) + 1} is too wide; narrow it")
     count = 10 * len(start) if count is None else whole_number("the number of points", count, 1)
-    if random:
-        generator = np.random.default_rng(seed)
-        return (start + span * generator.random(len(start)) for _ in range(count))
+    if random is not None:
+        return (start + span * random.random(len(start)) for _ in range(count))
     return _grid(start, span, count)
 
 

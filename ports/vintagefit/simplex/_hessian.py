@@ -71,15 +71,14 @@ def differences(
         return np.array(values), second / np.outer(d, d)
 
 
+@np.errstate(all="ignore")
 def grid_results(
     factor: float, values: Array, hessian: Array, estimates: Array, constant: float
 ) -> CovarianceGrid:
-    with np.errstate(all="ignore"):
-        matrix = _inverse(hessian) / constant
-        sd = np.sqrt(np.diag(matrix))
-        return CovarianceGrid(
-            factor, values, hessian, matrix, sd, sd / estimates, matrix / np.outer(sd, sd)
-        )
+    matrix = _inverse(hessian) / constant
+    sd = np.sqrt(np.diag(matrix))
+    variation, correlation = sd / estimates, matrix / np.outer(sd, sd)
+    return CovarianceGrid(factor, values, hessian, matrix, sd, variation, correlation)
 
 
 def _inverse(hessian: Array) -> Array:

@@ -78,12 +78,10 @@ def value_at(function: Function, point: Array) -> float:
     """One function call. An overflow or a NaN counts as higher than any number."""
     try:
         answer = function(point.copy())
-        value = float(
-            answer if isinstance(answer, float) else returned_number(answer, "the function")
-        )
+        value = answer if isinstance(answer, float) else returned_number(answer, "the function")
     except OverflowError:
         return math.inf
-    return value if value == value else math.inf
+    return float(value) if value == value else math.inf
 
 
 def overflowed(value: float) -> bool:

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,7 @@ from vintagefit.simplex._algorithm import AlgorithmData, as_algorithm_data
 from vintagefit.simplex._iteration import APPENDIX_B, Variant
 from vintagefit.simplex._minimize import minimize
 from vintagefit.simplex._numbers import Array, Function, parse_integer, parse_real, value_at, vector
+from vintagefit.simplex._plots._description import Span
 from vintagefit.simplex._search import SearchResult
 from vintagefit.simplex._search_report import check_unit
 from vintagefit.simplex._stored import FileName, TextFile, row_words, store
@@ -116,7 +118,7 @@ def profile(
             emit(report, point_heading(number))
         return minimize(function, data, variant=variant, report=report)
 
-    profiler = Profiler(function, start, parameter, low, high, points)
+    profiler = Profiler(function, start, parameter, (low, high), points)
     return profiler.result(list(profiler.searches(search, lambda data: data)))
 
 
@@ -124,16 +126,10 @@ class Profiler:
     """The plan of a profile. The caller makes each search, and may edit the first ones' data."""
 
     def __init__(
-        self,
-        function: Function,
-        algorithm: AlgorithmData,
-        parameter: int,
-        low: float,
-        high: float,
-        points: int | tuple[int, int],
+        self, function: Function, data: AlgorithmData, parameter: int, span: Span, points: Any
     ) -> None:
-        self._algorithm = algorithm
-        self._axis = within("the profile parameter", parameter, 1, algorithm.n) - 1
+        self._algorithm, (low, high) = data, span
+        self._axis = within("the profile parameter", parameter, 1, data.n) - 1
         self._low, self._high = vector([low, high], "the range").tolist()
         if not low < high:
             raise ValueError(f"the range must rise, but runs from {low} to {high}")
@@ -141,7 +137,7 @@ class Profiler:
         if len(counts) != 2:
             raise ValueError("the number of points must be one whole number, or two")
         self._counts = [whole_number("the number of points", count, 1) for count in counts]
-        self._start = np.array(algorithm.point)
+        self._start = np.array(data.point)
         self._inside = low <= self._start[self._axis] <= high
         self._value = value_at(function, self._start) if self._inside else np.nan
 

@@ -1,7 +1,6 @@
 """The whole search: first simplex, convergence, axial search and restarts (sections 2, 4.3)."""
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -9,16 +8,16 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from vintagefit.results._html import table
-from vintagefit.results._path import SearchPath
+from vintagefit.results._path import MOST_ROWS, SearchPath
 from vintagefit.simplex._algorithm import AlgorithmData
 from vintagefit.simplex._iteration import Simplex, Variant
 from vintagefit.simplex._models import UserFunction
 from vintagefit.simplex._numbers import Array, Function, overflowed, value_at
-from vintagefit.simplex._trail import Trail
 
 Stop: TypeAlias = Literal["minimum", "call limit", "interrupt", "overflow", "unbounded"]
 Event: TypeAlias = Stop | Literal["start", "iteration", "restart", "tuning problem"]
 Report: TypeAlias = Callable[[Event], None]
+Row: TypeAlias = tuple[Array, float, int, int, bytes]  # in the order of SearchPath's fields
 
 _MESSAGES = {
     "minimum": "the simplex's values agree within the limit, and no probe along an axis is lower",
@@ -29,6 +28,7 @@ _MESSAGES = {
 }
 _MANY_RESTARTS = 4
 _BOTTOMLESS = -1e300
+_MOST_NUMBERS = 2**17  # in all the simplexes of a path, each of which has N(N + 1)
 
 
 @dataclass
@@ -40,6 +40,7 @@ class Counts:
     overflows: int = 0
     last_restart: int = 0
     tuning_problem: bool = False
+    stride: int = 1  # the path has a row for every so many iterations
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +78,22 @@ class SearchResult:
     simplex: Array
     values: Array
     _counts: Counts = field(repr=False)
-    _trail: Trail | None = field(default=None, repr=False)
+    # An iteration takes only microseconds, so `PathRecorder` would slow the search by a tenth.
+    # Here a row is a plain tuple, and arrays are made when the path is asked for.
+    _trail: list[Row] | None = field(default=None, repr=False)
 
     @cached_property
     def path(self) -> SearchPath | None:
         """The start, and the lowest point after each iteration, with the `simplexes`."""
+        if (rows := self._trail) is None:
+            return None
         end = self.point, self.value, self.calls, self.iterations, self.simplex.tobytes()
-        return None if self._trail is None else self._trail.path(end)
+        if self.iterations:  # the end takes the place of its iteration's row, but not the start's
+            rows = [*(row for row in rows if row[3] < self.iterations), end]
+        *columns, shapes = zip(*rows or [end], strict=True)
+        points, values, calls, iterations = map(np.array, columns)
+        simplexes = np.frombuffer(bytearray().join(shapes)).reshape(-1, *self.simplex.shape)
+        return SearchPath(points, values, calls, iterations, simplexes)
 
     @property
     def converged(self) -> bool:
@@ -108,25 +118,20 @@ class Search:
     move: tuple[int, str]  # of the latest iteration: how many values it improved, and its action
 
     def __init__(
-        self,
-        function: Function,
-        algorithm: AlgorithmData,
-        variant: Variant,
-        resume: SearchResult | None = None,
+        self, function: Function, data: AlgorithmData, variant: Variant, resume: SearchResult | None
     ) -> None:
-        self.function, self.algorithm, self._variant = function, algorithm, variant
-        self._step = np.array(algorithm.step)
+        self.function, self.algorithm, self._variant = function, data, variant
+        self._step = np.array(data.step)
         self._resume = resume
-        self.best = np.array(algorithm.point) if resume is None else resume.point.copy()
+        self.best = np.array(data.point) if resume is None else resume.point.copy()
         self.lowest = np.inf if resume is None else resume.value
         self.counts = Counts() if resume is None else replace(resume._counts)
-        self._trail = copy(resume._trail) if resume and resume._trail else Trail(algorithm.n)
-        self._trail.rows = self._trail.rows.copy()
+        self._trail = list(resume._trail) if resume and resume._trail else []
         self._fixed = np.flatnonzero(self._step == 0)
         self._held = self.best[self._fixed]
-        if resume is not None and resume.algorithm.step != algorithm.step:
+        if resume is not None and resume.algorithm.step != data.step:
             raise ValueError("a search can be resumed only with the steps that it began with")
-        if self.counts.nf >= algorithm.max_calls:
+        if self.counts.nf >= data.max_calls:
             self.counts.nf = 1
 
     def run(self, report: Report, interrupt: Callable[[], bool] | None) -> SearchResult:
@@ -135,29 +140,42 @@ class Search:
         if self._resume is None:
             self._build()
             corners = self.simplex.points
-            self._trail.rows = [
-                (corners[0].copy(), self.simplex.values[0], 1, 0, corners.tobytes())
-            ]
+            self._trail = [(corners[0].copy(), self.simplex.values[0], 1, 0, corners.tobytes())]
             report("start")
         else:
             points, values = self._resume.simplex.copy(), self._resume.values.tolist()
             self.simplex = Simplex(points, values, self._call, self._variant)
         stop = "overflow" if overflowed(self.lowest) else self._descend(report, interrupt)
         report(stop)
-        return self._result(stop)
+        counts, finite = self.counts, np.isfinite(self.best).all()
+        return SearchResult(
+            point=self.best.copy(),
+            value=self.lowest,
+            stop=stop,
+            calls=counts.calls,
+            iterations=counts.iterations,
+            restarts=counts.restarts,
+            overflows=counts.overflows,
+            tuning_problem=counts.tuning_problem,
+            algorithm=self.algorithm.replace(point=self.best) if finite else self.algorithm,
+            simplex=self.simplex.points.copy(),
+            values=np.array(self.simplex.values),
+            _counts=replace(counts),
+            _trail=self._trail,
+        )
 
     def _descend(self, report: Report, interrupt: Callable[[], bool] | None) -> Stop:
-        counts, trail = self.counts, self._trail
+        counts, trail, n = self.counts, self._trail, self.algorithm.n
+        most_rows = min(max(_MOST_NUMBERS // (n * (n + 1)), 20), MOST_ROWS)
         while True:
             self.move = self.simplex.iterate(counts.nf)
             counts.iterations += 1
-            if counts.iterations % trail.stride == 0:
+            if counts.iterations % counts.stride == 0:
                 corners = self.simplex.points.tobytes()
-                trail.rows.append(
-                    (self.best, self.lowest, counts.calls, counts.iterations, corners)
-                )
-                if len(trail.rows) >= trail.most:
-                    trail.thin()
+                trail.append((self.best, self.lowest, counts.calls, counts.iterations, corners))
+                if len(trail) >= most_rows:
+                    counts.stride *= 2
+                    trail[:] = [row for row in trail if row[3] % counts.stride == 0]
             report("iteration")
             if self.lowest < _BOTTOMLESS:
                 return "unbounded"
@@ -221,21 +239,3 @@ class Search:
             counts.tuning_problem = True
             report("tuning problem")
         self._build()
-
-    def _result(self, stop: Stop) -> SearchResult:
-        counts, finite = self.counts, np.isfinite(self.best).all()
-        return SearchResult(
-            point=self.best.copy(),
-            value=self.lowest,
-            stop=stop,
-            calls=counts.calls,
-            iterations=counts.iterations,
-            restarts=counts.restarts,
-            overflows=counts.overflows,
-            tuning_problem=counts.tuning_problem,
-            algorithm=self.algorithm.replace(point=self.best) if finite else self.algorithm,
-            simplex=self.simplex.points.copy(),
-            values=np.array(self.simplex.values),
-            _counts=replace(counts),
-            _trail=self._trail,
-        )

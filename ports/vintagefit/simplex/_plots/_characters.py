@@ -6,15 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from vintagefit.simplex._numbers import Array
-from vintagefit.simplex._plots._description import (
-    COUNTING,
-    Frame,
-    Layer,
-    Style,
-    axis_ranges,
-    bin_edges,
-    finite_points,
-)
+from vintagefit.simplex._plots import _description as description
+from vintagefit.simplex._plots._description import COUNTING, Frame, Layer, Span, Style
 from vintagefit_legacy.host.messages import visible
 
 _MARGIN = 10  # columns for the vertical scale, unless its numbers need more
@@ -23,7 +16,7 @@ _SEQUENCE = "0" + COUNTING
 
 
 def draw_characters(layers: Sequence[Layer], frame: Frame) -> str:
-    canvas = _Canvas(frame, *axis_ranges(layers, frame))
+    canvas = _Canvas(frame, *description.axis_ranges(layers, frame))
     for layer in layers:
         canvas.draw(layer)
     indent = " " * canvas.margin
@@ -55,9 +48,7 @@ def coincide(old: str, style: Style, own: bool) -> str:
 class _Canvas:
     """The spaces inside the axes; row 0 is the lowest."""
 
-    def __init__(
-        self, frame: Frame, xrange: tuple[float, float], yrange: tuple[float, float]
-    ) -> None:
+    def __init__(self, frame: Frame, xrange: Span, yrange: Span) -> None:
         self.rows = frame.height - _LETTERING
         self._scale = _marks(yrange, self.rows, 4)
         self.margin = max(_MARGIN, *map(len, self._scale.values()))
@@ -66,7 +57,7 @@ class _Canvas:
         self._spaces = [[" "] * self.columns for _ in range(self.rows)]
 
     def draw(self, layer: Layer) -> None:
-        x, y = finite_points(layer)
+        x, y = layer._drawn()
         style = layer.style
         columns = _places(x, self._xrange, self.columns)
         rows = _places(y, self._yrange, self.rows)
@@ -78,7 +69,7 @@ class _Canvas:
         elif style.kind == "step":
             spaces = _steps(columns, rows)
         else:
-            spaces = self._bars(x, columns, rows, style.kind)
+            spaces = self._bars(x, rows, style.kind)
         for column, row in spaces:
             if self._inside(column, row):
                 self._spaces[row][column] = style.character
@@ -110,12 +101,10 @@ class _Canvas:
             rows = _places(y[i] * (1 - along) + y[j] * along, self._yrange, self.rows)
             yield from set(zip(columns, rows, strict=True))
 
-    def _bars(
-        self, x: Array, columns: list[int], rows: list[int], kind: str
-    ) -> Iterator[tuple[int, int]]:
+    def _bars(self, x: Array, rows: list[int], kind: str) -> Iterator[tuple[int, int]]:
         base = min(max(_places(np.zeros(1), self._yrange, self.rows)[0], 0), self.rows - 1)
-        edges = [_places(edge, self._xrange, self.columns) for edge in bin_edges(x, self._xrange)]
-        lefts, rights = (columns, columns) if kind == "bar" else edges
+        edges = (x, x) if kind == "bar" else description.bin_edges(x, self._xrange)
+        lefts, rights = (_places(edge, self._xrange, self.columns) for edge in edges)
         for left, right, top in zip(lefts, rights, rows, strict=True):
             if top < 0 and base == 0:
                 continue
@@ -123,13 +112,11 @@ class _Canvas:
                 hollow = kind == "open" and left < column < right
                 yield from ((column, row) for row in ([top] if hollow else _between(base, top)))
 
-    def body(self) -> list[str]:
+    def body(self) -> Iterator[str]:
         marks, margin = self._scale, self.margin
-        lines = []
         for row in reversed(range(self.rows)):
             scale = f"{marks[row]:>{margin}}+" if row in marks else " " * margin + "|"
-            lines.append(scale + "".join(self._spaces[row]))
-        return lines
+            yield scale + "".join(self._spaces[row])
 
     def horizontal_axis(self) -> list[str]:
         marks = _marks(self._xrange, self.columns, 12)
@@ -142,7 +129,7 @@ class _Canvas:
         return [" " * self.margin + "+" + rule, scale]
 
 
-def _places(values: Array, span: tuple[float, float], count: int) -> list[int]:
+def _places(values: Array, span: Span, count: int) -> list[int]:
     """The nearest of `count` spaces; -1 or `count` for a value outside the range."""
     with np.errstate(all="ignore"):
         fraction = (values - span[0]) / (span[1] - span[0])
@@ -163,7 +150,7 @@ def _steps(columns: list[int], rows: list[int]) -> Iterator[tuple[int, int]]:
         yield from ((right, row) for row in _between(level, following))
 
 
-def _marks(span: tuple[float, float], count: int, spacing: int) -> dict[int, str]:
+def _marks(span: Span, count: int, spacing: int) -> dict[int, str]:
     """Up to five evenly spaced scale marks, by their place."""
     intervals = next((k for k in (4, 2) if (count - 1) / k >= spacing - 1), 1)
     values = np.linspace(*span, intervals + 1)

@@ -132,15 +132,12 @@ class Layer:
             raise TypeError(f"the style must be a Style, such as Style('line'), not {style!r}")
         self.__dict__.update(x=across, y=up, style=style or Style())
 
-
-def finite_points(layer: Layer) -> tuple[Array, Array]:
-    """The points to draw; from left to right for the kinds that join neighbours in x."""
-    keep = np.isfinite(layer.x) & np.isfinite(layer.y)
-    x, y = layer.x[keep], layer.y[keep]
-    if layer.style.kind in ("step", *HISTOGRAMS):
-        order = np.argsort(x, kind="stable")
-        return x[order], y[order]
-    return x, y
+    def _drawn(self) -> tuple[Array, Array]:
+        """The finite points; from left to right for the kinds that join neighbours in x."""
+        keep = np.flatnonzero(np.isfinite(self.x) & np.isfinite(self.y))
+        if self.style.kind in ("step", *HISTOGRAMS):
+            keep = keep[np.argsort(self.x[keep], kind="stable")]
+        return self.x[keep], self.y[keep]
 
 
 def inside(x: Array, y: Array, xrange: Span, yrange: Span) -> NDArray[np.bool_]:
@@ -171,13 +168,11 @@ def axis_ranges(layers: Sequence[Layer], frame: Frame) -> tuple[Span, Span]:
     """The frame's ranges, or else ranges that hold all points and bars."""
     across, up = [np.empty(0)], [np.empty(0)]
     for layer in layers:
-        x, y = finite_points(layer)
+        x, y = layer._drawn()
         across.append(x)
         up.append(y)
         if layer.style.kind in HISTOGRAMS and x.size:
             across.extend(bin_edges(x, widened(*extent(x))))
             up.append(np.zeros(1))
-    return (
-        frame.xrange or widened(*extent(np.concatenate(across))),
-        frame.yrange or widened(*extent(np.concatenate(up))),
-    )
+    xrange, yrange = (widened(*extent(np.concatenate(values))) for values in (across, up))
+    return frame.xrange or xrange, frame.yrange or yrange

@@ -7,18 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vintagefit.simplex._numbers import Array
-from vintagefit.simplex._plots._description import (
-    COUNTING,
-    HISTOGRAMS,
-    PATTERNS,
-    Frame,
-    Layer,
-    Style,
-    axis_ranges,
-    bin_edges,
-    finite_points,
-    inside,
-)
+from vintagefit.simplex._plots import _description as description
+from vintagefit.simplex._plots._description import COUNTING, Frame, Layer, Style
 from vintagefit_legacy.host.plotter import as_typed, new_figure
 
 if TYPE_CHECKING:
@@ -68,7 +58,7 @@ _SPACINGS = (0.04, 0.08, 0.16)
 def draw_figure(layers: Sequence[Layer], frame: Frame) -> "Figure":
     figure = new_figure(figsize=_SIZE, dpi=150, layout="constrained")
     axes = figure.add_subplot()
-    xrange, yrange = axis_ranges(layers, frame)
+    xrange, yrange = description.axis_ranges(layers, frame)
     axes.set(xlim=xrange, ylim=yrange)
     # The ranges often end at the extreme points, which a close frame would hide.
     axes.spines[["top", "right"]].set_visible(False)
@@ -83,17 +73,14 @@ def draw_figure(layers: Sequence[Layer], frame: Frame) -> "Figure":
         _draw_layer(axes, layer)
     as_typed(figure)
     # Small enough to fit its side of the figure, escapes included.
-    for text, points, inches in (
-        (title, 12, _SIZE[0]),
-        (xlabel, 10, _SIZE[0]),
-        (ylabel, 10, _SIZE[1]),
-    ):
+    width, height = _SIZE
+    for text, points, inches in (title, 12, width), (xlabel, 10, width), (ylabel, 10, height):
         text.set_fontsize(max(3.0, min(points, 95 * inches / max(len(text.get_text()), 1))))
     return figure
 
 
 def _draw_layer(axes: "Axes", layer: Layer) -> None:
-    x, y = finite_points(layer)
+    x, y = layer._drawn()
     style = layer.style
     if not x.size:
         return
@@ -104,7 +91,7 @@ def _draw_layer(axes: "Axes", layer: Layer) -> None:
         axes.plot(*(_spline(x, y) if style.smooth else (x, y)), **pen)
     elif style.kind == "step":
         axes.plot(x, y, drawstyle="steps-post", **pen)
-    elif style.kind in HISTOGRAMS:
+    elif style.kind in description.HISTOGRAMS:
         _histogram(axes, x, y, style, pen)
     else:
         _points(axes, x, y, style)
@@ -112,23 +99,15 @@ def _draw_layer(axes: "Axes", layer: Layer) -> None:
 
 def _points(axes: "Axes", x: Array, y: Array, style: Style) -> None:
     """Points at the edge are drawn whole, so those beyond it are left out, not clipped."""
-    shown = inside(x, y, axes.get_xlim(), axes.get_ylim())
+    shown = description.inside(x, y, axes.get_xlim(), axes.get_ylim())
     if style.kind == "sequence":
         for k in np.flatnonzero(shown[: len(COUNTING)]):
             axes.text(x[k], y[k], COUNTING[k], ha="center", va="center", fontsize=9)
         shown[: len(COUNTING)] = False
+    face = _INK if style.marker == "0" else "none"
+    pen: dict[str, Any] = {"color": _INK, "markerfacecolor": face, "markeredgewidth": 0.8}
     for marker, size in _MARKERS[style.marker] if shown.any() else ():
-        axes.plot(
-            x[shown],
-            y[shown],
-            linestyle="none",
-            marker=marker,
-            markersize=size,
-            markeredgewidth=0.8,
-            color=_INK,
-            markerfacecolor=_INK if style.marker == "0" else "none",
-            clip_on=False,
-        )
+        axes.plot(x[shown], y[shown], ls="none", marker=marker, ms=size, clip_on=False, **pen)
 
 
 def _spline(x: Array, y: Array) -> tuple[Array, Array]:
@@ -151,7 +130,7 @@ def _histogram(axes: "Axes", x: Array, y: Array, style: Style, pen: dict[str, An
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    left, right = bin_edges(x, axes.get_xlim())
+    left, right = description.bin_edges(x, axes.get_xlim())
     if style.kind == "bar":
         left, right = x - (x - left) / 2, x + (right - x) / 2
     zero = np.zeros_like(y)
@@ -173,7 +152,7 @@ def _histogram(axes: "Axes", x: Array, y: Array, style: Style, pen: dict[str, An
     panels = PathPatch(outline, edgecolor=_INK, facecolor=_INK if solid else "none", linewidth=0.8)
     axes.add_artist(panels)
     if not solid:
-        spacing, angle = divmod(PATTERNS.index(style.pattern), len(_ANGLES))
+        spacing, angle = divmod(description.PATTERNS.index(style.pattern), len(_ANGLES))
         across, up = _hatching(_ANGLES[angle], _SPACINGS[spacing])
         (lines,) = axes.plot(across, up, color=_INK, linewidth=0.5)
         lines.set_transform(axes.figure.transFigure)

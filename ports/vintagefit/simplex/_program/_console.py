@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO, TypeVar
@@ -121,17 +121,10 @@ class Console:
                 refusal = refusal or text
 
     def choose(
-        self,
-        prompt: str,
-        options: Iterable[str],
-        default: str | None = None,
-        *,
-        vital: bool = False,
+        self, prompt: str, codes: Sequence[str], default: str | None = None, *, vital: bool = False
     ) -> str:
-        codes = list(options)
-
         def parse(answer: str) -> str:
-            if answer.upper() not in codes:
+            if answer.upper() not in list(codes):
                 raise ValueError(f"{quoted(answer)} is none of {', '.join(codes)}")
             return answer.upper()
 

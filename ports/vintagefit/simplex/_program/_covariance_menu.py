@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from vintagefit.simplex._covariance import FACTORS, Covariance, as_printed, covariance
-from vintagefit.simplex._covariance_report import statistics, trouble
+from vintagefit.simplex import _covariance
+from vintagefit.simplex._covariance import Covariance, as_printed, covariance, statistics, trouble
 from vintagefit.simplex._layout import chopped, number, numbered, uncut
 from vintagefit.simplex._models import Template
 from vintagefit.simplex._numbers import parse_real, single
@@ -73,7 +73,7 @@ def covariance_menu(session: Session) -> None:
     while (code := console.choose(_RESULTS_MENU, "DFRQ")) != "Q":
         if code == "D":
             console.say(result.listing())
-            console.remark(_CORRECTED + statistics(result.grids, result.point, result.free, 1.0))
+            console.remark(_CORRECTED + statistics(result, 1.0))
         elif code == "F":
             session.attempt(console.save, partial(write_file, data=result.listing()))
             console.remark(_SAVED)
@@ -106,7 +106,7 @@ def _positive(answer: str) -> float:
 
 
 def _factors(console: Console) -> list[float]:
-    factors = list(map(single, FACTORS))
+    factors = list(map(single, _covariance.FACTORS))
     console.say(f"GRID FACTORS:\n{numbered(map(chopped, factors))}")
     console.remark(uncut("FACTOR", factors))
     while True:

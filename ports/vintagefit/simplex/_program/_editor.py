@@ -90,7 +90,7 @@ class Editor:
         for each in self._codes if code == "AL" else [code]:
             if each in POINT_AND_STEP:
                 for i in fields:
-                    (self._point if each == "IP" else self._step)(i)
+                    self._field(each, i)
             elif each == "SL":
                 self._limit(alone=code == "SL")
             elif each == "FN":
@@ -98,21 +98,16 @@ class Editor:
             else:
                 self._value(each, *SETTINGS[each])
 
-    def _point(self, i: int) -> None:
+    def _field(self, code: str, i: int) -> None:
         point, step = list(self.data.point), list(self.data.step)
-        point[i] = self._field("POINT", i, point[i], parse_real)
-        step[i] = default_step(point[i])
-        self.data = self.data.replace(point=point, step=step)
-
-    def _step(self, i: int) -> None:
-        step = list(self.data.step)
-        # The original read a step into a REAL, and the published path depends on that.
-        step[i] = self._field("STEP", i, step[i], lambda answer: single(parse_real(answer)))
-        self.data = self.data.replace(step=step)
-
-    def _field(self, name: str, i: int, value: float, parse: Callable[[str], float]) -> float:
+        name, value = ("POINT", point[i]) if code == "IP" else ("STEP", step[i])
         prompt = f"CURRENT VALUE OF {name} # {i + 1} : {number(value)}\nNEW VALUE?"
-        return self._console.ask(prompt, parse, value)
+        if code == "IP":
+            point[i] = self._console.real(prompt, value)
+            step[i] = default_step(point[i])
+        else:  # the original read a step into a REAL, and the published path depends on that
+            step[i] = self._console.ask(prompt, lambda answer: single(parse_real(answer)), value)
+        self.data = self.data.replace(point=point, step=step)
 
     def _limit(self, *, alone: bool) -> None:
         kind = "RELATIVE" if self.data.relative else "ABSOLUTE"

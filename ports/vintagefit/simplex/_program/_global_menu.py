@@ -38,7 +38,7 @@ def global_menu(session: Session) -> None:
     best, lowest = low, math.inf
     ending: BaseException | None = None
     try:
-        for point in search_points(low, high, count, random, session.generator):
+        for point in search_points(low, high, count, session.generator if random else None):
             value = value_at(session.function, point)
             console.say(line := value_line(value, point))
             if target:

@@ -11,8 +11,7 @@ from vintagefit.simplex._plots._picture import Picture, load_picture
 from vintagefit.simplex._plots._subjects import plot_curve, plot_fit, quantity
 from vintagefit.simplex._program._console import FILE_OR_RETURN
 from vintagefit.simplex._program._editor import Editor
-from vintagefit.simplex._program._plot_questions import PlotQuestions
-from vintagefit.simplex._program._screen import Screen
+from vintagefit.simplex._program._screen import PlotQuestions, Screen
 from vintagefit.simplex._program._session import Session
 
 _MENU = """\
@@ -155,12 +154,5 @@ class _PlotMaker:
             for i, x in enumerate(self._template.data.x, 1)
             if i != variable
         ]
-        return plot_curve(
-            self._template,
-            self._algorithm.point,
-            variable=variable,
-            points=points,
-            others=others,
-            style=self._ask.style(),
-            frame=self._ask.frame,
-        )
+        plot = partial(plot_curve, self._template, self._algorithm.point, frame=self._ask.frame)
+        return plot(variable=variable, points=points, others=others, style=self._ask.style())

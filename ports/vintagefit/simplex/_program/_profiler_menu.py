@@ -7,10 +7,8 @@ from vintagefit.simplex._layout import number
 from vintagefit.simplex._plots._subjects import plot_profile, profile_column
 from vintagefit.simplex._profile import Profile, Profiler, point_heading
 from vintagefit.simplex._program._editor import Editor
-from vintagefit.simplex._program._log import Log
-from vintagefit.simplex._program._minimizer import AT_LIMIT, run_search
-from vintagefit.simplex._program._plot_questions import PlotQuestions
-from vintagefit.simplex._program._screen import Screen
+from vintagefit.simplex._program._minimizer import AT_LIMIT, Log, run_search
+from vintagefit.simplex._program._screen import PlotQuestions, Screen
 from vintagefit.simplex._program._session import Session
 from vintagefit.simplex._search import Search, SearchResult
 
@@ -35,12 +33,20 @@ def profiler_menu(session: Session) -> None:
     parameter = console.integer("Please choose profile parameter:", 1, data.n)
     current = data.point[parameter - 1]
     console.say(f"Input point {number(current)}\ngives function value: {number(session.value())}")
-    low, high, counts = _ask_plan(session, current)
+    prompts = "Enter low value of search range:", "Enter high value of search range."
+    while True:
+        low, high = console.span(*prompts)
+        console.say(f"Input minimum is at:  {number(current)}")
+        console.say(f"Low end of range is:  {number(low)}\nHigh end of range is: {number(high)}")
+        if console.yes("Range of profile parameter okay? (<Y>,N)", True):
+            break
+    spans = ("low to minimum", "minimum to high") if low < current < high else ("low to high",)
+    counts = [console.integer(f"How many points from {span}?", 1, _MOST_POINTS) for span in spans]
     console.say(f"Initial point is: {number(current)}")
     # The session shows this frequency each time the profiler starts.
     if data.terminal_frequency == 1:
         data = data.replace(terminal_frequency=_TERMINAL_FREQUENCY)
-    profiler = Profiler(session.function, data, parameter, low, high, counts)
+    profiler = Profiler(session.function, data, parameter, (low, high), (counts[0], counts[-1]))
     searches = _calculate(session, profiler, parameter)
     if not searches:
         return
@@ -53,31 +59,14 @@ def profiler_menu(session: Session) -> None:
         console.say(_KEPT)
 
 
-def _ask_plan(session: Session, current: float) -> tuple[float, float, tuple[int, int]]:
-    console = session.console
-    while True:
-        low, high = console.span(
-            "Enter low value of search range:", "Enter high value of search range."
-        )
-        console.say(f"Input minimum is at:  {number(current)}")
-        console.say(f"Low end of range is:  {number(low)}\nHigh end of range is: {number(high)}")
-        if console.yes("Range of profile parameter okay? (<Y>,N)", True):
-            break
-    inside = low < current < high
-    spans = ("low to minimum", "minimum to high") if inside else ("low to high",)
-    counts = [console.integer(f"How many points from {span}?", 1, _MOST_POINTS) for span in spans]
-    return low, high, (counts[0], counts[-1])
-
-
 def _calculate(session: Session, profiler: Profiler, parameter: int) -> list[SearchResult]:
     """The searches; those that are done are kept, whatever ends the profile."""
     console, pressed, log = session.console, False, Log(session.console)
 
     def edit(data: AlgorithmData) -> AlgorithmData:
         console.say(f"Minimizing on point: {number(data.point[parameter - 1])}")
-        console.say(
-            f"Please edit alg data: do not edit\nprofile parameter, STEP {parameter} will be set"
-        )
+        console.say("Please edit alg data: do not edit")
+        console.say(f"profile parameter, STEP {parameter} will be set")
         console.line("to zero.\nPress <CR> to continue.")
         return Editor(console, data).run(brief=True)
 
@@ -85,12 +74,11 @@ def _calculate(session: Session, profiler: Profiler, parameter: int) -> list[Sea
         nonlocal pressed
         console.say(point_heading(count))
         result = None
-        while result is None or (
-            result.stop == "call limit" and console.yes(AT_LIMIT, True, vital=True)
-        ):
+        while True:
             resumed = Search(session.function, data, session.variant, result)
             result, pressed = run_search(session, resumed, log)
-        return result
+            if result.stop != "call limit" or not console.yes(AT_LIMIT, True, vital=True):
+                return result
 
     searches = []
     try:
