@@ -101,9 +101,8 @@ def _fixed(picture: str, value: Decimal) -> str:
     rounded = _rounded(value, len(fraction))
     digits, _, decimals = f"{rounded.copy_abs():f}".partition(".")
     sign = "-" if rounded < 0 else "+" * whole.count("+")
-    return (sign + digits.lstrip("0").zfill(whole.count("D")) + point + decimals).rjust(
-        len(picture)
-    )
+    text = sign + digits.lstrip("0").zfill(whole.count("D")) + point + decimals
+    return text.rjust(len(picture))
 
 
 def _floating(mantissa: str, exponent: str, value: Decimal) -> str:

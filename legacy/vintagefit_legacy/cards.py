@@ -48,7 +48,9 @@ class Deck:
 
     def error(self, complaint: str) -> ValueError:
         """An error about the value that was read last, with its name, card and columns."""
-        return ValueError(self._placed(complaint))
+        first, last = self._start + 1, self._end
+        columns = f"column {last}" if first == last else f"columns {first}-{last}"
+        return ValueError(f"{self._title}, card {self._read}, {columns}: {self._name} {complaint}")
 
     def integer(self, name: str, width: int) -> int:
         """One number under `Iw`."""
@@ -110,8 +112,7 @@ class Deck:
                 raise self.error("is missing: the card is short (type a zero as 0.0)")
             self._warn("is blank, and is read as 0")
             return 0.0
-        match = _REAL.fullmatch(text)
-        if match is None:
+        if not (match := _REAL.fullmatch(text)):
             advice = "use a decimal point" if "," in typed else "check the columns"
             raise self.error(f"is {typed!r}, not one number; {advice}")
         mantissa, exponent = match["mantissa"], int(match["exponent"] or 0)
@@ -157,9 +158,4 @@ class Deck:
         )
 
     def _warn(self, complaint: str) -> None:
-        warnings.warn(self._placed(complaint), stacklevel=3)
-
-    def _placed(self, complaint: str) -> str:
-        first, last = self._start + 1, self._end
-        columns = f"column {last}" if first == last else f"columns {first}-{last}"
-        return f"{self._title}, card {self._read}, {columns}: {self._name} {complaint}"
+        warnings.warn(str(self.error(complaint)), stacklevel=3)

@@ -10,11 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _DESCRIPTOR = re.compile(r"(\d*)(?:(X)|(I|F|ES)(\d+)(?:\.(\d+))?)")
-
-
-@lru_cache(maxsize=1024)
-def _writer(format_: str) -> Any:
-    return fortranformat.FortranRecordWriter(format_)
+_writer = lru_cache(maxsize=1024)(fortranformat.FortranRecordWriter)
 
 
 def write(format_: str, *values: object) -> str:
@@ -33,8 +29,7 @@ def table(format_: str, columns: Sequence[ArrayLike]) -> str:
     template, width, unusual = "", 1, np.zeros(len(arrays[0]), dtype=bool)
     remaining = iter(enumerate(arrays))
     for item in format_.strip("()").split(","):
-        match = _DESCRIPTOR.fullmatch(item.strip())
-        if match is None:
+        if not (match := _DESCRIPTOR.fullmatch(item.strip())):
             raise ValueError(f"{item!r} in {format_} cannot be formatted in bulk")
         count, blank, kind, size, decimals = match.groups()
         for _ in range(int(count or 1)):

@@ -15,6 +15,7 @@ DIGITS = 6
 _LOWEST, _HIGHEST = -64 - DIGITS, 63 - DIGITS
 
 Operand: TypeAlias = "Short | float | Fraction"
+Operator: TypeAlias = Callable[["Short", Operand], "Short"]
 
 
 def _chop(whole: int, exponent: int) -> "Short":
@@ -48,10 +49,6 @@ def _add(a: "Short", b: "Short") -> "Short":
     return _chop((a._fraction << 4) + (-aligned if b._fraction < 0 else aligned), a._exponent - 1)
 
 
-def _subtract(a: "Short", b: "Short") -> "Short":
-    return _add(a, -b)
-
-
 def _multiply(a: "Short", b: "Short") -> "Short":
     return _chop(a._fraction * b._fraction, a._exponent + b._exponent)
 
@@ -62,9 +59,7 @@ def _divide(a: "Short", b: "Short") -> "Short":
     return _quotient(a._fraction, b._fraction, a._exponent - b._exponent)
 
 
-def _operators(
-    operation: Callable[["Short", "Short"], "Short"],
-) -> tuple[Callable[["Short", Operand], "Short"], Callable[["Short", Operand], "Short"]]:
+def _operators(operation: Callable[["Short", "Short"], "Short"]) -> tuple[Operator, Operator]:
     """An operator and its reflection. A plain operand is chopped first, as a constant was."""
 
     def forward(self: "Short", other: Operand) -> Any:
@@ -89,9 +84,6 @@ def _approximated(function: Callable[..., float]) -> Callable[..., "Short"]:
             raise FloatingPointError(f"{function.__name__}({shown}) is not defined") from None
 
     return method
-
-
-_real_power = _approximated(math.pow)
 
 
 class Short:
@@ -167,7 +159,7 @@ class Short:
         return _chop(abs(self._fraction), self._exponent)
 
     __add__, __radd__ = _operators(_add)
-    __sub__, __rsub__ = _operators(_subtract)
+    __sub__, __rsub__ = _operators(lambda a, b: _add(a, -b))
     __mul__, __rmul__ = _operators(_multiply)
     __truediv__, __rtruediv__ = _operators(_divide)
 
@@ -176,7 +168,7 @@ class Short:
         if not isinstance(power, numbers.Real | Short):
             return NotImplemented
         if not isinstance(power, numbers.Integral):
-            return _real_power(self, Short(power))
+            return self._real_power(Short(power))
         product, square, remaining = Short(1), self, abs(int(power))
         while remaining:
             if remaining & 1:
@@ -196,6 +188,7 @@ class Short:
         digits = 2 * DIGITS + self._exponent % 2  # leaves an even exponent to halve
         return _chop(math.isqrt(self._fraction << 4 * digits), (self._exponent - digits) // 2)
 
+    _real_power = _approximated(math.pow)
     exp = _approximated(math.exp)
     expm1 = _approximated(math.expm1)
     log = _approximated(math.log)

@@ -15,13 +15,12 @@ from tests.modneu.problems import LINE, fit
 from vintagefit.modneu import (
     IMPERMISSIBLE,
     SearchError,
+    _derivatives,
     _gradient_line,
-    _remeasure,
     funexp,
     funpol,
     modneu,
 )
-from vintagefit.modneu._accuracy import Accuracy
 from vintagefit.modneu._derivatives import Curvature, Derivatives
 from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, GradientLine, gradient_line_step
 from vintagefit.modneu._sums import Sums
@@ -37,9 +36,7 @@ U = 2.0**-52
 @pytest.mark.parametrize("gains", [0, 1])
 def test_the_search_is_stuck_after_ten_steps_without_gain(mm, gains, monkeypatch):
     falls = chain([1] * gains, repeat(0))
-    monkeypatch.setattr(
-        _gradient_line, "gradient_line_step", lambda ipe, eps, s0, *_: (mm, s0 - next(falls))
-    )
+    monkeypatch.setattr(_gradient_line, "gradient_line_step", lambda s0, *_: (mm, s0 - next(falls)))
     with pytest.raises(SearchError, match="is stuck") as caught:
         fit(funpol, *LINE, [0, 0], max_steps=25, method="gradient-line")
     assert caught.value.result.steps == gains + 10
@@ -47,9 +44,7 @@ def test_the_search_is_stuck_after_ten_steps_without_gain(mm, gains, monkeypatch
 
 def test_the_tenth_such_step_may_still_be_the_last(monkeypatch):
     stages = iter([2] * 9 + [3])
-    monkeypatch.setattr(
-        _gradient_line, "gradient_line_step", lambda ipe, eps, s0, *_: (next(stages), s0)
-    )
+    monkeypatch.setattr(_gradient_line, "gradient_line_step", lambda s0, *_: (next(stages), s0))
     assert fit(funpol, *LINE, [0, 0], method="gradient-line").steps == 10
 
 
@@ -74,7 +69,7 @@ def test_the_gradient_lines_parabolas_are_odms(seed, monkeypatch):
     sums = np.random.default_rng(seed).integers(1, 7, 4).tolist()
 
     def trace(narrow):
-        common = make_common(funpol, [0], [0], 1, [0], listing=io.StringIO())
+        common = make_common(funpol, [0], [0], 1, [0], eps=0.6, ipe=1, listing=io.StringIO())
         values, places = iter([9, *sums]), []
         common.gr[0], common.stat = 1.0, lambda iu, c: places.append(c.x1[0]) or next(values)
         return narrow(common), places, common.listing.getvalue().partition("ARRAY")[2]
@@ -82,7 +77,8 @@ def test_the_gradient_lines_parabolas_are_odms(seed, monkeypatch):
     def ours(c):
         line = partial(statal, common=c)
         triple = [(-1.0, line(-1.0)), (0.0, 4.0), (1.0, 7.0)]
-        return _gradient_line.parabolas(1, 0.6, triple, line, printed_negligible, c)
+        sums = SimpleNamespace(common=c, negligible=printed_negligible)
+        return _gradient_line.parabolas(triple, line, sums)
 
     assert trace(ours) == trace(lambda c: odm(1, 0.6, 4, 7, 0, 1, c)[-1])
 
@@ -95,13 +91,13 @@ def test_a_perfect_start_is_not_left():
 
 def accuracy(value):
     common = make_common(funpol, [0], [value], 1, [0])
-    return Accuracy(common), common
+    return Sums(common, False), common
 
 
 @pytest.mark.parametrize(("n", "freedom"), [(3, 1), (4, 3)])
 def test_pr_counts_fixed_parameters_while_it_can(n, freedom):
     common = make_common(funpol, [1, 2, 3], [1, 2, 3], 1, [0] * n, mark=[0] + [1] * (n - 1))
-    assert Accuracy(common).pr(0.1, 7.0, common) == pytest.approx(0.7 / np.sqrt(freedom / 2))
+    assert Sums(common, False).pr(0.1, 7.0, common) == pytest.approx(0.7 / np.sqrt(freedom / 2))
 
 
 def test_the_floor_under_pr():
@@ -121,17 +117,16 @@ def test_a_change_below_the_rounding_of_the_sum_is_negligible(value, noise):
 
 def along(curvature, sums, eps=0.0, ipe=0):
     """A step from a sum of 5 in one parameter, whose slope is 1, if the trials give `sums`."""
-    common = make_common(funpol, [0], [0], 1, [0], listing=io.StringIO())
+    common = make_common(funpol, [0], [0], 1, [0], eps=eps, ipe=ipe, listing=io.StringIO())
     common.a[0][0], common.gr[0] = curvature, 1.0
     sums, seen = iter(sums), SimpleNamespace(places=[], tests=[])
     line = SimpleNamespace(at=lambda x1: seen.places.append(-x1[0]) or next(sums))
+    line.common, line.negligible = common, printed_negligible
 
     def ends(*test):
         seen.tests.append(test[:3])
 
-    seen.step = gradient_line_step(
-        ipe, eps, 5.0, common, line, Parts(ends=ends), printed_negligible
-    )
+    seen.step = gradient_line_step(5.0, line, Parts(ends=ends))
     seen.listing = common.listing.getvalue()
     return seen
 
@@ -255,7 +250,7 @@ def remeasuring(curvature, border=math.inf):
     sums = Sums(common, vectorized=True)
     point = sums.point(sums.stat(0, common), 0)
     printed = Curvature(np.diag([curvature, 1.0]), np.eye(2), np.eye(2, 3))
-    return _remeasure.remeasured(sums, point, printed) is not printed, tried[1:]
+    return _derivatives.remeasured(sums, point, printed) is not printed, tried[1:]
 
 
 @pytest.mark.parametrize(
@@ -275,12 +270,12 @@ def test_they_are_not_measured_across_the_border():
     ("second", "replaced"), [([1e-9, 9.9], True), ([1, 10], False), ([0, 1], False)]
 )
 def test_new_differences_that_are_not_believed(second, replaced, monkeypatch):
-    monkeypatch.setattr(Accuracy, "pr", lambda *_: 1.0)
-    monkeypatch.setattr(_remeasure, "_second_differences", lambda *_: np.diag(second))
+    monkeypatch.setattr(Sums, "pr", lambda *_: 1.0)
+    monkeypatch.setattr(_derivatives, "_second_differences", lambda *_: np.diag(second))
     assert remeasuring(2)[0] is replaced
 
 
 @pytest.mark.parametrize(("ratio", "warned"), [(0.79, True), (1.19, False), (1.21, True)])
 def test_a_printed_standard_error_may_be_a_fifth_off(ratio, warned):
     printed, right = (Curvature(None, np.array([[r**2]]), None) for r in (ratio, 1.0))
-    assert _remeasure.is_misleading(printed, right) is warned
+    assert _derivatives.is_misleading(printed, right) is warned

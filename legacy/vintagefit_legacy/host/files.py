@@ -33,21 +33,17 @@ def _status(file: Any) -> os.stat_result:
 
 def check_not_input(path: str | os.PathLike[str], inputs: Iterable[Input]) -> None:
     """Raise ValueError if the file is one of the inputs, or a module such as a model imports."""
-    if not os.path.isfile(path):
+    if not os.path.isfile(name := os.fspath(path)):
         return
-    modules = [
-        getattr(each, "__dict__", {}).get("__file__") for each in sys.modules.copy().values()
-    ]
-    if any(same_file(path, each) for each in (*inputs, *modules)):
-        raise ValueError(
-            f"{os.fspath(path)} is an input, and is never written to; give another name"
-        )
+    modules = sys.modules.copy().values()
+    sources = [getattr(module, "__dict__", {}).get("__file__") for module in modules]
+    if any(same_file(name, each) for each in (*inputs, *sources)):
+        raise ValueError(f"{name} is an input, and is never written to; give another name")
 
 
 def check_writable(path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Raise the OSError that `write_file` would, as far as it can be foreseen."""
-    name = os.fspath(path)
-    if not name:
+    if not (name := os.fspath(path)):
         raise ValueError("the file name is empty")
     with naming(name):  # the current folder may be gone
         target = Path(os.path.realpath(name))

@@ -71,9 +71,8 @@ def _scale(axis: "Axis") -> "list[Text]":
         formatter.set_usetex(False)
     numbered = list(axis.minorTicks)
     worded = ticker.FixedFormatter | ticker.FuncFormatter | category.StrCategoryFormatter
-    if isinstance(formatter, worded) and isinstance(
-        locator, ticker.FixedLocator | category.StrCategoryLocator
-    ):
+    fixed = ticker.FixedLocator | category.StrCategoryLocator
+    if isinstance(formatter, worded) and isinstance(locator, fixed):
         places = list(locator())
         labels = formatter.format_ticks(places)
         for k, tick in enumerate(axis.get_major_ticks(len(places))):
@@ -94,11 +93,8 @@ def _lettered(text: "Text", words: str) -> str:
     from matplotlib.font_manager import findfont, get_font
 
     text.set_parse_math(False)
-    families = [
-        name
-        for name in dict.fromkeys([*text.get_fontfamily(), _FALLBACK])
-        if name not in _TEX_FONTS
-    ]
+    wanted = dict.fromkeys([*text.get_fontfamily(), _FALLBACK])
+    families = [name for name in wanted if name not in _TEX_FONTS]
     text.set_fontfamily(families)
     fonts = []
     for family in families:

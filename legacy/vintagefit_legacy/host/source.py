@@ -14,17 +14,14 @@ def run_source(path: str | os.PathLike[str]) -> ModuleType:
     """Run the file, read within the limits of any text, and return its names."""
     module = ModuleType("builtins")  # dataclasses look their module up by this name
     module.__file__ = name = os.fspath(path)
-    exec(compile(_source(name), name, "exec"), module.__dict__)
-    return module
-
-
-def _source(path: str) -> str:
-    """The text in the encoding that it declares, or else in whichever an editor chose."""
     try:
-        data = read_bytes(path, path)
+        # The text is in the encoding that it declares, or else in whichever an editor chose.
+        data = read_bytes(name, name)
         declared = _CODING.match(data[:_HEAD])
-        return decode(data, path, declared[1].decode() if declared else None)
+        text = decode(data, name, declared[1].decode() if declared else None)
     except ValueError as error:
         # The reader's remedies are meant for tables.
         message = str(error).replace("CSV or plain text", "plain text")
-        raise ValueError(message if message.startswith(path) else f"{path}: {message}") from None
+        raise ValueError(message if message.startswith(name) else f"{name}: {message}") from None
+    exec(compile(text, name, "exec"), module.__dict__)
+    return module

@@ -32,10 +32,8 @@ class Terminal:
     def shown(self, text: str) -> str:
         """The text as it is written."""
         text = escape_controls(text) if self.escapes_controls else text
-        encoding = getattr(self._stream, "encoding", None) or "utf-8"
-        return (
-            text if text.isascii() else text.encode(encoding, "backslashreplace").decode(encoding)
-        )
+        codec = getattr(self._stream, "encoding", None) or "utf-8"
+        return text if text.isascii() else text.encode(codec, "backslashreplace").decode(codec)
 
     def write(self, text: str) -> int:
         if self._stream is None:

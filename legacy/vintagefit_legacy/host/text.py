@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
+_TOO_LONG = "{}: the input is over the limit of {}; split it"
 _SAVE_AS_TEXT = "save it as CSV or plain text"
 ZIP, OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SIGNATURES = (
@@ -92,7 +93,7 @@ def read_bytes(
             pieces.append(chunk)
             size += len(chunk)
             if max(size, expected_size) > MOST_BYTES:
-                raise _too_long(name, _mb(MOST_BYTES))
+                raise ValueError(_TOO_LONG.format(name, _mb(MOST_BYTES)))
             if not is_text:
                 continue
             end = b"\n" if b"\n" in chunk else b"\r"
@@ -107,7 +108,7 @@ def read_bytes(
                 open_line = len(chunk) - 1 - chunk.rfind(end)
                 lines += chunk.count(end)
             if lines > MOST_LINES:
-                raise _too_long(name, f"{MOST_LINES:,} lines")
+                raise ValueError(_TOO_LONG.format(name, f"{MOST_LINES:,} lines"))
     return b"".join(pieces)
 
 
@@ -144,10 +145,6 @@ def _chunks(stream: IO[Any]) -> Iterator[bytes]:
     while chunk := stream.read(_CHUNK):
         yield mark + chunk.encode("utf-8", "replace") if isinstance(chunk, str) else chunk
         mark = b""
-
-
-def _too_long(name: str, limit: str) -> ValueError:
-    return ValueError(f"{name}: the input is over the limit of {limit}; split it")
 
 
 def _mb(size: int) -> str:

@@ -3,9 +3,8 @@
 It minimizes the *statistical sum*, which is half of chi-square. Sections are cited from the report.
 """
 
-from vintagefit.modneu._deck import run_deck
+from vintagefit.modneu._deck import funexp, run_deck
 from vintagefit.modneu._entry import modneu
-from vintagefit.modneu._models import funexp, funpol
 from vintagefit.modneu._records import (
     ChiSquare,
     ModneuResult,
@@ -13,6 +12,7 @@ from vintagefit.modneu._records import (
     SearchError,
     SingularMatrixError,
 )
+from vintagefit.modneu.original import funpol
 from vintagefit.modneu.original._common import IMPERMISSIBLE
 
 __all__ = [

@@ -1,8 +1,10 @@
-"""MODNEU as it was run: on a deck of cards."""
+"""MODNEU as it was run: on a deck of cards, and with the model FUNEXP that came with it."""
 
 import os
 from collections.abc import Iterator
 from typing import Any, TextIO
+
+import numpy as np
 
 from vintagefit.modneu._entry import modneu
 from vintagefit.modneu._records import ModneuResult, SearchError
@@ -35,9 +37,8 @@ def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) ->
         One for each data set. The first that fails raises what `modneu` raises; a card that
         cannot be read raises a ValueError that names it and the columns.
     """
-    title, text = name_of(deck), read_text(deck)
-    results = []
-    for number, data in enumerate(_data_sets(Deck(text, title)), 1):
+    title, results = name_of(deck), []
+    for number, data in enumerate(_data_sets(Deck(read_text(deck), title)), 1):
         try:
             results.append(modneu(fun, **data, **options))
         except (ValueError, SearchError) as error:
@@ -52,14 +53,11 @@ def run_deck(deck: str | os.PathLike[str] | TextIO, fun: Fun, **options: Any) ->
 def _data_sets(cards: Deck) -> Iterator[dict[str, Any]]:
     """The cards that MODNEU, ENEXPE and SPOINT read, checked before any of them is printed."""
     while cards.more():
-        n = cards.integer("N", _I6)
-        if n < 1:
+        if (n := cards.integer("N", _I6)) < 1:
             raise cards.error(f"is {n}: IMPERMISSIBLE NUMBER OF PARAMETERS")
-        ipe = cards.integer("IPE", _I6)
-        if ipe not in (0, 1):
+        if (ipe := cards.integer("IPE", _I6)) not in (0, 1):
             raise cards.error(f"is {ipe}, not 0 or 1")
-        m = cards.integer("M", _I6)
-        if m < 1:
+        if (m := cards.integer("M", _I6)) < 1:
             raise cards.error(f"is {m}, but it is the number of points")
         data = {
             "z": cards.reals("Z", m, _5E16_7),
@@ -69,7 +67,22 @@ def _data_sets(cards: Deck) -> Iterator[dict[str, Any]]:
             "avd": cards.reals("AVD", n, _5E16_7),
             "mark": cards.flags("MARK", n, _72I1),
         }
-        eps = cards.real("EPS", *_5E16_7[1:])
-        if eps <= 0:
+        if (eps := cards.real("EPS", *_5E16_7[1:])) <= 0:
             raise cards.error(f"is {eps:g}, but it must be positive")
         yield {**data, "eps": eps, "ipe": ipe}
+
+
+def funexp(i: int, zi: Any, n: int, x: Any) -> Any:
+    """A sum of exponentials, x[0] exp(x[1] zi) + x[2] exp(x[3] zi) + ..., as a model.
+
+    `zi` is one coordinate or an array of them. If `n` is odd, the last parameter is a constant
+    term. If `i` is 0, it returns its heading. The report does not print FUNEXP, so the order of
+    the parameters and the heading are ours.
+    """
+    if i == 0:
+        terms = [f"X({k})*EXP(X({k + 1})*Z)" for k in range(1, n, 2)] + [f"X({n})"] * (n % 2)
+        return f"EXPERIMENT APPROXIMATED BY SUM OF{n // 2:4d} EXPONENTS\n\n" + "+".join(terms)
+    ft = x[n - 1] if n % 2 else 0
+    for k in range(0, n - 1, 2):
+        ft = ft + x[k] * np.exp(x[k + 1] * zi)
+    return ft

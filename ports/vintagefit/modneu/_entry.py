@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vintagefit.modneu._derivatives import is_misleading, remeasured
 from vintagefit.modneu._records import ModneuResult
-from vintagefit.modneu._remeasure import is_misleading, remeasured
 from vintagefit.modneu._search import Search
 from vintagefit.modneu._statistics import normality, record
 from vintagefit.modneu._sums import Sums

@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from vintagefit.modneu._sums import Array, Sums
-from vintagefit.modneu.original import Common, eavd, invers, spoint
+from vintagefit.modneu.original import eavd, invers, spoint
 from vintagefit.modneu.original._modneu import Parts, _101, _102, _107, _108, unended
-from vintagefit.modneu.original._odm import Negligible, _31, _32
+from vintagefit.modneu.original._odm import _31, _32
 from vintagefit_legacy.reals import Number, fabs, sqrt
 
 # A value of MM that INFORM has no title for, and ours.
@@ -54,9 +54,7 @@ class GradientLine:
         return step
 
 
-def gradient_line_search(
-    sums: Sums, max_steps: int, parts: Parts, negligible: Negligible
-) -> Number:
+def gradient_line_search(sums: Sums, max_steps: int, parts: Parts) -> Number:
     """MODNEU, with `gradient_line_step` for the statements from INVERS to label 13, and for ODM."""
     c = sums.common
     ipe, eps, n1, x1, avd, xh1 = c.read("IPE"), c.read("EPS"), c.n1, c.x1, c.avd, c.xh1
@@ -72,7 +70,7 @@ def gradient_line_search(
         parts.inform(mm, s0, c.icoun, n1, xh1, avd, c)
         parts.fisher(ipe, pr, s0, c)
         a1 = [row.copy() for row in c.a]
-        mm, s0 = gradient_line_step(ipe, eps, s0, c, sums, parts, negligible)
+        mm, s0 = gradient_line_step(s0, sums, parts)
         if mm == 3:
             ss = c.stat(1, c)
             parts.inform(mm, ss, c.icoun, n1, xh1, avd, c)
@@ -86,11 +84,10 @@ def gradient_line_search(
     raise unended(max_steps, s0)
 
 
-def gradient_line_step(
-    ipe: int, eps: Number, s0: Number, c: Common, sums: Sums, parts: Parts, negligible: Negligible
-) -> tuple[int, Number]:
+def gradient_line_step(s0: Number, sums: Sums, parts: Parts) -> tuple[int, Number]:
     """Go to Newton's point if that lowers the sum, or else along the line; return MM and SS."""
-    gr = np.array(c.gr, float)
+    c = sums.common
+    ipe, eps, gr = c.read("IPE"), c.read("EPS"), np.array(c.gr, float)
     path = GradientLine(np.array(c.a, float), gr)
 
     def line(al: Number) -> Number:
@@ -101,9 +98,6 @@ def gradient_line_step(
         if ipe == 1:
             c.write(_31, al, ss)
         return ss
-
-    def narrowed(*triple: tuple[Number, Number]) -> Number:
-        return parabolas(ipe, eps, list(triple), line, negligible, c)
 
     ss = line(1.0)
     if path.bounded and ss < c.impermissible:
@@ -121,7 +115,7 @@ def gradient_line_step(
             al3 = al2 * 2
             s3 = tried(al3)
             if s3 >= s2:
-                return ALONG_GRADIENT_LINE, narrowed((al1, s1), (al2, s2), (al3, s3))
+                return ALONG_GRADIENT_LINE, parabolas([(al1, s1), (al2, s2), (al3, s3)], line, sums)
             al1, al2, s1, s2 = al2, al3, s2, s3
         return ALONG_GRADIENT_LINE, s2
     al3, s3 = c.real(1), ss
@@ -129,20 +123,16 @@ def gradient_line_step(
         al2 = al3 / _SHORTENING
         s2 = tried(al2)
         if s2 < s1:
-            return ALONG_GRADIENT_LINE, narrowed((al1, s1), (al2, s2), (al3, s3))
+            return ALONG_GRADIENT_LINE, parabolas([(al1, s1), (al2, s2), (al3, s3)], line, sums)
         al3, s3 = al2, s2
     return ALONG_GRADIENT_LINE, line(al1)
 
 
 def parabolas(
-    ipe: int,
-    eps: Number,
-    triple: list[tuple[Number, Number]],
-    line: Callable[[Number], Number],
-    negligible: Negligible,
-    c: Common,
+    triple: list[tuple[Number, Number]], line: Callable[[Number], Number], sums: Sums
 ) -> Number:
     """ODM from label 9 on, but briefer, for three places and their sums on any line."""
+    c = sums.common
     for _ in range(_MOST_PARABOLAS):
         (al1, s1), (al2, s2), (al3, s3) = triple
         a1, a2, a3 = s1 * (al2 - al3), s2 * (al1 - al3), s3 * (al1 - al2)
@@ -151,9 +141,9 @@ def parabolas(
         if bend == 0 or not al1 < (al := (a1 * b1 - a2 * b2 + a3 * b3) / bend) < al3:
             break
         ss = line(al)
-        if ipe == 1:
+        if c.read("IPE") == 1:
             c.write(_32, al, al1, al2, al3, ss, s1, s2, s3)
-        if negligible(ss - s2, ss, eps) and ss <= s2:
+        if sums.negligible(ss - s2, ss, c.read("EPS")) and ss <= s2:
             return ss
         # Of the four points, keep the lowest and its neighbours.
         triple.insert(1 if al <= al2 else 2, (al, ss))

@@ -8,14 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vintagefit.modneu import original
-from vintagefit.modneu._accuracy import Accuracy
-from vintagefit.modneu._derivatives import Curvature, Derivatives
+from vintagefit.modneu._derivatives import Curvature, Derivatives, curves_upwards
 from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, TITLE, gradient_line_search
 from vintagefit.modneu._records import SearchError, SingularMatrixError
 from vintagefit.modneu._statistics import record
 from vintagefit.modneu._sums import Point, Sums
-from vintagefit.modneu.original import Common, StopError
-from vintagefit.modneu.original._common import PivotError
+from vintagefit.modneu.original._common import Common, PivotError, StopError
 from vintagefit.modneu.original._modneu import Parts
 from vintagefit.results._path import PathRecorder, SearchPath
 from vintagefit_legacy.reals import Number, Vector
@@ -31,7 +29,6 @@ class Search:
 
     def __init__(self, sums: Sums, newtons: bool) -> None:
         self._sums, self._newtons = sums, newtons
-        self._accuracy = Accuracy(sums.common)
         self._steps = self._idle = 0
         self._s0: Number = 0.0
         self._routine = "MODNEU"  # or FISHER, or the step that follows it
@@ -68,15 +65,13 @@ class Search:
         return replace(path, points=points, bases=bases)
 
     def _search(self, c: Common, max_steps: int) -> Number:
-        negligible = self._accuracy.negligible
-        odm = partial(original.odm, _negligible=negligible)
-        parts = Parts(
-            _enexpe, self._inform, self._fisher, odm, _result, self._accuracy.pr, self._ends
-        )
+        sums = self._sums
+        odm = partial(original.odm, _negligible=sums.negligible)
+        parts = Parts(_enexpe, self._inform, self._fisher, odm, _result, sums.pr, self._ends)
         try:
             if self._newtons:
                 return original.modneu(c, max_steps=max_steps, _parts=parts)
-            return gradient_line_search(self._sums, max_steps, parts, negligible)
+            return gradient_line_search(sums, max_steps, parts)
         except ArithmeticError as error:
             if self._routine != "step":
                 raise
@@ -112,13 +107,12 @@ class Search:
             return False
         if self._s0 == 0:  # no step improves on a perfect fit, so this one is taken back
             c.x1[:] = [0.0] * c.n1
-        small = dis1 > 0 and self._accuracy.negligible(r, r1, eps)
-        return small or r1 == 0 or (d.flat and d.is_minimum())
+        small = dis1 > 0 and self._sums.negligible(r, r1, eps)
+        return small or r1 == 0 or (d.flat and curves_upwards(d.second))
 
     def _singularity(self) -> SingularMatrixError | None:
         """The error to raise if the data cannot tell some parameters apart."""
-        dependent = self._derivatives.dependent()
-        if not dependent:
+        if not (dependent := self._derivatives.dependent()):
             return None
         varied = self._sums.common.varied()
         names = ", ".join(f"X({varied[k] + 1})" for k in dependent)
@@ -139,7 +133,7 @@ class Search:
         else:
             other = "the gradient-line method" if self._newtons else "a smaller EPS"
             cause = f"try another start or {other}"
-            if not self._derivatives.is_minimum():
+            if not curves_upwards(self._derivatives.second):
                 cause = f"the sum curves downwards here, as at a saddle point; {cause}"
         kind = SingularMatrixError if isinstance(stop, PivotError) else SearchError
         return kind(f"{stop}: {cause}")

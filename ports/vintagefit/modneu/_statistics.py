@@ -39,8 +39,8 @@ def record(
     second = inverse = np.full((c.n1, c.n1), np.nan)
     if curvature is not None:
         bases = np.array(c.avd[: c.n1], float)
-        second = curvature.second / np.outer(bases, bases)
-        inverse = curvature.inverse * np.outer(bases, bases)
+        scale = np.outer(bases, bases)
+        second, inverse = curvature.second / scale, curvature.inverse * scale
     ss, freedom = float(point.ss), c.m - c.n1
     variance = 2 * ss / freedom if freedom else math.nan
     covariance = spread(inverse * variance)

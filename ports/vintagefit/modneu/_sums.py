@@ -1,5 +1,11 @@
-"""STAT and FUN for today's models, which may be vectorised, raise errors or return anything."""
+"""STAT and FUN for today's models, which may be vectorised, raise errors or return anything.
 
+There are also floors under what EPS asks of the bases and of the minimum (sections 7 and 10).
+In double precision neither demand is pressed into the rounding error of the sum, so that a
+tight EPS and exact data are safe. On the ES-1040 the floors vanish, as in the original.
+"""
+
+import math
 import numbers
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -9,14 +15,18 @@ from numpy.typing import NDArray
 
 from vintagefit.modneu.original import Common, stat
 from vintagefit.modneu.original._common import IMPERMISSIBLE
+from vintagefit.modneu.original._modneu import printed_pr
+from vintagefit.modneu.original._odm import printed_negligible
 from vintagefit_legacy.host.arguments import has_mask, real_array
-from vintagefit_legacy.reals import Number
+from vintagefit_legacy.reals import Number, fabs
 from vintagefit_legacy.system360 import Short
 
 Array: TypeAlias = NDArray[np.float64]
 
 # The ES-1040's largest number. A larger sum of squares is an overflow in either arithmetic.
 _LARGEST = 7.2e75
+# Rounding is no reason to widen a base beyond about 3% of a standard error.
+_HIGHEST_FLOOR = 1e-3
 
 
 class _NoNumbers(ValueError):
@@ -52,8 +62,10 @@ class Sums:
         self._varied = [i for i, fixed in enumerate(common.read("MARK")) if not fixed]
         self._shape = self._expe.shape
         self._failure: ArithmeticError | None = None
-        room = np.maximum(IMPERMISSIBLE - np.asarray(self._expe, float), 0)
-        nearest = (room / np.abs(np.asarray(self._vexpe, float))).min()
+        values, errors = np.asarray(self._expe, float), np.asarray(self._vexpe, float)
+        self._roundoff = math.ulp(1.0) if common.real is float else 0.0
+        self._size = float(np.square(values / errors).sum())
+        nearest = (np.maximum(IMPERMISSIBLE - values, 0) / np.abs(errors)).min()
         # No sum of squares below this can have the impermissible value among its terms.
         self._surely_permissible = float(min(nearest**2 / 2, IMPERMISSIBLE))
         common.fun, common.stat = self._fun, self.stat
@@ -72,9 +84,8 @@ class Sums:
             ss = c.impermissible
         c.icoun = icoun
         if icoun == 1 and not ss < c.impermissible:
-            raise ValueError(f"the starting point is impermissible: {self._cause()}") from (
-                self._failure
-            )
+            message = f"the starting point is impermissible: {self._cause()}"
+            raise ValueError(message) from self._failure
         if iu == 1 and c.listing is not None:
             values = iter(self.curve)
             stat(1, replace(c, fun=lambda *_: next(values, IMPERMISSIBLE)))
@@ -97,6 +108,23 @@ class Sums:
         c = self.common
         x, x1, curve = (np.array(v, float) for v in (self._parameters(c), c.x1, self.curve))
         return Point(x, x1, ss, curve, self.deviations(self.curve), steps, c.icoun)
+
+    def pr(self, eps: Number, s0: Number, common: Common) -> Number:
+        """PR: the second difference of the sum that each base should span."""
+        if common.n > common.m:  # the printed formula counts the fixed parameters too
+            common = replace(common, n=common.n1)
+        # The forward differences lose as much to rounding as to truncation at this value.
+        u, size = self._roundoff, self._size
+        noise = u * math.sqrt(size) * (math.sqrt(2 * float(s0)) + math.sqrt(u * size))
+        floor = min(math.cbrt(noise) ** 2 * math.cbrt(size), _HIGHEST_FLOOR) if u else 0.0
+        return max(printed_pr(eps, s0, common), floor) or eps
+
+    def negligible(self, change: Number, ss: Number, eps: Number) -> bool:
+        """Criterion 30: whether a change in the sum is too small to matter."""
+        if printed_negligible(change, ss, eps):
+            return True
+        u, size = self._roundoff, self._size
+        return fabs(change) < u * (float(ss) + math.sqrt(2 * float(ss) * size) + u * size)
 
     def _fun(self, i: int, zi: Any, n: int, x: Any) -> Any:
         if i == 1:

@@ -1,8 +1,12 @@
 """The user's routines: TEMPLATE for MINSUM and UFUN for MINFUN (section 3)."""
 
+import inspect
 import os
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -10,11 +14,59 @@ from numpy.typing import ArrayLike
 
 from vintagefit.simplex._data import Data, read_data
 from vintagefit.simplex._numbers import GUARD, Array, returned_number, vector
-from vintagefit.simplex._routines import routines
 from vintagefit.simplex._stored import FileName
 from vintagefit_legacy.host.arguments import real_array, whole_number, within
+from vintagefit_legacy.host.source import run_source
 
 _ORIGINAL_LENGTH = 50  # of AUX and PARS
+_ARGUMENTS = {
+    "initm": "n, aux, naux, x, yobs, nvar, ndat",
+    "pred": "xo, nvar, pars, n, aux, naux, icase, ndat",
+    "term": "yo, yp, xo, nvar, pars, n, aux, naux, icase, ndat",
+    "res": "yo, yp, xo, nvar, pars, n, aux, naux, icase, ndat",
+    "summar": "aux, naux, x, yobs, ndat, nvar, pars, n, ypred, term, resid, f, nf, ni, nr",
+    "ufun": "f, pars, n, nf",
+}
+
+
+def routines(model: object, required: str, **units: object) -> SimpleNamespace:
+    """The routines of a file, module or object under their lower-case names, and their `sources`.
+
+    A lone function is taken for the required routine. A UFUN that asks for `common` gets one of
+    its own, whose `read`, `out` and `folder` may be given as `units`.
+    """
+    if isinstance(model, str | os.PathLike):
+        model = run_source(model)
+    found = {name: getattr(model, name, getattr(model, name.upper(), None)) for name in _ARGUMENTS}
+    if found[required] is None and callable(model):
+        found[required] = model
+    if not callable(main := found[required]):
+        other = {"pred": ("ufun", "minfun"), "ufun": ("pred", "minsum")}[required]
+        hint = f"; its {other[0]} is for {other[1]}" if found[other[0]] else ""
+        raise ValueError(f"the model needs a function {required}({_ARGUMENTS[required]}){hint}")
+    if required == "ufun" and not _takes("ufun", main) and _takes("ufun", main, common=None):
+        units = {"read": input, "out": None, "folder": Path()} | units
+        found["ufun"] = partial(main, common=SimpleNamespace(**units))
+    for name, routine in found.items():
+        used = routine is not None and (name == "ufun") == (required == "ufun")
+        if used and not _takes(name, routine):
+            raise ValueError(f"the model's {name} must be {name}({_ARGUMENTS[name]})")
+    vectorized = getattr(model, "vectorized", getattr(model, "VECTORIZED", False))
+    # The sources are the model's file, and those in which its routines stand.
+    plain: list[Any] = [r.func if isinstance(r, partial) else r for r in found.values()]
+    files = [r.__code__.co_filename for r in plain if hasattr(r, "__code__")]
+    sources = frozenset(filter(None, [*files, getattr(model, "__file__", None)]))
+    return SimpleNamespace(**found, vectorized=bool(vectorized), sources=sources)
+
+
+def _takes(name: str, routine: Any, **keywords: object) -> bool:
+    try:
+        inspect.signature(routine).bind(*_ARGUMENTS[name].split(), **keywords)
+    except TypeError:
+        return False
+    except ValueError:
+        pass  # compiled functions may not tell their arguments
+    return True
 
 
 def _returned_count(name: str, value: Any) -> int:
@@ -138,14 +190,17 @@ class Template:
         point = _parameters(pars, self.n)
         with np.errstate(all="ignore"):
             try:
-                total = self._array_sum(point) if self._model.vectorized else self._sum(point)
+                total = self._sum(point)
             except OverflowError:
                 return GUARD
         return total if total < GUARD else GUARD
 
     def _sum(self, pars: Array) -> float:
-        pred, term = self._model.pred, self._model.term or self._square
         data, aux, naux = self.data, self.aux, self.naux
+        if self._model.vectorized:
+            ypred = self._each("pred", data.x, pars)
+            return float(self._each("term", data.x, pars, data.yobs, ypred).sum())
+        pred, term = self._model.pred, self._model.term or self._square
         nvar, ndat, n = data.nvar, data.ndat, len(pars)
         total = 0.0
         for icase, (xo, yo) in enumerate(zip(data.x.T, data.yobs.tolist(), strict=True), 1):
@@ -156,13 +211,8 @@ class Template:
                 break
         return float(total)
 
-    def _array_sum(self, pars: Array) -> float:
-        ypred = self._each("pred", self.data.x, pars)
-        return float(self._each("term", self.data.x, pars, self.data.yobs, ypred).sum())
-
     def _res(self, yo: Any, yp: Any, *rest: Any) -> Any:
-        res = self._model.res
-        if res is None:
+        if (res := self._model.res) is None:
             return yo - yp
         check = _returned_array if self._model.vectorized else returned_number
         return check(res(yo, yp, *rest), "the model's res")

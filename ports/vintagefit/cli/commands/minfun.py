@@ -10,10 +10,7 @@ import argparse
 from vintagefit.cli.commands.minsum import add_shared_arguments, run_menus
 
 EXAMPLE = "vintagefit minfun valley.py"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_shared_arguments(parser)
+add_arguments = add_shared_arguments
 
 
 def run(args: argparse.Namespace) -> int:

@@ -16,6 +16,7 @@ The exit status is 1 if a search ended at a saddle point, and 2 after an error.
 """
 
 import argparse
+import inspect
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -31,12 +32,8 @@ _OPTIONS = ("arithmetic", "method", "max_steps", "monte_carlo", "confidence", "s
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("deck", metavar="DECK", help="the input file")
-    add(
-        "--model",
-        required=True,
-        metavar="funpol|funexp|FILE.py",
-        help="a polynomial, a sum of exponentials, or your own",
-    )
+    model = "a polynomial, a sum of exponentials, or your own"
+    add("--model", required=True, metavar="funpol|funexp|FILE.py", help=model)
     add = parser.add_argument_group("the search").add_argument
     arithmetic = "es1040 is the single precision of the 1977 computer (default: double)"
     add("--arithmetic", choices=["double", "es1040"], help=arithmetic)
@@ -62,8 +59,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _model(name: str) -> tuple[Callable[..., Any], bool]:
-    import inspect
-
     from vintagefit.modneu import funexp, funpol
 
     if library := {"funpol": funpol, "funexp": funexp}.get(name.lower()):

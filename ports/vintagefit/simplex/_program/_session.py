@@ -4,7 +4,6 @@ import os
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TextIO, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +11,12 @@ from numpy.typing import ArrayLike
 from vintagefit.simplex._algorithm import CODES, AlgorithmData
 from vintagefit.simplex._data import Data
 from vintagefit.simplex._iteration import Variant
-from vintagefit.simplex._models import Template, UserFunction
+from vintagefit.simplex._models import Template, UserFunction, routines
 from vintagefit.simplex._numbers import value_at
 from vintagefit.simplex._plots._picture import Picture
 from vintagefit.simplex._profile import Profile
 from vintagefit.simplex._program._console import Console
 from vintagefit.simplex._program._editor import Editor
-from vintagefit.simplex._routines import routines
 from vintagefit.simplex._search import SearchResult
 from vintagefit_legacy.host.messages import complaint
 
@@ -36,8 +34,8 @@ class Session:
         self, console: Console, model: object, required: str, variant: Variant, seed: int | None
     ) -> None:
         self.console, self.variant, self.minsum = console, variant, required == "pred"
-        out = cast(TextIO, console.out)
-        self.model = routines(model, required, console.read, out, console.folder)
+        units = {"read": console.read, "out": console.out, "folder": console.folder}
+        self.model = routines(model, required, **units)
         console.inputs.extend(map(os.path.abspath, self.model.sources))
         self.generator = np.random.default_rng(seed)
 
