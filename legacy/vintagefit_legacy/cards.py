@@ -152,10 +152,8 @@ class Deck:
             raise self.error(f"runs on into column {self._end + 1}")
 
     def _misaligned(self, text: str) -> ValueError:
-        return self.error(
-            f"is {text.strip()!r}, which must end in column {self._end}, "
-            "because FORTRAN reads the blanks after it as zeros"
-        )
+        reason = "because FORTRAN reads the blanks after it as zeros"
+        return self.error(f"is {text.strip()!r}, which must end in column {self._end}, {reason}")
 
     def _warn(self, complaint: str) -> None:
         warnings.warn(str(self.error(complaint)), stacklevel=3)

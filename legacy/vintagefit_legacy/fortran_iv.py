@@ -2,7 +2,7 @@
 
 import math
 from decimal import ROUND_HALF_UP, Context
-from typing import Any, SupportsFloat
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -29,20 +29,19 @@ def e_field(value: SupportsFloat, width: int, decimals: int) -> str:
     return text.rjust(width) if len(text) <= width else "*" * width
 
 
-class _Item:
+class _Item(NamedTuple):
     """An item of an output list."""
 
-    def __init__(self, value: Any) -> None:
-        self._value = value
+    value: Any
 
     def __format__(self, descriptor: str) -> str:
         repeat, letter, size = descriptor.partition("E")
         if not letter:
-            return format(self._value, descriptor)
+            return format(self.value, descriptor)
         width, decimals = map(int, size.split("."))
-        if not isinstance(self._value, (list, np.ndarray)):
-            return e_field(self._value, width, decimals)
-        fields = [e_field(number, width, decimals) for number in self._value]
+        if not isinstance(self.value, (list, np.ndarray)):
+            return e_field(self.value, width, decimals)
+        fields = [e_field(number, width, decimals) for number in self.value]
         count = int(repeat or len(fields) or 1)
         return "\n".join("".join(fields[k : k + count]) for k in range(0, len(fields), count))
 

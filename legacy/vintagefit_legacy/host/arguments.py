@@ -78,9 +78,8 @@ def one_each(name: str, value: ArrayLike, count: int, things: str) -> NDArray[np
     """A new vector of `count` finite numbers, from that many or from one for all."""
     array = finite_array(name, value)
     if array.shape not in ((), (count,)):
-        raise ValueError(
-            f"{name} must have a number for each of the {count} {things}, not shape {array.shape}"
-        )
+        wanted = f"a number for each of the {count} {things}"
+        raise ValueError(f"{name} must have {wanted}, not shape {array.shape}")
     return np.full(count, array)
 
 
@@ -113,7 +112,5 @@ def _refuse_unreal(array: NDArray[Any]) -> None:
         raise TypeError("it is complex")
     for classes, what, span in _TIMES:
         if any(issubclass(found, classes) for found in types):
-            raise TypeError(
-                f"it holds {what}; convert them to a unit of your choice, "
-                f"such as days with {span} / np.timedelta64(1, 'D')"
-            )
+            remedy = f"a unit of your choice, such as days with {span} / np.timedelta64(1, 'D')"
+            raise TypeError(f"it holds {what}; convert them to {remedy}")

@@ -22,13 +22,10 @@ _ENDINGS = ("SIGTERM", "SIGHUP")
 def same_file(one: Input, other: Input) -> bool:
     """Whether two names or open streams are one ordinary file, through any link."""
     with suppress(OSError, ValueError, AttributeError):  # what is absent cannot be spoilt
-        first = _status(one)
-        return stat.S_ISREG(first.st_mode) and os.path.samestat(first, _status(other))
+        files: tuple[Any, ...] = one, other
+        a, b = (os.stat(f if isinstance(f, str | os.PathLike) else f.fileno()) for f in files)
+        return stat.S_ISREG(a.st_mode) and os.path.samestat(a, b)
     return False
-
-
-def _status(file: Any) -> os.stat_result:
-    return os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())
 
 
 def check_not_input(path: str | os.PathLike[str], inputs: Iterable[Input]) -> None:

@@ -51,11 +51,9 @@ def visible(text: str, can_show: Callable[[str], bool] = bool) -> str:
     """With an escape, such as \\x1b, for each character that is unseen or cannot be shown."""
     if can_show is bool and text.isprintable():
         return text
-    return "".join(
-        c if c == "\n" or (_is_seen(c) and can_show(c)) else c.encode("unicode_escape").decode()
-        for c in text
-    )
-
-
-def _is_seen(character: str) -> bool:
-    return character.isprintable() or unicodedata.category(character) == "Zs"
+    pieces = list(text)
+    for i, c in enumerate(text):
+        is_seen = c.isprintable() or unicodedata.category(c) == "Zs"
+        if c != "\n" and not (is_seen and can_show(c)):
+            pieces[i] = c.encode("unicode_escape").decode()
+    return "".join(pieces)

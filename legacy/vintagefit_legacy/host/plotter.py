@@ -28,10 +28,8 @@ def _figure_class() -> "type[Figure]":
     try:
         from matplotlib.figure import Figure
     except ImportError as error:
-        raise ImportError(
-            'plots need matplotlib: run `pip install ".[plot]"` in the checkout, '
-            "or `pip install matplotlib`"
-        ) from error
+        remedy = 'run `pip install ".[plot]"` in the checkout, or `pip install matplotlib`'
+        raise ImportError(f"plots need matplotlib: {remedy}") from error
     return Figure
 
 

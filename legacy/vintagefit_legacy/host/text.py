@@ -166,9 +166,8 @@ def _check_encoding(encoding: str | None) -> None:
         if encoding is not None:
             "a".encode(encoding).decode(encoding, "replace")
     except (LookupError, UnicodeError):
-        raise ValueError(
-            f"unknown encoding {encoding!r}; examples are utf-8, utf-16, cp1250 and shift_jis"
-        ) from None
+        examples = "utf-8, utf-16, cp1250 and shift_jis"
+        raise ValueError(f"unknown encoding {encoding!r}; examples are {examples}") from None
 
 
 def _marked(data: bytes) -> str | None:

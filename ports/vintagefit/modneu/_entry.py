@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vintagefit.modneu._derivatives import is_misleading, remeasured
-from vintagefit.modneu._records import ModneuResult
+from vintagefit.modneu._records import ModneuResult, normality, record
 from vintagefit.modneu._search import Search
-from vintagefit.modneu._statistics import normality, record
 from vintagefit.modneu._sums import Sums
 from vintagefit.modneu.original._common import Fun
 from vintagefit.modneu.original._make_common import loaded

@@ -50,8 +50,7 @@ class GradientLine:
             t = -math.inf
         else:
             t = math.log1p(-al if self.bounded else al) / self._values[0]
-        step: Array = self._vectors @ (np.expm1(self._values * t) * self._newton)
-        return step
+        return np.asarray(self._vectors @ (np.expm1(self._values * t) * self._newton))
 
 
 def gradient_line_search(sums: Sums, max_steps: int, parts: Parts) -> Number:

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from vintagefit.modneu import original
 from vintagefit.modneu._derivatives import Curvature, Derivatives, curves_upwards
 from vintagefit.modneu._gradient_line import ALONG_GRADIENT_LINE, TITLE, gradient_line_search
-from vintagefit.modneu._records import SearchError, SingularMatrixError
-from vintagefit.modneu._statistics import record
+from vintagefit.modneu._records import SearchError, SingularMatrixError, record
 from vintagefit.modneu._sums import Point, Sums
 from vintagefit.modneu.original._common import Common, PivotError, StopError
 from vintagefit.modneu.original._modneu import Parts
@@ -38,7 +37,7 @@ class Search:
         """Where the stopping test was met, and the printed matrices."""
         sums, c = self._sums, self._sums.common
         try:
-            ss = self._search(c, max_steps)
+            ss = self._search(sums, max_steps)
         except StopError as stop:
             if not self._steps:
                 raise  # the model's own
@@ -64,13 +63,12 @@ class Search:
         points[:, c.varied()], bases[:, c.varied()] = path.points, path.bases
         return replace(path, points=points, bases=bases)
 
-    def _search(self, c: Common, max_steps: int) -> Number:
-        sums = self._sums
+    def _search(self, sums: Sums, max_steps: int) -> Number:
         odm = partial(original.odm, _negligible=sums.negligible)
         parts = Parts(_enexpe, self._inform, self._fisher, odm, _result, sums.pr, self._ends)
         try:
             if self._newtons:
-                return original.modneu(c, max_steps=max_steps, _parts=parts)
+                return original.modneu(sums.common, max_steps=max_steps, _parts=parts)
             return gradient_line_search(sums, max_steps, parts)
         except ArithmeticError as error:
             if self._routine != "step":

@@ -152,7 +152,10 @@ class Sums:
         x = self._parameters(c)
         curve = self._model(1, self._z, len(x), x)
         if type(curve) is not np.ndarray or curve.shape != self._shape:
-            curve = _whole_curve(curve, c.m)
+            curve = _reals(curve) if has_mask(curve) else np.asarray(curve)
+            if (shape := curve.shape) not in ((), self._shape):
+                raise _NoNumbers(f"the model returned an array of shape {shape} for {c.m} points")
+            curve = np.broadcast_to(curve, c.m)
         if curve.dtype.kind == "f" and c.real is float:
             deviations = (curve - self._expe) / self._vexpe
             ss = float(deviations.dot(deviations))
@@ -176,13 +179,6 @@ class Sums:
             point = len(self.curve) + 1
             return f"at point {point} the model gives NaN, an overflow, or 1e18 or more"
         return "half of chi-square is not below 1e18; start closer or enlarge the errors"
-
-
-def _whole_curve(values: Any, m: int) -> NDArray[Any]:
-    curve = _reals(values) if has_mask(values) else np.asarray(values)
-    if curve.shape not in ((), (m,)):
-        raise _NoNumbers(f"the model returned an array of shape {curve.shape} for {m} points")
-    return np.broadcast_to(curve, m)
 
 
 def _one_number(value: Any) -> object:

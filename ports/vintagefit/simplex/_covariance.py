@@ -100,7 +100,13 @@ def covariance(
     scales = [single(positive(f, "a grid factor")) for f in vector(factors, "factors", 3)]
     if ndat is None and isinstance(function, Template):
         ndat = function.data.ndat
-    choice, user = _choice(choice, constant, ndat)
+    if choice is None:
+        choice = 1 + (constant is not None) + 2 * (ndat is not None)
+    if (within("the choice of constant", choice, 1, 4) % 2 == 0) != (constant is not None):
+        raise ValueError("a constant goes with choices 2 and 4, and with no other")
+    if choice > 2 and ndat is None:
+        raise ValueError("choices 3 and 4 need ndat, the number of observations")
+    user = 1.0 if constant is None else positive(constant, "the covariance constant")
     value = value_at(function, point)
     if overflowed(abs(value)):
         raise ValueError("the function overflows or is undefined at the current point")
@@ -118,16 +124,6 @@ def covariance(
         grids.append(grid_results(factor, values, hessian, point[free], scale))
     numbers = tuple((free + 1).tolist())
     return Covariance(point, step, value, numbers, choice, user, scale, sigma, tuple(grids))
-
-
-def _choice(choice: int | None, constant: float | None, ndat: int | None) -> tuple[int, float]:
-    if choice is None:
-        choice = 1 + (constant is not None) + 2 * (ndat is not None)
-    if (within("the choice of constant", choice, 1, 4) % 2 == 0) != (constant is not None):
-        raise ValueError("a constant goes with choices 2 and 4, and with no other")
-    if choice > 2 and ndat is None:
-        raise ValueError("choices 3 and 4 need ndat, the number of observations")
-    return choice, 1.0 if constant is None else positive(constant, "the covariance constant")
 
 
 def as_printed(result: Covariance) -> Covariance:
@@ -179,10 +175,9 @@ def statistics(result: Covariance, constant: float) -> str:
     variances = np.diagonal(matrices, axis1=1, axis2=2)
     sd = np.sign(variances) * np.sqrt(np.abs(variances))  # negative, as section 8.2 describes
     text = _heading("PAR#", "STANDARD DEVIATIONS")
-    text += "".join(_row(f"{free[i]:3d}", sd[:, i]) for i in indices)
+    text += "".join(_row(f"{k:3d}", sd[:, i]) for i, k in enumerate(free))
     text += _heading("PAR#", "COEFFICIENTS OF VARIATION")
-    for i in indices:
-        text += _row(f"{free[i]:3d}", sd[:, i] / result.point[free[i] - 1], 8)
+    text += "".join(_row(f"{k:3d}", sd[:, i] / result.point[k - 1], 8) for i, k in enumerate(free))
     text += _heading("PAR#, PAR#", "CORRELATIONS")
     for i, j in combinations(indices, 2):
         cells = (g(value).ljust(16) for value in matrices[:, i, j] / sd[:, i] / sd[:, j])

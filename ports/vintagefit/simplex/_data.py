@@ -43,10 +43,8 @@ class Data:
         variables = np.array(real_array("x", x), order="C", ndmin=2)
         responses = real_array("yobs", yobs).copy()
         if variables.ndim != 2 or responses.shape != variables.shape[1:] or not variables.size:
-            raise ValueError(
-                f"x must have the shape (NVAR, NDAT) and yobs (NDAT,), "
-                f"not {variables.shape} and {responses.shape}"
-            )
+            given = f"{variables.shape} and {responses.shape}"
+            raise ValueError(f"x must have the shape (NVAR, NDAT) and yobs (NDAT,), not {given}")
         bad = np.flatnonzero(~(np.isfinite(variables).all(axis=0) & np.isfinite(responses)))
         if bad.size:
             raise ValueError(f"data point {bad[0] + 1} is masked or not finite; leave it out")

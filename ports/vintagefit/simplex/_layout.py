@@ -22,11 +22,8 @@ def chopped(value: float) -> str:
 
 def uncut(name: str, values: Iterable[float]) -> str:
     """The values that `chopped` leaves only two of their digits, each after its number."""
-    cut = [
-        (i, v)
-        for i, v in enumerate(values, 1)
-        if number(abs(v))[10:] and number(abs(v))[4:10].strip("0")
-    ]
+    shown = [(i, v, number(abs(v))) for i, v in enumerate(values, 1)]
+    cut = [(i, v) for i, v, text in shown if text[10:] and text[4:10].strip("0")]
     return "".join(f"{name} # {i} IS {v:.7G}, CUT OFF TO {chopped(v).strip()}.\n" for i, v in cut)
 
 

@@ -130,7 +130,7 @@ class Profiler:
     ) -> None:
         self._algorithm, (low, high) = data, span
         self._axis = within("the profile parameter", parameter, 1, data.n) - 1
-        self._low, self._high = vector([low, high], "the range").tolist()
+        self._span = vector([low, high], "the range").tolist()
         if not low < high:
             raise ValueError(f"the range must rise, but runs from {low} to {high}")
         counts = points if isinstance(points, tuple | list) else (points, points)
@@ -152,14 +152,12 @@ class Profiler:
             return self._holding(edit(self._holding(data, value)), value)
 
         axis, data, origin = self._axis, self._algorithm, self._start
-        ends = [(self._low, self._counts[0]), (self._high, self._counts[1])]
         if not self._inside:
-            nearer = self._low if origin[axis] < self._low else self._high
-            first = search(1, edited(data, nearer))
+            first = search(1, edited(data, np.clip(origin[axis], *self._span)))
             yield first
             data, origin = first.algorithm, first.point
         mirrored = None
-        for end, count in ends:
+        for end, count in zip(self._span, self._counts, strict=True):
             if end == origin[axis]:
                 continue
             values = np.linspace(origin[axis], end, count + 1)[1:]

@@ -31,10 +31,8 @@ def store(path: FileName, kind: str, lines: Iterable[str], overwrite: bool) -> N
 def check_log(path: FileName, inputs: Iterable[Input]) -> None:
     """Refuse to append to an input, or to any stored file, which would then no longer load."""
     check_not_input(path, inputs)
-    if head(path).lstrip().upper().startswith("# SIMPLEX "):
-        raise ValueError(
-            f"{os.fspath(path)} holds saved work, and is never appended to; give another name"
-        )
+    if head(name := os.fspath(path)).lstrip().upper().startswith("# SIMPLEX "):
+        raise ValueError(f"{name} holds saved work, and is never appended to; give another name")
 
 
 def head(path: FileName) -> str:
@@ -84,16 +82,12 @@ class TextFile:
     def check_header(self, kind: str) -> None:
         first = " ".join(next(self.lines(), "").upper().split(maxsplit=len(_header(kind))))
         self.line = 0
-        match = re.fullmatch(rf"# SIMPLEX {kind}, VERSION ([0-9]{{1,9}})", first)
-        if match is None:
-            raise ValueError(
-                f"this is not a SIMPLEX {kind.lower()} file, which begins with {_header(kind)!r}"
-            )
+        if not (match := re.fullmatch(rf"# SIMPLEX {kind}, VERSION ([0-9]{{1,9}})", first)):
+            wanted = f"a SIMPLEX {kind.lower()} file, which begins with {_header(kind)!r}"
+            raise ValueError(f"this is not {wanted}")
         if int(match[1]) != VERSION:
-            raise ValueError(
-                f"the file has format version {match[1]}, and this release "
-                f"reads version {VERSION}; upgrade vintagefit"
-            )
+            versions = f"format version {match[1]}, and this release reads version {VERSION}"
+            raise ValueError(f"the file has {versions}; upgrade vintagefit")
 
     def entries(self, kind: str) -> Iterator[str]:
         """The lines without comments, of a saved file whose END line shows that it is whole."""

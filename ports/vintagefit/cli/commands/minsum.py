@@ -58,8 +58,7 @@ def run_menus(
     if isinstance(sys.stdin, io.TextIOWrapper):
         # A title in another encoding should not end the session.
         sys.stdin.reconfigure(errors="surrogateescape")
-    names = ("alpha", "beta", "gamma", "repeat_extension", "multipoint")
-    variant = Variant(**{name: getattr(args, name) for name in names})
+    variant = Variant(**{name: getattr(args, name) for name in vars(Variant())})
     model = load_model(args.model)
     with blame_model(args.model):
         program(model, algorithm=args.algorithm, seed=args.seed, variant=variant, **options)

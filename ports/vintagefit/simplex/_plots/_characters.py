@@ -78,19 +78,16 @@ class _Canvas:
         return 0 <= column < self.columns and 0 <= row < self.rows
 
     def _scatter(self, columns: list[int], rows: list[int], style: Style) -> None:
-        own = set()
-        for k, place in enumerate(zip(columns, rows, strict=True)):
-            column, row = place
+        own: dict[tuple[int, int], bool] = {}
+        for k, (column, row) in enumerate(zip(columns, rows, strict=True)):
             if not self._inside(column, row):
                 continue
             old = self._spaces[row][column]
             if style.kind == "sequence":
                 new = COUNTING[k] if k < len(COUNTING) else style.character
             else:
-                new = coincide(old, style, place in own)
-                own.discard(place)
-                if old not in _SEQUENCE:
-                    own.add(place)
+                new = coincide(old, style, own.get((column, row), False))
+                own[column, row] = old not in _SEQUENCE
             self._spaces[row][column] = new
 
     def _line(self, x: Array, y: Array) -> Iterator[tuple[int, int]]:

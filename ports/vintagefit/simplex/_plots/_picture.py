@@ -89,10 +89,8 @@ def _number(digits: str) -> float:
 
 def load_picture(path: FileName) -> Picture:
     """Read a picture that was saved as text, in the resolution it was made for."""
-    if Path(path).suffix.lower() in IMAGES:
-        raise ValueError(
-            f"{os.fspath(path)}: an image cannot be recalled; save under a name like fit.plt"
-        )
+    if Path(name := os.fspath(path)).suffix.lower() in IMAGES:
+        raise ValueError(f"{name}: an image cannot be recalled; save under a name like fit.plt")
     # All points stand in the last line, so it may be as long as the file.
     with TextFile(path, longest_line=MOST_BYTES) as file:
         file.check_header(_KIND)

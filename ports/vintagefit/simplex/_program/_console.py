@@ -32,9 +32,8 @@ class Console:
     """
 
     def __init__(self, answers: TextIO | None, out: TextIO | None, folder: Path) -> None:
-        self.folder, self._answers, self._source = folder, answers or sys.stdin, "the answers"
-        if self._answers is sys.stdin:
-            self._source = "standard input"
+        self.folder, self._answers = folder, answers or sys.stdin
+        self._source = "standard input" if self._answers is sys.stdin else "the answers"
         if self._answers is None:
             raise ValueError("standard input is closed, so the menus can get no answers")
         stream = out or sys.stdout
@@ -130,7 +129,7 @@ class Console:
 
         return self.ask(prompt, parse, default, vital=vital)
 
-    def yes(self, prompt: str, default: bool, *, vital: bool = False) -> bool:
+    def yes(self, prompt: str, default: bool = False, *, vital: bool = False) -> bool:
         answer = self.choose(prompt, ("Y", "N", "YES", "NO"), "Y" if default else "N", vital=vital)
         return answer[0] == "Y"
 
@@ -179,8 +178,7 @@ class Console:
         # A script is asked even about an input, or its Y would be taken for the next name.
         if self.at_terminal:
             check(path, self.inputs)
-        question = f"{path.name} EXISTS. {verb}? Y,<N>?"
-        if path.exists() and not self.yes(question, False, vital=True):
+        if path.exists() and not self.yes(f"{path.name} EXISTS. {verb}? Y,<N>?", vital=True):
             raise ValueError(f"{path.name} is left as it is")
         check(path, self.inputs)
 

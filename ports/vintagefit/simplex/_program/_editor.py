@@ -93,8 +93,6 @@ class Editor:
                     self._field(each, i)
             elif each == "SL":
                 self._limit(alone=code == "SL")
-            elif each == "FN":
-                self._value("FN", "file_name", self._output_file)
             else:
                 self._value(each, *SETTINGS[each])
 
@@ -123,13 +121,11 @@ class Editor:
     def _value(self, code: str, field: str, parse: Callable[[str], Any]) -> None:
         value = getattr(self.data, field)
         shown = number(value) if isinstance(value, float) else value
-        self.data = self._console.ask(
-            f"CURRENT {_NAMES[code]}: {shown}\nNEW VALUE?",
-            lambda answer: self.data.replace(**{field: parse(answer)}),
-            self.data,
-            vital=code == "FN",
-        )
 
-    def _output_file(self, name: str) -> str:
-        self._console.may_append(self._console.path(name))
-        return name
+        def changed(answer: str) -> AlgorithmData:
+            if code == "FN":
+                self._console.may_append(self._console.path(answer))
+            return self.data.replace(**{field: parse(answer)})
+
+        prompt = f"CURRENT {_NAMES[code]}: {shown}\nNEW VALUE?"
+        self.data = self._console.ask(prompt, changed, self.data, vital=code == "FN")

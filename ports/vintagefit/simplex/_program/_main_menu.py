@@ -101,8 +101,8 @@ def _run(
     if not isinstance(algorithm, AlgorithmData | None):
         session.algorithm_file = Path(algorithm)
         algorithm = console.load(load_algorithm_data, session.algorithm_file)
-    data = data if isinstance(data, Data | None) else read_data(data)
     if data is not None:
+        data = data if isinstance(data, Data) else read_data(data)
         console.inputs.append(data._file)
     console.heading("FUNCTION MINIMIZER")
     with suppress(EOFError):
@@ -225,7 +225,7 @@ def _summary(session: Session) -> None:
     console, template = session.console, session.function
     session.summarize()
     prompt = "DISPLAY OBSERVED, PREDICTED AND RESIDUAL VALUES?\nY,<N>?"
-    if isinstance(template, Template) and console.yes(prompt, False):
+    if isinstance(template, Template) and console.yes(prompt):
         at = template.evaluate(session.algorithm.point)
         console.say("\n CASE   OBSERVED        PREDICTED       RESIDUAL        NORMALIZED")
         columns = (template.data.yobs, at.ypred, at.resid, at.normalized)

@@ -34,6 +34,7 @@ CHOOSE ONE OF THE FOLLOWING OPTIONS:
  4) RESIDUALS VS. Y
  5) RESIDUALS VS. X
  6) <EXIT>"""
+_RESPONSES = {"O": "observed", "P": "predicted"}
 _LABEL = "ENTER THE LABEL FOR THE {} AXIS"
 _MOST_POINTS = 100_000
 
@@ -96,14 +97,13 @@ class _PlotMaker:
 
     def _y_axis(self) -> str:
         code = self._console.choose("CHOOSE Y OBSERVED OR <Y PREDICTED>.\nO,<P>?", "OP", "P")
-        name = "observed" if code == "O" else "predicted"
-        self._range("xrange", "Y DATA", name)
-        return name
+        self._range("xrange", "Y DATA", _RESPONSES[code])
+        return _RESPONSES[code]
 
     def _scatter(self, vertical: str, horizontal: str, *, stems: bool = False) -> None:
         self._ask.lettering(_LABEL)
         style = self._ask.scatter_style()
-        if stems and self._console.yes("CONNECT THE RESIDUALS TO THE ZERO LINE?\nY,<N>?", False):
+        if stems and self._console.yes("CONNECT THE RESIDUALS TO THE ZERO LINE?\nY,<N>?"):
             style = replace(style, stems=True)
         self._screen.present(self._plot(vertical, horizontal, style))
 
@@ -117,12 +117,11 @@ class _PlotMaker:
         up = "observed" if across == "predicted" else "predicted"
         self._range("yrange", f"Y {up.upper()}", up)
         if self._ask.frame.high_resolution:
-            diagonal = self._console.yes("DO YOU WANT A 45 DEGREE LINE?\nY,<N>?", False)
-            self._ask.set(diagonal=diagonal)
+            self._ask.set(diagonal=self._console.yes("DO YOU WANT A 45 DEGREE LINE?\nY,<N>?"))
         self._scatter(up, across)
 
     def _residuals(self, horizontal: str) -> None:
-        normalize = self._console.yes("DO YOU WISH TO NORMALIZE THE RESIDUALS?\nY,<N>?", False)
+        normalize = self._console.yes("DO YOU WISH TO NORMALIZE THE RESIDUALS?\nY,<N>?")
         name = "normalized" if normalize else "residual"
         self._range("yrange", "RESIDUALS ", name)
         self._scatter(name, horizontal, stems=self._ask.frame.high_resolution)
@@ -138,16 +137,15 @@ class _PlotMaker:
             while True:
                 picture = picture.overlay(self._layer(code, across))
                 self._screen.present(picture)
-                if code == "O" or not console.yes("DO YOU WANT A NEW PREDICTION?\nY,<N>?", False):
+                if code == "O" or not console.yes("DO YOU WANT A NEW PREDICTION?\nY,<N>?"):
                     break
                 self._algorithm = Editor(console, self._algorithm, ["IP"]).run()
 
     def _layer(self, code: str, across: str) -> Picture:
         console, variable = self._console, int(across[1:])
-        if code == "O":
-            return self._plot("observed", across, self._ask.style())
-        if console.choose("USE <OBSERVED> OR GENERATED X VALUES?\n<O>,G?", "OG", "O") == "O":
-            return self._plot("predicted", across, self._ask.style())
+        prompt = "USE <OBSERVED> OR GENERATED X VALUES?\n<O>,G?"
+        if code == "O" or console.choose(prompt, "OG", "O") == "O":
+            return self._plot(_RESPONSES[code], across, self._ask.style())
         points = console.integer("HOW MANY POINTS? <100>", 2, _MOST_POINTS, 100)
         others = [
             console.real(f"ENTER VALUE FOR X({i}), OR <CR> FOR ITS MEAN", float(x.mean()))

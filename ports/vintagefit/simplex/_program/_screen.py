@@ -31,11 +31,10 @@ class Screen:
         """Offer the actions once. The code after the last one is the exit, which gives False."""
         frame = self.frame
         resolution = "HIGH" if frame.high_resolution else "LOW"
+        display = "ON" if self.display else "OFF"
         size = f"CURRENT HEIGHT={frame.height:3d} , WIDTH={frame.width:3d}"
         self._console.heading(title)
-        self._console.say(
-            text.format(resolution=resolution, size=size, display="ON" if self.display else "OFF")
-        )
+        self._console.say(text.format(resolution=resolution, size=size, display=display))
         code = self._console.integer("ENTER CODE:", 1, len(actions) + 1, default)
         if code <= len(actions):
             actions[code - 1]()
@@ -119,7 +118,7 @@ class PlotQuestions:
         console.say(f"SET RANGES FOR {subject}:")
         console.say(f" COMPUTED MIN= {number(single(low))}\n COMPUTED MAX= {number(single(high))}")
         span = description.widened(low, high)
-        if console.yes("DO YOU WISH TO CHANGE THESE VALUES?\nY,<N>?", False):
+        if console.yes("DO YOU WISH TO CHANGE THESE VALUES?\nY,<N>?"):
             span = console.span("PLEASE ENTER MINIMUM", "PLEASE ENTER MAXIMUM")
         self.set(**{axis: span})
 
@@ -137,9 +136,8 @@ class PlotQuestions:
         code = self._console.integer("CHOOSE PLOT TYPE (<1>-6)", 1, 6, 1)
         if code > 1:
             return replace(style, kind=KINDS[code])
-        if asterisk:
-            return style
-        return self._field("ENTER STOP CHARACTER (2-9,A-Z,a-<z>)", style, "stop")
+        prompt = "ENTER STOP CHARACTER (2-9,A-Z,a-<z>)"
+        return style if asterisk else self._field(prompt, style, "stop")
 
     def scatter_style(self) -> Style:
         """The shorter questions of appendix C, for plots that are always scatter plots."""
