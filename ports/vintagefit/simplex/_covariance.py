@@ -51,7 +51,7 @@ class Covariance:
 
     def listing(self) -> str:
         """The original's report (listing 1.3), with its wrong determinants and its rounding."""
-        printed, sigma = as_printed(self), " * 0.5 * SIGMA**-2" if self.choice > 2 else ""
+        printed, sigma = self._as_printed(), " * 0.5 * SIGMA**-2" if self.choice > 2 else ""
         return (
             "\nOUTPUT FROM COVARIANCE MATRIX FROM SIMPLEX MINIMIZER\n"
             f"\nPOINT\n{numbered(map(g, self.point), 4)}"
@@ -61,6 +61,17 @@ class Covariance:
             + statistics(printed, self.constant)
             + "".join(trouble(k, grid) for k, grid in enumerate(printed.grids, 1))
         )
+
+    def _as_printed(self) -> "Covariance":
+        """The original's figures: its mixed derivatives squared the factor in single precision."""
+        estimates = self.point[np.array(self.free) - 1]
+        grids = []
+        for grid in self.grids:
+            square = grid.factor * grid.factor
+            hessian = grid.hessian * (square / single(square) if 0 < square < math.inf else 1.0)
+            np.fill_diagonal(hessian, np.diag(grid.hessian))
+            grids.append(grid_results(grid.factor, grid.values, hessian, estimates, self.constant))
+        return replace(self, grids=tuple(grids))
 
     def _repr_html_(self) -> str:
         return preformatted(self.listing())
@@ -124,18 +135,6 @@ def covariance(
         grids.append(grid_results(factor, values, hessian, point[free], scale))
     numbers = tuple((free + 1).tolist())
     return Covariance(point, step, value, numbers, choice, user, scale, sigma, tuple(grids))
-
-
-def as_printed(result: Covariance) -> Covariance:
-    """The original's figures: its mixed derivatives squared the factor in single precision."""
-    estimates = result.point[np.array(result.free) - 1]
-    grids = []
-    for grid in result.grids:
-        square = grid.factor * grid.factor
-        hessian = grid.hessian * (square / single(square) if 0 < square < math.inf else 1.0)
-        np.fill_diagonal(hessian, np.diag(grid.hessian))
-        grids.append(grid_results(grid.factor, grid.values, hessian, estimates, result.constant))
-    return replace(result, grids=tuple(grids))
 
 
 def trouble(k: int, grid: CovarianceGrid) -> str:

@@ -4,8 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from vintagefit.simplex import _covariance
-from vintagefit.simplex._covariance import Covariance, as_printed, covariance, statistics, trouble
+from vintagefit.simplex._covariance import FACTORS, Covariance, covariance, statistics, trouble
 from vintagefit.simplex._layout import chopped, number, numbered, uncut
 from vintagefit.simplex._models import Template
 from vintagefit.simplex._numbers import parse_real, single
@@ -67,7 +66,7 @@ def covariance_menu(session: Session) -> None:
         choice = console.integer("ENTER <1>,2:", 1, 2, 1)
     constant = None if choice % 2 else console.ask("ENTER THE CONSTANT (> 0)", _positive)
     result = covariance(session.function, data, factors=factors, choice=choice, constant=constant)
-    console.say(_progress(as_printed(result)))
+    console.say(_progress(result._as_printed()))
     if choice > 2:
         console.remark(_SIGMA.format(len(result.free), number(result.sigma)))
     while (code := console.choose(_RESULTS_MENU, "DFRQ")) != "Q":
@@ -106,7 +105,7 @@ def _positive(answer: str) -> float:
 
 
 def _factors(console: Console) -> list[float]:
-    factors = list(map(single, _covariance.FACTORS))
+    factors = list(map(single, FACTORS))
     console.say(f"GRID FACTORS:\n{numbered(map(chopped, factors))}")
     console.remark(uncut("FACTOR", factors))
     while True:
