@@ -19,7 +19,7 @@ from vintagefit.formulas._operations import LOGARITHMS
 _Value = TypeVar("_Value")
 
 _REMEMBERED = 6  # the search comes back to the last point, or to the one before a failed step
-_NO_FLOOR = 1e-70
+_NO_FLOOR = 1e-70  # for `Accuracy.floor`, to keep the error relative however small a state is
 _SMALL = 40  # up to so many equations, the sensitivities add hardly any time
 
 

@@ -31,8 +31,8 @@ class Binding(NamedTuple):
     """The explanatory columns. For differential equations the time is first."""
     responses: list[Response]
     changes: Mapping[str, Indices] = {}
-    """For each column in differential equations and each row of the table, the row at which
-    the column first changes in that experiment, or -1."""
+    """A column in differential equations must be constant within an experiment. For each such
+    column and each row, this is where it first changes in that row's experiment, or -1."""
 
     @property
     def is_implicit(self) -> bool:
@@ -49,7 +49,7 @@ def bind_statements(
     defined = {} if is_formula else defined_names(statements)
     for name in defined.keys() & given:
         raise defined[name].error(f"{name} is defined here, so it takes no start value")
-    found: dict[str, Column] = {}
+    found: dict[str, Column] = {}  # the explanatory columns
     resolved = []
     for each in statements:
         right, texts = resolve_texts(each.right, table, [*given, *defined])
@@ -62,7 +62,7 @@ def bind_statements(
     in_table = _names.column_names(table, [*lefts, *defined, *unset])
 
     times: list[str] = []
-    written = resolved
+    written = resolved  # with the abbreviations written out
     if not is_formula:
         time, times = _time(resolved, table, [name for name in unset if name not in defined])
         found = ({times[0]: time} if time else {}) | found
@@ -107,7 +107,7 @@ def bind_statements(
     rows = {name: keys.index((column.index, column.equals)) for name, column in found.items()}
     model: Model = FormulaModel(outputs, parameters, rows)
     if system:
-        for name in (name for name in system.origin.names if name in parameters):
+        if name := next((each for each in system.origin.names if each in parameters), ""):
             raise ValueError(
                 f"in the statement {system.origin.text!r:.60}: the initial time may not be the "
                 f"parameter {name}; write a number or a column, or += for a dose at {name}"
@@ -119,8 +119,8 @@ def bind_statements(
 
 def _as_ratio(statement: Statement, table: Table) -> Statement:
     """Read a lone `dy/dx = ...` as the ratio of two columns, if the table has dy and dx."""
-    with suppress(ValueError):
-        if statement.kind == "equation":
+    if statement.kind == "equation":
+        with suppress(ValueError):
             text, left, right = parse(statement.text)
             if all(name in table for name in left.names):
                 return Statement(text, "definition", None, left, right)

@@ -14,7 +14,7 @@ from vintagefit.fitting.posing._problem import Problem
 from vintagefit.formulas._analysis import undefined_step
 from vintagefit.formulas._tokens import spelling
 
-# Beyond these, squares leave the range of double precision.
+# Beyond these sizes, a sum of squares may overflow or underflow.
 SMALLEST, LARGEST = 1e-130, 1e130
 
 
@@ -42,7 +42,7 @@ def check_data(problem: Problem, needed: int | None = None) -> None:
     size = np.abs(problem.weigh(y)).max()
     if size and not SMALLEST < size < LARGEST:
         what = ", ".join(titles)
-        raise ValueError(f"{what} is of size {size:g}, too extreme to square; rescale it")
+        raise ValueError(f"{what} is of size {size:g}, too large or small to square; rescale it")
     if isinstance(problem.model, DifferentialModel):
         _check_experiment(problem, problem.model)
 

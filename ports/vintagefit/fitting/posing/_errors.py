@@ -24,8 +24,8 @@ Errors: TypeAlias = str | ArrayLike
 @dataclass(frozen=True, eq=False)
 class Stated:
     values: Array
-    """One for each row of the table."""
-    source: Quantity | None
+    """The standard error in each row of the table."""
+    source: Quantity | None  # None if numbers were given
     inputs: Mapping[str, Array] | None = None
     """The formula's columns, if it uses `fitted()`. In `values`, the data stand in for that."""
     slopes: Array | None = None

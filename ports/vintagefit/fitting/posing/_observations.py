@@ -76,7 +76,7 @@ def pose(
 
 
 def _changes(model: DifferentialModel, x: Array, codes: Indices) -> dict[str, Indices]:
-    """`Binding.changes`. Rows with gaps count too, since a dose often has a row to itself."""
+    """Find `Binding.changes`. Rows with gaps count, since a dose often has a row to itself."""
     changes = {}
     for name in (name for name in model.system.constants if name in model.rows):
         values = x[model.rows[name]]
@@ -104,10 +104,8 @@ def _in_series(
     table = whole.in_series(*marks)
     for column in (column for column in selection.columns if column.is_clock):
         if not np.array_equal(column.read(whole), column.read(table), equal_nan=True):
-            raise ValueError(
-                f"the condition on {column.heading} is in doubt, since these clock times start "
-                f"over; {remedy}"
-            )
+            cause = "since these clock times start over"
+            raise ValueError(f"the condition on {column.heading} is in doubt, {cause}; {remedy}")
     columns = [
         replace(column, calendar=table.calendar(column.index)) if column.is_clock else column
         for column in binding.columns

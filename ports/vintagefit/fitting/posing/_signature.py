@@ -68,7 +68,7 @@ class Signature:
     def bind(self, parameters: list[str], y: str | None, spoken_for: Collection[str]) -> Binding:
         first, *rest = self.arguments
         if first.name in parameters:
-            raise ValueError(f"{first.name}, the model's first argument, is for x: no parameter")
+            raise ValueError(f"{first.name}, the model's first argument, is x and not a parameter")
         needy = [a.name for a in rest if a.name not in parameters and a.default is a.empty]
         explanatory = [first.name, *needy]
         table = self.table
