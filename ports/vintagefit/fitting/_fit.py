@@ -1,4 +1,4 @@
-"""`fit`: a table and a model, through the old programs."""
+"""`fit`: its arguments, and the first stage, which poses the problem."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -123,7 +123,10 @@ def fit(
     origin: object = None,
     dates: str | None = None,
 ) -> FitResult | FitComparison | FitGroups:
-    """Fit a model to a table by least squares, with one of the old programs.
+    """Fit a model to a table by least squares.
+
+    With start values, one of the old programs searches from there. Without them, vintagefit's own
+    search finds the minimum, and the old program confirms it. The result says which code ran.
 
     Parameters
     ----------
@@ -132,7 +135,8 @@ def fit(
     model : str or callable
         A formula such as ``"y = a*exp(-k*t)"``; several statements, which may be differential
         equations, as in ``"dy/dt = -k*y; y(0) = a"``; or a function ``f(x, a, k)`` of whole
-        columns, as for `curve_fit` and lmfit.
+        columns, as for `curve_fit` and lmfit. ``"0 = x^2 + y^2 - r^2"`` is an implicit curve,
+        for the method "odr".
     start : mapping of str to float
         The parameters' start values. In a formula, any other name that is no column is a
         parameter too, and its start value is sought. For a function it may be a sequence in the
@@ -143,12 +147,15 @@ def fit(
         For a function only: the explanatory column or columns, and the response. By default
         the columns named like its arguments, and the column y or the only one left.
     y_error : str, float or array_like, or a mapping from responses to such
-        The standard errors of the response: a column, a formula over columns, or numbers.
+        The standard errors of the response: a column, a formula over columns, or numbers. A
+        formula may use the model's value, as in ``"0.05*fitted()"`` or ``"sqrt(fitted())"``.
     x_error : the same, or a mapping from explanatory columns to such
         For "odr". Zero marks an exact value, and a column that the mapping omits is exact.
         Without it, every x has the error 1.
+    correlation : str, float or array_like
+        For "odr": the correlation of each row's errors in x and y, from -1 to 1.
     absolute_errors : bool
-        If true, the covariance is not scaled by the residual variance.
+        If true, the stated errors are taken as true, and not rescaled to the residuals.
     fixed : mapping of str to float, or names
         Parameters to hold at these values, or at their start values.
     bounds : mapping of str to (lower, upper)
@@ -166,8 +173,10 @@ def fit(
         Values to compute from the parameters, such as ``"half = ln(2)/k"``.
     level : float
         The confidence level of the intervals and of the region.
+    profile : bool
+        Whether to add profile-likelihood intervals, which need not be symmetric.
     region : bool
-        Whether to find Beale's confidence region. Not for "odr".
+        Whether to find Beale's region, the parameters that the data allow together. Not for "odr".
     listing : bool
         Whether to keep the original program's report in the result.
     max_iterations : int

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FitResult(Record):
-    """The end of a fit. Printing it gives the summary.
+    """The result of one fit. Printing it gives the summary.
 
     Attributes
     ----------
@@ -30,11 +30,11 @@ class FitResult(Record):
     derived : dict of str to Estimate
         The values that `derive` asked for.
     converged : bool
-        Whether the end point passed the check that is common to all methods.
+        Whether the search ended at a minimum at which the data determine every parameter.
     message : str
         Why the search stopped, and what is wrong with the end point if anything is.
     warnings : tuple of str
-        The doubts about a minimum: signs of a poor fit, and other minima.
+        The doubts about the result, such as a poor fit, an outlier or another minimum.
     found_starts : dict of str to float
         The start values that were not given, as the search found them.
     covariance : ndarray
@@ -52,6 +52,8 @@ class FitResult(Record):
         The rows that were left out for a gap.
     level : float
         The confidence level of the intervals and of the region.
+    profile : dict of str to (lower, upper), or None
+        The profile-likelihood intervals, if they were asked for. An open side is infinite.
     region : vintagefit.crunch.ConfidenceRegion or None
         Beale's region for the varied parameters, if it was asked for and the fit converged.
     listing : str or None
@@ -72,9 +74,11 @@ class FitResult(Record):
         `values` the weighted sum of squares there, and `evaluations` their count so far. A group
         has none.
     absolute_errors : bool
-        Whether the covariance takes the stated errors at their word.
+        Whether the covariance takes the stated errors as true, without rescaling.
     x, x_error, delta : dict of str to ndarray
         By explanatory column: its values and, for "odr", their stated and estimated errors.
+    error_correlation : ndarray or None
+        The stated correlation of each row's errors.
     y, y_error, fitted : ndarray
         The response, its stated errors or None, and the model's values at `x + delta`.
         `residuals` is `y - fitted`.

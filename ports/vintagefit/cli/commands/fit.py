@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 EXAMPLE = 'vintagefit fit examples/mussels.csv --model "length = linf*(1-exp(-k*(age-t0)))"'
 
+_ERRORS = "Each is a column, a number, or a formula such as 0.05*fitted() or sqrt(fitted())."
 _AS_GIVEN = (
     *("method", "absolute_errors", "level", "profile", "region", "listing", "max_iterations"),
     *("where", "missing", "by", "derive", "correlation"),
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", help="the table; - reads standard input")
     model = parser.add_mutually_exclusive_group(required=True).add_argument
-    model("--model", metavar="FORMULA", help='such as "y = a*exp(-k*t)"; ; parts statements')
+    model("--model", metavar="FORMULA", help='such as "y = a*exp(-k*t)", or several with ; between')
     model("--model-file", metavar="FILE", help="the same, from a file")
     add("--start", **listed, metavar="NAME=VALUE,...", help="start values; the others are sought")
     add(
@@ -58,12 +59,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="omit",
         help="rows with gaps (default: omit)",
     )
-    add("--by", action="append", metavar="COLUMN,...", help="fit each group of rows alike in these")
+    add("--by", action="append", metavar="COLUMN,...", help="fit each group of rows with one label")
     add("--shared", **listed, metavar="NAME,...", help="parameters that are common to all groups")
 
-    add = parser.add_argument_group(
-        "errors: a column, a number, or a formula like 0.05*fitted()"
-    ).add_argument
+    add = parser.add_argument_group("errors", _ERRORS).add_argument
     add("--y-error", **listed, metavar="[RESPONSE=]ERROR,...", help="those of what is measured")
     add("--x-error", **listed, metavar="[COLUMN=]ERROR,...", help="those of x; 0 is exact (odr)")
     add("--correlation", metavar="R", help="of the errors in x and y, from -1 to 1 (odr)")
@@ -78,8 +77,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--level", type=float, default=0.95, metavar="P", help="of confidence (default: 0.95)")
     add("--profile", action="store_true", help="add intervals that need not be symmetric")
-    add("--region", action="store_true", help="add the limits of Beale's confidence region")
-    add("--listing", action="store_true", help="print the original program's report too")
+    add("--region", action="store_true", help="add the limits of the joint confidence region")
+    add("--listing", action="store_true", help="print the old program's own report too")
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--csv", metavar="FILE", help="save the table of groups")
     add("--plot", metavar="FILE", help="draw data, curve, band and residuals (.png, .svg or .pdf)")

@@ -56,7 +56,8 @@ def add_remarks(outcomes: Outcomes) -> None:
 def _tell_of_errors(outcomes: Outcomes, fits: Indices) -> set[int]:
     """Tell of outliers and of biased weights. Returns the fits that have an outlier."""
     problem, biases = outcomes.problem, bias(outcomes)
-    found = outliers(outcomes, fits) if len(fits) else {}
+    is_guessed = problem.x_error is not None and not problem.about.x_errors  # as 1, by default
+    found = outliers(outcomes, fits) if len(fits) and not is_guessed else {}
     for k, (j, distance) in found.items():
         outcomes.extras[k].doubts.append(
             f"{problem.about.table.locate(int(problem.rows[j]))} is an outlier, "
