@@ -8,7 +8,7 @@ from tests.tables import line_of
 from tests.tables.test_table import read_saved
 from tests.tables.test_table_doubts import refused
 from tests.tables.workbooks import xlsx
-from vintagefit.tables._load import load_table
+from vintagefit.tables._table import load_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

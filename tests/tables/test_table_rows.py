@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from tests.tables import line_of
 from tests.tables.test_table import read_saved
 from tests.tables.test_table_doubts import refused
-from vintagefit.tables._load import load_table
+from vintagefit.tables._table import load_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,7 +9,7 @@ import pytest
 from tests.tables.test_table import read_saved
 from tests.tables.test_table_doubts import refused
 from tests.tables.workbooks import ods, xls, xlsx, zipped
-from vintagefit.tables._load import load_table
+from vintagefit.tables._table import load_table
 
 pytest.importorskip("python_calamine")
 pytestmark = pytest.mark.filterwarnings("error")

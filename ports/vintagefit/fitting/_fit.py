@@ -23,7 +23,8 @@ from vintagefit.fitting.posing._signature import Signature
 from vintagefit.fitting.reporting._derived import Derive, parse_derived
 from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.formulas._tokens import tokenize
-from vintagefit.tables._load import TableOptions, load_table
+from vintagefit.tables._options import TableOptions
+from vintagefit.tables._table import load_table
 
 Model: TypeAlias = str | Callable[..., Any]
 Start: TypeAlias = Mapping[str, float] | ArrayLike | None

@@ -230,3 +230,15 @@ def wrap_table(data: object, **options: Unpack[TableOptions]) -> Table:
         checked.refuse("must be given when the table is read", "origin", "dates")
         return data
     return Table(MemorySource(data), checked)
+
+
+def load_table(
+    data: object, wanted: Collection[str] = (), **options: Unpack[TableOptions]
+) -> Table:
+    """A path, "-" for standard input, or a table in memory. An option that is None is not given.
+
+    An option that does not apply to the data raises ValueError.
+    """
+    if isinstance(data, str | os.PathLike):
+        return read_table(data, wanted, **options)
+    return wrap_table(data, **options)

@@ -67,6 +67,3 @@ def slope(
         if error < before:
             break
     return best
-
-
-slope_by_parameter = slope

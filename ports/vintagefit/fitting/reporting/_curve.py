@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vintagefit.fitting._types import Array
-from vintagefit.fitting.models._differences import slope_by_parameter
+from vintagefit.fitting.models._differences import slope
 from vintagefit.fitting.models._function import FunctionModel
 from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.posing._columns import Column
@@ -51,6 +51,6 @@ class Curve:
             for row, j in zip(slopes, wanted, strict=True):
                 if not np.isfinite(row[np.isfinite(centre)]).all():
                     size, bounds = np.abs(beta[j] or 1.0), self.bounds[j]
-                    row[:] = slope_by_parameter(values, centre, beta, j, size, bounds, model.noise)
+                    row[:] = slope(values, centre, beta, j, size, bounds, model.noise)
             variance = np.einsum("in,in->n", covariance[np.ix_(wanted, wanted)] @ slopes, slopes)
             return np.asarray(np.sqrt(np.maximum(variance, 0.0)))

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices
-from vintagefit.fitting.posing._advice import model_advice
-from vintagefit.fitting.posing._checks import leave_out
+from vintagefit.fitting.posing._checks import leave_out, model_advice
 from vintagefit.fitting.reporting._cautions import bias, outliers
 from vintagefit.fitting.searching._outcomes import Outcomes
 from vintagefit.fitting.searching.judge._doubts import Quality

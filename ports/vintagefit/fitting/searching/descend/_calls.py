@@ -10,7 +10,7 @@ import numpy as np
 
 from vintagefit.fitting._types import Array
 from vintagefit.fitting.models._model import Model
-from vintagefit.fitting.posing._advice import model_advice
+from vintagefit.fitting.posing._checks import model_advice
 from vintagefit.fitting.posing._problem import Problem
 from vintagefit.fitting.searching._linearization import Linearization, linearize
 from vintagefit.fitting.searching._outcomes import Plan
