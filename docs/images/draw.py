@@ -37,7 +37,8 @@ def five_methods():
     from tests.pictures.searches import PROBLEMS
 
     problem = PROBLEMS[2]
-    paths = problem.paths() | {"SIMPLEX": problem.simplex(step=(5, 0.1))}
+    found = problem.paths() | {"SIMPLEX": problem.simplex(step=(5, 0.1))}
+    paths = {name: found[name] for name in ("ODRPACK", "MODNEU", "SIMPLEX", "PEIDE")}  # as in fit
     best = paths["ODRPACK"].points[-1]
     region = confidence_region(problem.sum, best, len(problem.x), vectorized=True).points
     note = "An evaluation by PEIDE includes the derivatives. The model is y = a*(1 - exp(-k*x))."

@@ -155,7 +155,7 @@ class Searches(NamedTuple):
                 finite = track[np.isfinite(track).all(axis=1)]
                 busy.append(steps.along(finite, 1 + 500 // len(track)))
         if self.region is not None and len(methods) in (0, len(self.paths)):
-            size = 1.5 if len(self.names) > 1 else 10
+            size = 10 if len(self.names) == 1 else 1.5 if len(self.region) > 1000 else 3
             dots: dict[str, Any] = {"color": _PURPLE, "zorder": 1.5, "rasterized": True}
             axes.plot(*self._edge.T, ".", **dots, ms=size, mew=0, gid="region")
             axes.plot([], [], ".", color=_PURPLE, label="CRUNCH's points")

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial import ConvexHull
 
-from vintagefit.pictures._parts import BLUE, GREEN, GREY, ORANGE, RED, Array, label
+from vintagefit.pictures._parts import BLUE, GREEN, GREY, RED, Array, label
 from vintagefit.results._path import SearchPath
 
 # Methods often take the same steps, so each is drawn finer than the one beneath it.
-_STYLES = (BLUE, "o", 7.0), (ORANGE, "s", 4.5), (RED, "D", 3.5), (GREEN, "^", 3.5)
+_STYLES = (BLUE, "o", 7.0), (GREEN, "s", 4.5), (RED, "D", 3.5), ("0.2", "^", 3.5)
 _MOST_TRIANGLES, _MOST_OUTLINES = 80, 6  # of a simplex with two parameters, and with more
 _MOST_MARKERS = 40
 _VISIBLE = 0.02  # the least size of a simplex worth drawing, as a share of the view
