@@ -160,10 +160,16 @@ class Terminal:
     def __init__(self, descriptor):
         self.descriptor, self.unread = descriptor, ""
 
-    def expect(self, text, then=""):
-        """Wait for the text, type `then`, and return what came before the text."""
+    def expect(self, text, then="", again=""):
+        """Wait for the text, type `then`, and return what came before the text.
+
+        `again` is typed after each silence of five seconds.
+        """
         deadline = time.monotonic() + 60
         while text not in self.unread:
+            if again and not select.select([self.descriptor], [], [], 5)[0]:
+                os.write(self.descriptor, again.encode())
+            assert time.monotonic() < deadline, f"no {text!r} in {self.unread!r}"
             ready = select.select([self.descriptor], [], [], max(0, deadline - time.monotonic()))
             assert ready[0], f"no {text!r} in {self.unread!r}"
             self.unread += os.read(self.descriptor, 4096).decode().replace("\r", "")
@@ -220,7 +226,8 @@ def test_a_session_at_a_terminal_with_control_c(tmp_path):
         assert "ACTION ACCEPTED" in terminal.expect("SEARCH INTERRUPTED")
         terminal.expect("MAIN MENU)\n", "n\n")
         terminal.expect("ENTER CODE:\n", "\x03")
-        terminal.expect("ENTER 12 TO QUIT.")
+        # Python does not see a signal that comes in the instant before it begins to read.
+        terminal.expect("ENTER 12 TO QUIT.", again="\x03")
         terminal.expect("ENTER CODE:\n", "5\n")
         resumed = terminal.expect("SIMPLEX MENU")
         terminal.expect("ENTER CODE:\n", "\x04")
