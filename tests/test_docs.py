@@ -71,3 +71,7 @@ def test_the_example_in_help_is_one_of_the_manuals(name):
     example = importlib.import_module(f"{commands.__name__}.{name}").EXAMPLE
     blocks = [block for page in PAGES for block in BLOCK.findall(page.read_text(encoding="utf-8"))]
     assert any(example in body for language, _, body in blocks if language == "sh")
+
+
+def test_no_page_has_a_name_that_sphinx_writes_itself():
+    assert not {page.stem for page in PAGES} & {"search", "genindex", "py-modindex"}

@@ -231,3 +231,15 @@ def test_the_shared_cases(shared, name, model, expected, words, recwarn):
         assert result.values[key] == pytest.approx(value, rel=2e-6 if len(str(value)) > 6 else 2e-3)
     said = " ".join(str(each.message) for each in recwarn)
     assert words in said if words else not said
+
+
+def test_ratios_of_isotopes_name_columns_and_a_formula_must_quote_them(tmp_path):
+    (path := tmp_path / "a.csv").write_text(
+        "87Rb/86Sr,87Sr/86Sr,2SD\n1,0.71,2\n2,0.72,2\n3,0.73,2\n"
+    )
+    model = "'87Sr/86Sr' = a + b*'87Rb/86Sr'"
+    assert fit(path, model, y_error="'2SD'/2").values == pytest.approx({"a": 0.7, "b": 0.01})
+    with pytest.raises(ValueError, match="'2SD' needs its quotes"):
+        fit(path, model, y_error="2SD/2")
+    with pytest.raises(ValueError, match=r"such as 0.05\*fitted\(\) for 5%"):
+        fit(path, model, y_error="3%")

@@ -62,6 +62,7 @@ GAP = re.compile(
 _GAP_IN_TEXT = re.compile(rf"|NA|N/A|n/a|NaN|nan|NaT|<NA>|NULL|null|{SPREADSHEET_ERROR}")
 # Infinity and a number too wide for its field are no gaps: there was a value.
 _MISSING = re.compile(rf"{GAP.pattern}|[-+]?inf(?:inity)?|[-?.*#]+", re.IGNORECASE)
+_ISOTOPES = re.compile(r"\d+[A-Z][a-z]?\*? ?[/_] ?\d+[A-Z]")  # a name, as 87Sr/86Sr is
 _MISTYPED = re.compile(r"[-+<>=~\u2264\u2265$\u20ac\u00a3'\"(., ]*\d|-?[OolI]\d*[.,]\d")
 
 _CORRECT = "correct it or leave the row out"
@@ -89,7 +90,7 @@ def kind(cell: str) -> Kind:
         return Kind.NUMBER
     if _MISSING.fullmatch(cell):
         return Kind.MISSING
-    return Kind.MISTYPED if _MISTYPED.match(cell) else Kind.WORD
+    return Kind.MISTYPED if _MISTYPED.match(cell) and not _ISOTOPES.match(cell) else Kind.WORD
 
 
 def quote(text: str) -> str:

@@ -80,7 +80,8 @@ def _check_errors(problem: Problem, errors: Array, given: Stated, name: str, *, 
         floor = 1 if "sqrt" in text.lower() else f"{errors.min(where=sound, initial=1e3):.2g}"
         own = spelling(column.heading) if column else text
         example = f'--y-error "max({own}, {floor})"'
-        rule += f"; give it a floor, as in {example}, or {leave_out(problem, k)}"
+        rule += '; for counts, write --y-error "sqrt(fitted())"; or' if floor == 1 else ";"
+        rule += f" give it a floor, as in {example}, or {leave_out(problem, k)}"
     raise ValueError(f"{place}: the error of {name}{origin} is {errors[k]:g}, but must be {rule}")
 
 

@@ -64,8 +64,12 @@ def stated(
         formula = given if given in table else parse_expression(given, fitted=fitted is not None)
         source = Quantity.over(table, formula, aliases)
     except ValueError as error:
-        percentage = "write a percentage as a formula, such as 0.05*y for 5% of y"
-        cause = percentage if given.rstrip().endswith("%") else error
+        cause = str(error)
+        if given.rstrip().endswith("%"):
+            example = "0.05*x" if fitted is None else "0.05*fitted()"
+            cause = f"write a percentage as a formula, such as {example} for 5%"
+        elif odd := [each for each in table.names if each in given and not each.isidentifier()]:
+            cause += f"; in a formula, a column's name such as {odd[0]!r} needs its quotes"
         raise ValueError(f"the errors of {name}, {given!r:.40}: {cause}") from None
     if fitted is None or FITTED not in source.expression.names:
         return Stated(source.read(table), source)
