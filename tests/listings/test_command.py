@@ -37,6 +37,7 @@ def _files(tmp_path, monkeypatch):
         ("old new --ignore TIME --ignore DATE --rtol 0.01", 0, "or rtol 0.01"),
         ("old new --ignore TIME --atol 0.01", 0, "or atol 0.01"),
         ("old new --ignore TIME --atol 0.01 --layout", 1, "spacing"),
+        ("old new --ignore TIME --rtol 1d-2 --atol 1.D-9", 0, "rtol 0.01 or atol 1e-09"),
         ("old empty", 1, "2 lines missing"),
     ],
 )
@@ -56,7 +57,7 @@ def test_same_or_different(arguments, status, words, capsys):
         ("old new --atol inf", "atol must be a finite number"),
         ("old absent", "absent: "),
         ("old .", ".: "),
-        ("binary binary", "a binary file"),
+        ("binary binary", "a binary file, not text; give the program's printed report, as plain"),
         ("old endless", "over the limit of 1 MB"),
         ("- -", "only one"),
     ],
@@ -66,3 +67,9 @@ def test_a_mistake(arguments, words, capsys):
     out, err = capsys.readouterr()
     assert not out
     assert words in err
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_huge_rtol_draws_a_warning(capsys):
+    assert main(["compare", "old", "near", "--rtol", "1e5"]) == 0
+    assert "warning: rtol 100000 lets a number change" in capsys.readouterr().err

@@ -4,6 +4,7 @@ import io
 import pickle
 import random
 import re
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,9 @@ from vintagefit.listings import _alignment, check_fn, compare
         ("123.456789.012345.678", "123.457789.011345.679"),
         ("  1.250123.456789.012", "  1.250123.457789.012"),
         ("  120.  130.", "  121.  130."),
+        ("TOTAL 1234560.", "TOTAL 1234560.3"),
+        ("TOTAL 1234560. KG", "TOTAL 0.123456E+07 KG"),
+        ("TOTAL -0.", "TOTAL 0."),
         ("A\n\n\f B \r\nC\x1a", "\ufeffA\rB\n \n\fC\n"),
         ("caf\u00e9\u00a01.0", "cafe\u0301 1.0"),
     ],
@@ -67,6 +71,9 @@ def test_too_far_apart(old, new):
         ("NFEV = 1000000", "NFEV = 1000001"),
         ("5", "5.1"),
         ("STOPPED AFTER STEP 5.", "STOPPED AFTER STEP 6."),
+        ("STEP 5.", "STEP 6"),
+        ("STEP 5.", "STEP 5.1."),
+        ("SUM 1,05.", "SUM 1,5."),
         ("CALLS.....5", "CALLS.....6"),
         ("1 2", "12"),
         ("0.00-100", "0.00-200"),
@@ -94,6 +101,7 @@ def test_too_far_apart(old, new):
         ("A\n", ""),
     ],
 )
+@pytest.mark.filterwarnings("ignore:rtol")
 def test_different_at_any_tolerance(old, new):
     for pair in ((old, new), (new, old)):
         assert not compare(*pair, rtol=1e300, atol=1e300).ok
@@ -107,8 +115,47 @@ def test_the_tolerances():
     assert not compare("100.00", "101.00", rtol=0.006, atol=0.6)
     assert compare("1.234", "1.235", rtol=1e-9)
     assert not compare("1.234", "1.235", rtol=1e-9, last_digit=False)
-    assert "zero, which needs --atol 1.24e-17" in str(compare("0.0E+00", "1.234E-17", rtol=9))
+    assert "zero, which needs --atol 1.24e-17" in str(compare("0.0E+00", "1.234E-17", rtol=0.9))
     assert compare("0.0E+00", "1.234E-17", atol=1.24e-17)
+
+
+def test_an_rtol_of_one_draws_a_warning_at_the_callers_line():
+    for call in (partial(compare, "1.0", "1.0"), check_fn):
+        with pytest.warns(UserWarning, match="minus sign") as caught:
+            call(rtol=1)
+        assert [each.filename for each in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "options", "words"),
+    [
+        ("COEF 0.0412345", "COEF 0.0", {}, "through is 1 (old line 1, new line 1)."),
+        (
+            "0.500000\n12345.678\n1.00",
+            "\n0.6\n2e+04\n1.01",
+            {},
+            "is 0.621 (old line 2, new line 3)",
+        ),
+        ("100.00", "101.00", {"rtol": 0.1}, "is 0.01 ("),
+        ("0.0", "0.04", {}, "is infinite: an old number is zero"),
+        ("1.0E-17\n0.50", "9.0E-17\n0.6", {"atol": 1e-9}, "beyond --atol is 0.2 (old line 2"),
+    ],
+)
+def test_the_largest_difference_let_through(old, new, options, words):
+    result = compare(old, new, **options)
+    assert result.ok
+    assert words in str(result)
+    assert words in result._repr_html_()
+
+
+def test_no_difference_is_named_if_none_was_let_through():
+    assert "let through" not in str(compare("1.50 NaN", "0.15E+01 nan"))
+
+
+def test_a_final_point_has_a_remedy_that_helps():
+    assert "give it a decimal" in str(compare("TOTAL 1234560.", "TOTAL 1234570.", rtol=1e-4))
+    assert compare("TOTAL 1234560.0", "TOTAL 1234570.", rtol=1e-4)
+    assert not compare("TOTAL 1234560.0", "TOTAL 1234570.", rtol=1e-6)
 
 
 def test_spacing_matters_only_with_layout():
@@ -124,6 +171,7 @@ def test_ignored_lines_may_be_in_either_listing():
     assert "ignored 3 lines" in str(result)
 
 
+@pytest.mark.filterwarnings("ignore:rtol")
 @given(st.lists(st.tuples(*[st.floats(1e-30, 1e30)] * 2), min_size=1), st.sampled_from([0, 1]))
 def test_the_printed_rtol_passes_and_is_the_smallest(pairs, start):
     old, new = ("\n".join(f"{pair[k]:.9E}" for pair in pairs) for k in (0, 1))
@@ -206,6 +254,27 @@ def test_check_fn_under_pytest_regressions(file_regression, tmp_path):
     file_regression.check("SUM 101.00\n", fullpath=stored, check_fn=check_fn(rtol=0.01))
     with pytest.raises(AssertionError, match=r"(?s)old +1 \|SUM 100.00.*--rtol 0.02"):
         file_regression.check("SUM 102.00\n", fullpath=stored, check_fn=check_fn(rtol=0.01))
+
+
+@pytest.mark.parametrize(
+    "slip", [compare, partial(compare, rtol=0.1), lambda new, old: compare(old, new), check_fn]
+)
+def test_a_function_that_would_check_nothing_is_refused(slip, file_regression, tmp_path):
+    stored = tmp_path / "stored.txt"
+    stored.write_text("SUM 1.00\n")
+    with pytest.raises(TypeError, match=r"write check_fn=listings\.check_fn\(\)"):
+        file_regression.check("SUM 9.00\n", fullpath=stored, check_fn=slip)
+
+
+def test_a_users_own_checking_function_may_call_compare(file_regression, tmp_path):
+    def check(obtained, expected):
+        assert compare(expected, obtained).ok
+
+    stored = tmp_path / "stored.txt"
+    stored.write_text("SUM 1.00\n")
+    file_regression.check("SUM 1.01\n", fullpath=stored, check_fn=check)
+    with pytest.raises(AssertionError):
+        file_regression.check("SUM 9.00\n", fullpath=stored, check_fn=check)
 
 
 # The options of docs/listings.md. The lines left out hold figures that rounding decides.

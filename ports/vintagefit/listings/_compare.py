@@ -4,13 +4,15 @@ import io
 import math
 import os
 import re
+import sys
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cache
 from numbers import Real
 from pathlib import Path
-from typing import TypeAlias
+from typing import Never, TypeAlias
 
 from vintagefit.listings._alignment import Line, align
 from vintagefit.listings._fields import Field, fields
@@ -22,6 +24,7 @@ Pattern: TypeAlias = str | re.Pattern[str]
 
 LONGEST_LINE = 1_000_000  # bytes
 _FILE_NAME = re.compile(r"\S*\.[A-Za-z]+")
+_USAGE = "write check_fn=listings.check_fn(), with any options by name in the brackets"
 
 
 def compare(
@@ -58,11 +61,16 @@ def compare(
     ValueError
         If neither listing has a line to compare, or a file is not text.
     """
+    caller = sys._getframe(1)
+    if caller.f_code.co_name == "<lambda>":  # it cannot assert, and hands the result on
+        caller = caller.f_back or caller
+    if caller.f_globals.get("__name__", "").startswith("pytest_regressions."):
+        raise TypeError(f"pytest-regressions ignores the result of compare; {_USAGE}")
     return _compare(old, new, _rule(rtol, atol, last_digit, layout), _patterns(ignore))
 
 
 def check_fn(
-    *,
+    *_mistaken: Never,
     rtol: float = 0.0,
     atol: float = 0.0,
     ignore: Pattern | Iterable[Pattern] | None = None,
@@ -74,6 +82,8 @@ def check_fn(
     The options are those of `compare`, and the stored file is the old listing. In a test, write
     ``file_regression.check(text, check_fn=listings.check_fn(rtol=1e-6))``.
     """
+    if _mistaken:  # the plug-in's two paths, if the brackets were forgotten
+        raise TypeError(f"check_fn needs its brackets, and takes no unnamed arguments; {_USAGE}")
     rule, patterns = _rule(rtol, atol, last_digit, layout), _patterns(ignore)
 
     def check(obtained: Path, expected: Path) -> None:
@@ -91,6 +101,9 @@ def _rule(rtol: float, atol: float, last_digit: bool, layout: bool) -> Rule:
             raise TypeError(f"{name} must be a number, not {limit!r}")
         if not 0 <= limit < math.inf:
             raise ValueError(f"{name} must be a finite number, zero or more, not {limit}")
+    if rtol >= 1:
+        doubt = f"rtol {float(rtol):g} lets a number change by 100% or more"
+        warnings.warn(f"{doubt}; is a minus sign missing, as in 1e-5?", stacklevel=3)
     return Rule(Decimal(repr(float(rtol))), Decimal(repr(float(atol))), bool(last_digit), layout)
 
 
@@ -116,7 +129,11 @@ def _text(listing: Readable, role: str) -> str:
     elif not isinstance(listing, os.PathLike) and not hasattr(listing, "read"):
         kind = type(listing).__name__
         raise TypeError(f"{role} must be text (a str), a Path or an open file, not {kind}")
-    return unicodedata.normalize("NFC", read_text(listing, longest_line=LONGEST_LINE))
+    try:
+        return unicodedata.normalize("NFC", read_text(listing, longest_line=LONGEST_LINE))
+    except ValueError as error:  # the reader's advice is meant for tables of data
+        advice = "give the program's printed report, as"
+        raise ValueError(str(error).replace("save it as CSV or", advice)) from None
 
 
 def _compare(old: Readable, new: Readable, rule: Rule, ignore: list[re.Pattern[str]]) -> Comparison:
@@ -149,11 +166,17 @@ def _compare(old: Readable, new: Readable, rule: Rule, ignore: list[re.Pattern[s
             a = a._replace(marked=tuple(field for field in a.fields if field not in in_old))
             b = b._replace(marked=tuple(field for field in b.fields if field not in in_new))
             differences.append((a, b))
-    scope = str(rule)
-    if ignored:
-        scope += f", and ignored {counted(ignored, 'line')} of the two listings"
+
+    left_out = f", and ignored {counted(ignored, 'line')} of the two listings" if ignored else ""
+    notes = [f"Compared {counted(numbers, 'number')}, {rule}{left_out}."]
+    if not differences:  # atol still applies, or noise around zero would hide all else
+        gap, place = _smallest_rtol(listings[0], listings[1], rule._replace(last_digit=False))
+        size = f"infinite: {place}" if gap is None else f"{gap:g} {place}"
+        beyond = " beyond --atol" if rule.atol else ""
+        if place:
+            notes.append(f"The largest relative difference let through{beyond} is {size}.")
     rtol, obstacle = _smallest_rtol(listings[0], listings[1], rule)
-    return Comparison(numbers, rtol, tuple(differences), scope, obstacle)
+    return Comparison(numbers, rtol, tuple(differences), tuple(notes), obstacle)
 
 
 def _paired(old: Sequence[Field], new: Sequence[Field], rule: Rule) -> list[tuple[Field, Field]]:
@@ -166,14 +189,14 @@ def _paired(old: Sequence[Field], new: Sequence[Field], rule: Rule) -> list[tupl
 
 
 def _smallest_rtol(old: list[Line], new: list[Line], rule: Rule) -> tuple[float | None, str]:
-    """The least rtol that passes, or None and the reason. To pass, lines must agree in order."""
+    """The least rtol that passes, or None, and what sets it. To pass, lines must agree in order."""
     if len(old) != len(new):
         return None, "lines are missing or inserted"
-    without = Rule(Decimal(0), rule.atol, rule.last_digit, rule.layout)
-    least = 0.0
+    without, least, place = rule._replace(rtol=Decimal(0)), 0.0, ""
     for a, b in zip(old, new, strict=True):
         for fault in without.faults(a.fields, b.fields):
-            if fault.rtol == math.inf:
-                return None, f"{fault.reason} (old line {a.number}, new line {b.number})"
-            least = max(least, fault.rtol)
-    return least, ""
+            if fault.rtol > least:
+                least, place = fault.rtol, f"(old line {a.number}, new line {b.number})"
+            if least == math.inf:
+                return None, f"{fault.reason} {place}"
+    return least, place

@@ -78,9 +78,7 @@ def fields(line: str) -> tuple[Field, ...]:
         if kind == REAL and text[-1] == ".":
             if has_letters is None:
                 has_letters = any(_LETTER.match(m[WORD] or "") for m in _FIELD.finditer(line))
-            if has_letters:  # a count that ends a sentence, rather than a real without decimals
-                found += Field(WHOLE, text[:-1], end - 1), Field(WORD, ".", end)
-                continue
+            kind = WHOLE if has_letters else REAL  # among words, a count may end a sentence
         in_word = kind == REAL and before.isalpha() and text[0] not in "+-"  # V1.5, No.5
         after_comma = kind == WHOLE and before == ","  # 1,05 is not 1,5
         found.append(Field(kind, text, end, in_word or after_comma))

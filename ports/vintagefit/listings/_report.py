@@ -31,8 +31,8 @@ class Comparison:
     numbers: int
     smallest_rtol: float | None
     _differences: tuple[Pair, ...]
-    _scope: str  # how the numbers were compared, and what was left out
-    _obstacle: str  # why no rtol passes
+    _notes: tuple[str, ...]  # how the numbers were compared, and what was left out or let through
+    _obstacle: str  # why no rtol passes, if none does
 
     @property
     def ok(self) -> bool:
@@ -53,7 +53,7 @@ class Comparison:
         advice = f"No --rtol would pass: {self._obstacle}."
         if self.smallest_rtol is not None:
             advice = f"The smallest tolerance that would pass is --rtol {self.smallest_rtol:g}"
-        return [verdict, f"Compared {counted(self.numbers, 'number')}, {self._scope}.", advice]
+        return [verdict, *self._notes, advice]
 
     def __repr__(self) -> str:
         lines = []

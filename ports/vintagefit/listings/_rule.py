@@ -1,7 +1,6 @@
 """When two fields agree. The arithmetic is decimal and exact, so no rounding decides."""
 
 import math
-from dataclasses import dataclass
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, Context, Decimal
 from typing import NamedTuple
 
@@ -9,6 +8,10 @@ from vintagefit.listings._fields import NONFINITE, WHOLE, Field, parts, value
 
 _EXACT = Context(prec=MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _ROUNDED_UP = Context(prec=3, rounding=ROUND_CEILING, Emin=-300, Emax=MAX_EMAX, traps=[])
+_FINAL_POINT = (
+    "a number with a final point may be a count that ends a sentence, and so must be equal; "
+    "give it a decimal in one listing, or --ignore the line"
+)
 
 
 class Fault(NamedTuple):
@@ -18,8 +21,7 @@ class Fault(NamedTuple):
     rtol: float = math.inf
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     rtol: Decimal
     atol: Decimal
     last_digit: bool
@@ -37,9 +39,12 @@ class Rule:
         if NONFINITE in (old.kind, new.kind):
             is_same = a == b or (a.is_nan() and b.is_nan())
             return None if is_same else Fault("a number is NaN or infinite in one listing")
-        if WHOLE in (old.kind, new.kind):
+        # A final point ends no sentence if the other listing has a real in the number's place.
+        points = [field.text[-1] == "." for field in (old, new) if field.kind == WHOLE]
+        if points and points != [True]:
             is_same = a == b and not (old.unsure and new.unsure)
-            return None if is_same else Fault("whole numbers differ")
+            reason = _FINAL_POINT if all(points) else "whole numbers differ"
+            return None if is_same else Fault(reason)
         # A number that stands free shows where its counterpart ends, if their decimals are alike.
         if (old.unsure and new.unsure) or ((old.unsure or new.unsure) and not a.same_quantum(b)):
             return Fault("digits differ in numbers that cannot be told apart")

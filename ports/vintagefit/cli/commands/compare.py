@@ -13,12 +13,16 @@ from pathlib import Path
 EXAMPLE = "vintagefit compare old.out new.out --rtol 1e-5 --ignore SECONDS"
 
 
+def number(text: str) -> float:
+    return float(text.lower().replace("d", "e"))  # FORTRAN writes 1d-5
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("old", metavar="OLD", help="the listing that is taken to be right")
     add("new", metavar="NEW", help="the listing to check; - is standard input")
     for flag, name, meaning in (("--rtol", "R", "R times the old number"), ("--atol", "A", "A")):
-        add(flag, metavar=name, type=float, default=0.0, help=f"allow a difference of {meaning}")
+        add(flag, metavar=name, type=number, default=0.0, help=f"allow a difference of {meaning}")
     ignore = "leave out the lines in which this regular expression is found; may be repeated"
     add("--ignore", metavar="REGEX", action="append", help=ignore)
     add("--layout", action="store_true", help="words and numbers must end in the same columns")
