@@ -1,6 +1,6 @@
 """The picture of one or more searches on the same problem."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +63,12 @@ def path_figure(
         raise ValueError("there is no path to draw, since no search began")
     count = min(2, len(names))
     axes = list(names[:count]) if axes is None else axes
-    if isinstance(axes, str) or len(axes) != count or len(set(axes) & set(names)) != count:
+    if (
+        isinstance(axes, str)
+        or not isinstance(axes, Collection)
+        or len(axes) != count
+        or len(set(axes) & set(names)) != count
+    ):
         wanted = "two different parameters" if count == 2 else "the one parameter"
         raise ValueError(f"the axes must name {wanted} ({', '.join(names)}), not {axes!r}")
     chosen = [names.index(name) for name in axes]

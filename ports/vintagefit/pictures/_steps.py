@@ -83,7 +83,7 @@ def progress(axes: Axes, paths: Mapping[str, SearchPath], lowest: float) -> None
         axes.xaxis.set_major_formatter("{x:g}")
     else:
         axes.locator_params("x", integer=True)
-    axes.axhline(floor, color=GREY, ls=":", label="lowest sum found")
+    axes.axhline(floor, color=GREY, ls=":", label="zero: the lowest sum found")
     name = "sum of squares (above the lowest found)"
     label(axes, "evaluations (count)", name, "How fast the sum falls")
     if not rises.size:

@@ -56,7 +56,10 @@ class Plane(NamedTuple):
     def nodes(self, view: ArrayLike) -> Array:
         """The grid's lines along each axis. None is outside the bounds."""
         inside = np.clip(view, self.limits[:, :1], self.limits[:, 1:])
-        return np.linspace(inside[:, 0], inside[:, 1], _COSTLY_NODES if self.costly else _NODES).T
+        count = _COSTLY_NODES if self.costly else _NODES
+        return np.linspace(
+            inside[:, 0], inside[:, 1], count if len(inside) > 1 else _COSTLY_NODES**2
+        ).T
 
     def grid(self, view: ArrayLike) -> Grid:
         """`view` has a row for each axis, with its two limits."""

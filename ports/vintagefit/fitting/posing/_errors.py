@@ -66,8 +66,7 @@ def stated(
     except ValueError as error:
         cause = str(error)
         if given.rstrip().endswith("%"):
-            example = "0.05*x" if fitted is None else "0.05*fitted()"
-            cause = f"write a percentage as a formula, such as {example} for 5%"
+            cause = "write a percentage as a formula, such as 0.05*fitted() for 5% of y, or 0.05*x"
         elif odd := [each for each in table.names if each in given and not each.isidentifier()]:
             cause += f"; in a formula, a column's name such as {odd[0]!r} needs its quotes"
         raise ValueError(f"the errors of {name}, {given!r:.40}: {cause}") from None

@@ -7,8 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vintagefit.fitting._types import Array
+from vintagefit.fitting.models._differential import DifferentialModel
+from vintagefit.fitting.models._integration import USUAL
+from vintagefit.fitting.models._model import Model
 from vintagefit.fitting.reporting._record import Record
 from vintagefit.fitting.searching._linearization import linearize
+from vintagefit.fitting.searching._outcomes import SHOOTING
 from vintagefit.fitting.searching.descend._methods import METHODS
 
 if TYPE_CHECKING:
@@ -32,11 +36,15 @@ def draw_paths(results: Sequence[Record], axes: Sequence[str] | str | None) -> "
     if first.path is None:
         raise ValueError("this result has no path; fit its rows again, alone and with start values")
 
-    def total(varied: Array) -> float:
+    fine = quick = problem.model
+    if isinstance(fine, DifferentialModel):
+        quick = replace(fine, accuracies=(USUAL, USUAL))
+
+    def total(varied: Array, model: Model = quick) -> float:
         point = beta.copy()
         point[wanted] = varied
-        if problem.x_error is None:
-            return problem.sum_of_squares(point)
+        if problem.x_error is None:  # afresh, or an integration is held to the last one's effort
+            return replace(problem, model=model.fresh()).sum_of_squares(point)
         delta: Array | None = np.zeros(problem.x.shape)
         for _ in range(6):
             delta = (end := linearize(problem, point, delta)).best_delta
@@ -49,7 +57,13 @@ def draw_paths(results: Sequence[Record], axes: Sequence[str] | str | None) -> "
         elif path := result.path:
             arrays = {name: getattr(path, name) for name in ("points", "simplexes", "bases")}
             own = {name: each[..., wanted] for name, each in arrays.items() if each is not None}
+            if fine.noise:  # the methods integrate with different errors
+                own["values"] = np.array([total(each, fine) for each in own["points"]])
             paths[METHODS[result.method].program] = replace(path, **own)
+    if failed := [each.method for each in results if not each.converged]:
+        note += f" Not converged: {', '.join(failed)}."
+    if any(SHOOTING in each.engines for each in results):
+        note += " After a poor end, multiple shooting can make a path jump to a better start."
     if problem.x_error is not None:
         note += " The contours take the best errors in x, which the search finds only as it goes."
     with np.errstate(all="ignore"):
