@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from scipy.special import fdtrc
 
-from vintagefit.fitting._types import Array
+from vintagefit.fitting._types import Array, Indices
 from vintagefit.fitting.groups._together import Together
 from vintagefit.fitting.searching._lowest import FEW, Lowest, is_rival
 from vintagefit.fitting.searching._outcomes import Outcomes, Plan
@@ -61,14 +61,30 @@ def fit_shared(
     fits = np.flatnonzero(np.isfinite(outcomes.rss))
     for k in fits.tolist() if notes or rival else ():
         outcomes.extras[k].notes, outcomes.extras[k].rival = notes.copy(), rival
+    if outcomes.errors_follow_fit:
+        _reweight_together(together, fits, plan)
+    outcomes.whole = together.whole(outcomes, fits)
+
+
+def _reweight_together(together: Together, fits: Indices, plan: Plan) -> None:
+    """Each new set of weights moves all the groups, so they also succeed or fail as one."""
+    outcomes = together.outcomes
 
     def descend_again(_: object) -> None:
-        together.count(ends := together.descend_once(fits, outcomes.beta, plan, None))
-        ends.start, outcomes.began_at_minimum[:] = outcomes.start, False
+        ends = together.descend_once(fits, outcomes.beta, plan, None)
+        together.count(ends)
+        ends.start = outcomes.start
         outcomes.adopt(ends, fits)
+        outcomes.began_at_minimum[:] = False
+        for k, extras in ends.extras.items():
+            outcomes.extras[k].add_listing(extras.listing)
 
     reweight(outcomes, descend_again)
-    outcomes.whole = together.whole(outcomes, fits)
+    if len(failed := fits[~outcomes.converged[fits]]):
+        outcomes.messages[fits[outcomes.converged[fits]]] = outcomes.messages[failed[0]]
+        outcomes.converged[fits] = False
+    twins = together.twins(outcomes)
+    outcomes.twin, outcomes.twin_is_new = twins.other, twins.is_new
 
 
 def _is_rival(together: Together, trial: Outcomes, best: Outcomes) -> bool:

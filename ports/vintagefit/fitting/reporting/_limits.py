@@ -27,11 +27,17 @@ def add_limits(outcomes: Outcomes, settings: Settings) -> None:
     has_errors = settings.absolute_errors | (outcomes.counts > size)
     fits = np.flatnonzero(outcomes.converged & has_errors)
     if settings.profile:
-        ends = _ends(outcomes, fits, _rise(outcomes, 1, settings), settings)
+        rise = _rise(outcomes, 1, settings)
+        ends, lowest = _ends(outcomes, fits, rise, settings)
         outcomes.profile = ends.diagonal(0, 1, 3).swapaxes(1, 2)
+        for k in np.flatnonzero(lowest < outcomes.rss - 0.01 * rise).tolist():
+            outcomes.extras[k].doubts.append(
+                f"a profile met the lower sum {lowest[k]:.7g}, so this is not the lowest minimum; "
+                "try other start values"
+            )
     if settings.region:
         rise = _rise(outcomes, size, settings)
-        ends = _ends(outcomes, fits, rise, settings)
+        ends, _ = _ends(outcomes, fits, rise, settings)
         for k in fits.tolist():
             outcomes.extras[k].region = _region(outcomes, k, rise[k], ends[k], settings)
 
@@ -44,26 +50,25 @@ def _rise(outcomes: Outcomes, size: int, settings: Settings) -> Array:
     return np.asarray(size * fdtri(size, freedom, settings.level) * outcomes.variance, float)
 
 
-def _ends(outcomes: Outcomes, fits: Indices, rise: Array, settings: Settings) -> Array:
-    """By fit, parameter and side, the point at which the profile has risen so far."""
+def _ends(
+    outcomes: Outcomes, fits: Indices, rise: Array, settings: Settings
+) -> tuple[Array, Array]:
+    """The points at which the profiles have risen by `rise`, and the lowest sums on the way."""
     count, size = outcomes.beta.shape
-    ends, is_exact = np.full((count, size, 2, size), np.nan), rise <= outcomes.rounding
-    ends[is_exact] = outcomes.beta[is_exact, np.newaxis, np.newaxis]
+    ends = np.full((count, size, 2, size), np.nan)  # by fit, parameter and side
+    lowest = outcomes.rss.copy()
+    is_exact = (rise <= outcomes.rounding)[fits]
+    ends[fits[is_exact]] = outcomes.beta[fits[is_exact], np.newaxis, np.newaxis]
 
     def tick() -> None:
         stage = "profiles" if settings.profile else "Beale's region"
         settings.progress(f"{stage}: {outcomes.work[PROFILE][1].sum()} evaluations")
 
-    for stack in outcomes.stacks(fits[~is_exact[fits]], PROFILE):
+    for stack in outcomes.stacks(fits[~is_exact], PROFILE):
         own, stack = stack.fits, replace(stack, model=stack.model.finer() or stack.model)
         beta, inverse, rss = outcomes.beta[own], outcomes.inverse[own], outcomes.rss[own]
-        ends[own], lowest = profile_ends(stack, beta, inverse, rss, rise[own], tick)
-        for j in np.flatnonzero((lowest < rss - 0.01 * rise[own]) & settings.profile):
-            outcomes.extras[own[j]].doubts.append(
-                f"a profile met the lower sum {lowest[j]:.7g}, so this is not the lowest minimum; "
-                "try other start values"
-            )
-    return ends
+        ends[own], lowest[own] = profile_ends(stack, beta, inverse, rss, rise[own], tick)
+    return ends, lowest
 
 
 def _region(

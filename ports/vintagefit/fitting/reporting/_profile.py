@@ -68,7 +68,7 @@ def _follow(
             break
         tick()
         here, leap = t[j], t[j] - inner[j]
-        step, share = way[:, j] * leap, rise[j] / rss[j]
+        step, share = way[:, j] * leap, rise[j] / (rss[j] + rise[j])
         ends[:, j], total, slopes = _lowest_near(stack.members(j), beta[:, j], step, share)
         lowest[j] = np.fmin(lowest[j], total)
         root = np.sqrt(np.maximum(total - rss[j], 0) / rise[j])

@@ -57,6 +57,9 @@ class Extras:
     """One for each call of an old program, with the evaluations counted from the first."""
     region: "ConfidenceRegion | None" = None
 
+    def add_listing(self, text: str | None) -> None:
+        self.listing = "\n".join(filter(None, [self.listing, text]))
+
 
 class Outcomes:
     """The observations of fit k lie between `edges[k]` and `edges[k + 1]`.
@@ -107,12 +110,17 @@ class Outcomes:
         return (100 * (EPSILON + self.problem.model.noise)) ** 2 * self.sums(self.problem.y)
 
     @property
+    def errors_follow_fit(self) -> bool:
+        """Whether a stated error is a formula of `fitted()`."""
+        return any(each.follows_fit for each in self.problem.about.y_errors)
+
+    @property
     def skew(self) -> Array:
         """For each observation 1, or more where the errors are those of a count below 1.
 
         Such a count is mostly 0, and now and then many of its errors above the curve.
         """
-        if any(each.follows_fit for each in self.problem.about.y_errors):
+        if self.errors_follow_fit:
             return np.fmax(self.problem.weigh(self.fitted) ** -2.0, 1.0)
         return np.ones(len(self.fitted))
 

@@ -21,7 +21,7 @@ _STILL = 1e-7  # the relative change of an error that may remain
 def reweight(outcomes: Outcomes, descend: Callable[[Indices], object]) -> None:
     """`descend` takes fits on from their estimates, with the errors that `outcomes` then has."""
     problem, stated = outcomes.problem, outcomes.problem.about.y_errors
-    if problem.y_error is None or not any(each.follows_fit for each in stated):
+    if problem.y_error is None or not outcomes.errors_follow_fit:
         return
     owners = np.repeat(np.arange(len(outcomes.counts)), outcomes.counts)
     errors, shares, before = problem.y_error, np.ones(len(outcomes.counts)), 0.0 * problem.y

@@ -41,8 +41,12 @@ def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     if may_seek and isinstance(outcomes.problem.model, DifferentialModel):
         for k in fits.tolist():
             _rescue(outcomes, k, plan)
+    seeks_better = may_seek and not missing[known.varied].all()
+    if seeks_better and _stacks(outcomes, plan) and outcomes.errors_follow_fit:
+        # As in `_seek_better`, but now: a descent after the reweighting would undo it.
+        by_program(outcomes, suspects(outcomes, fits), outcomes.start, plan)
     reweight(outcomes, lambda moved: descend(outcomes, moved, outcomes.beta, plan))
-    if may_seek and not missing[known.varied].all():
+    if seeks_better:
         _seek_better(outcomes, fits, plan)
     twins = find_twins(outcomes, found := fits[outcomes.converged[fits]])
     descend(outcomes, found[(twins.plainest != outcomes.beta)[found].any(1)], twins.plainest, plan)
@@ -91,7 +95,7 @@ def _seek_better(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     if len(fits := np.flatnonzero(is_better(lowest, outcomes))):
         lowest.beta = find_twins(lowest, fits).plainest
     outcomes.add_work(lowest.count_as_trials())
-    if _stacks(outcomes, plan):
+    if _stacks(outcomes, plan) and not outcomes.errors_follow_fit:
         # Where there are several minima, the engine matters; a single fit has the old program.
         by_program(outcomes, fits, outcomes.start, plan)
         fits = fits[is_better(lowest, outcomes)[fits]]
@@ -113,6 +117,7 @@ def _rescue(outcomes: Outcomes, k: int, plan: Plan) -> None:
             if is_better(trial, outcomes)[k]:
                 extras, ended = outcomes.extras[k], outcomes.rss[k]
                 extras.listing, extras.paths = trial.extras[k].listing, trial.extras[k].paths
+                extras.rival = None  # it was nearly as good only as the poor fit
                 extras.notes.append(
                     f"A search ended at the sum {ended:.7g}; "
                     "multiple shooting then led to this minimum."

@@ -66,8 +66,7 @@ def record_ending(outcomes: Outcomes, fits: Indices, calls: Calls, end: End) -> 
     outcomes.work[STEPS][:, fits] += calls.steps[:, np.newaxis]
     outcomes.work[CHECK][:, fits] += [[calls.polishes], [calls.problem.calls - calls.evaluations]]
     for k in fits.tolist() if calls.listing else ():
-        extras = outcomes.extras[k]
-        extras.listing = "\n".join(filter(None, [extras.listing, calls.report]))
+        outcomes.extras[k].add_listing(calls.report)
     if len(outcomes.counts) == 1:
         shifted = (replace(path, evaluations=path.evaluations + before) for path in calls.paths)
         outcomes.extras[0].paths += shifted
