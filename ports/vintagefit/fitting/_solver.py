@@ -1,4 +1,8 @@
-"""A posed problem through one method, all of them or group by group, and into its result."""
+"""Leads a posed problem through the other stages: as one fit, by every method, or in groups.
+
+`searching/_stages.py` finds the minima of separate fits, and `groups/_shared.py` that of groups
+with shared parameters. Both fill in an `Outcomes`, from which `reporting/` makes the result.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -43,15 +47,18 @@ def fit_by_all(problem: Problem, settings: Settings) -> FitComparison:
     refused = {name: why for name in methods if (why := strict.refusal(problem, name))}
     if len(refused) == len(methods):
         raise ValueError(f"no method can honour these options: {refused['odr']}")
-    results, first = dict[str, FitResult](), None
+    results: dict[str, FitResult] = {}
+    first: Outcomes | None = None
     for name in (name for name in methods if name not in refused):
         has_region = any(each.region for each in results.values())
         own = plain if name == "odr" or has_region else settings
         outcomes = _alone(problem, name, own)
         if first:  # one search for start values serves all
             outcomes.start, outcomes.twin_ratios = first.start.copy(), first.twin_ratios
-            outcomes.work[START] += first.work[START] * np.isnan(problem.parameters.start).any()
-        results[name], first = _result(outcomes, name, own), first or outcomes
+            if np.isnan(problem.parameters.start).any():
+                outcomes.work[START] += first.work[START]
+        results[name] = _result(outcomes, name, own)
+        first = first or outcomes
     return FitComparison(results, refused)
 
 
@@ -90,6 +97,7 @@ def fit_groups(
 
 
 def _accepted(problem: Problem, method: str, settings: Settings) -> Problem:
+    """The problem in the form that the method needs. Raises if it cannot honour the options."""
     settings.check(problem)
     if reason := settings.refusal(problem, method):
         raise ValueError(reason)
@@ -114,7 +122,7 @@ def _result(outcomes: Outcomes, method: str, settings: Settings) -> FitResult:
     _fit_separately(outcomes, method, settings)
     doubts = outcomes.extras[0].doubts
     if not outcomes.converged[0]:
-        lost = ", so it has no region" * bool(settings.region)
+        lost = ", so it has no region" if settings.region else ""
         causes = "; ".join([outcomes.messages[0], *doubts])
         doubts = [f"the fit by {method} did not converge{lost}: {causes}"]
     for doubt in doubts:
@@ -126,14 +134,13 @@ def _result(outcomes: Outcomes, method: str, settings: Settings) -> FitResult:
 def _add_joint_limits(
     outcomes: Outcomes, shared: list[int], groups: Groups, settings: Settings
 ) -> None:
-    """They belong to the one problem that has all the groups' parameters."""
+    """Profiles and the region of a shared fit, from one problem with all groups' parameters."""
     if not len(fits := np.flatnonzero(outcomes.converged)):
         return
     problem, places = joint_problem(outcomes, fits, outcomes.beta, shared, groups.labels)
-    joint, at = Outcomes(problem, np.array([0, len(problem.y)])), outcomes.gather(fits)[0]
-    point = linearize(
-        problem, joint.start[0], None if outcomes.delta is None else outcomes.delta[:, at]
-    )
+    joint = Outcomes(problem, np.array([0, len(problem.y)]))
+    delta = None if outcomes.delta is None else outcomes.delta[:, outcomes.gather(fits)[0]]
+    point = linearize(problem, joint.start[0], delta)
     joint.beta[0], joint.inverse[0], joint.rss[0] = point.beta, point.inverse, point.total
     joint.converged[0] = True
     add_limits(joint, settings)
@@ -147,11 +154,9 @@ def _add_joint_limits(
 
 
 def _find_nearest_places(outcomes: Outcomes) -> None:
-    """For an implicit model, these give the `delta`. A fit that lacks one has not converged."""
+    """Find each row's nearest place on an implicit curve. A fit fails if a row has none."""
     if isinstance(model := outcomes.problem.model, ImplicitModel):
-        beta = outcomes.beta.T.repeat(
-            outcomes.counts, axis=1
-        )  # a stack, with a member for each row
+        beta = outcomes.beta.T.repeat(outcomes.counts, axis=1)  # a column for each row
         outcomes.nearest = model.nearest(outcomes.problem.x[:, np.newaxis], beta, [])[2][:, 0]
         is_lost = outcomes.converged & np.isnan(outcomes.sums(outcomes.nearest.sum(axis=0)))
         outcomes.converged[is_lost] = False

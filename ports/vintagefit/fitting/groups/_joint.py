@@ -54,7 +54,8 @@ def descend_jointly(
     outcomes: Outcomes, fits: Indices, problem: Problem, places: Indices, plan: Plan
 ) -> None:
     calls = Calls(problem, plan)
-    point = (end := calls.run()).point
+    end = calls.run()
+    point = end.point
     outcomes.beta[fits] = point.beta[places]
     outcomes.rss[fits] = np.add.reduceat(point.residuals**2, outcomes.gather(fits)[1][:-1])
     outcomes.inverse[fits] = point.inverse[places[:, :, np.newaxis], places[:, np.newaxis]]

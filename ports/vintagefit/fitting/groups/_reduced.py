@@ -2,7 +2,8 @@
 
 For given shared values, each group's own parameters are fitted by stacked steps. What remains is a
 small problem in the shared parameters alone, which is solved and judged like any other. Its slopes
-are those by the shared parameters, less what the own parameters can make up for (Kaufman, 1975).
+(derivatives) are those by the shared parameters, less what the own parameters can make up for
+(Kaufman, 1975).
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ from vintagefit.fitting.searching.descend._calls import Calls
 from vintagefit.fitting.searching.descend._descent import by_program, by_steps, record_ending
 from vintagefit.fitting.searching.descend._steps import LEAST_DAMPING, held_at, minimize
 
-_ABSORBED = 1e-14  # a slope of whose square so little is left is all made up for
+_ABSORBED = 1e-14  # if only this share of its square is left, a slope is taken for zero
 
 
 class _Refit(NamedTuple):
@@ -39,7 +40,8 @@ class _ReducedModel(Model):
         self._stacks, self._shared = list(held.stacks(fits, STEPS)), shared
         self._at, self._steps = held.gather(fits)[0], held.work[STEPS][0]
         self.y = held.problem.weigh(held.problem.y)[self._at]
-        self._size, self._starts, self._least = len(held.problem.y), starts, np.inf
+        self._size = len(held.problem.y)
+        self._starts, self._least = starts, np.inf  # the estimates at the lowest sum, and that sum
         self._last: dict[bytes, _Refit] = {}
 
     @property
@@ -53,13 +55,14 @@ class _ReducedModel(Model):
         self, x: Array, beta: Array, wanted: Sequence[int], *, by_x: bool = False
     ) -> tuple[Array, Array]:
         if (key := beta.tobytes()) not in self._last:
-            self._last = {key: (refit := self.refit(beta))}
+            refit = self.refit(beta)
+            self._last = {key: refit}
             if (total := float(refit.residuals @ refit.residuals)) < self._least:
                 self._starts, self._least = refit.beta, total
         return self.y + self._last[key].residuals, self._last[key].slopes.copy()
 
     def refit(self, values: Array, *, bounded: bool = True) -> _Refit:
-        """The groups start from where they stood at the lowest sum so far."""
+        """Fit each group's own parameters at these shared values, from the best point so far."""
         beta, shared = self._starts.copy(), self._shared
         beta[:, shared] = values[shared]
         found = np.zeros((1 + len(shared), self._size))
@@ -67,19 +70,22 @@ class _ReducedModel(Model):
         lengths = np.zeros(len(shared))
         for stack in self._stacks:
             points, steps = minimize(stack, np.ascontiguousarray(beta[stack.fits].T))
-            beta[stack.fits], own = points.beta.T, stack.parameters.varied
+            beta[stack.fits] = points.beta.T
             self._steps[stack.fits] += steps
+            own = stack.parameters.varied
             every = own | np.isin(range(len(own)), shared)
             whole = replace(stack, parameters=replace(stack.parameters, varied=every))
             point = linearize(whole, points.beta, None if stack.x_error is None else points.delta)
-            inner, outer = point.slopes[own[every]], point.slopes[~own[every]]
-            normal, held = normal_matrix(inner), bounded and held_at(stack, points)
-            lengths += np.square(outer).sum(axis=(1, 2))
-            for j, slope in enumerate(outer):
-                moves = solve(normal, times(inner, slope), LEAST_DAMPING, held)
+            by_own, by_shared = point.slopes[own[every]], point.slopes[~own[every]]
+            normal = normal_matrix(by_own)
+            held = held_at(stack, points) if bounded else False
+            lengths += np.square(by_shared).sum(axis=(1, 2))
+            for j, slope in enumerate(by_shared):
+                moves = solve(normal, times(by_own, slope), LEAST_DAMPING, held)
                 follow[stack.fits[:, np.newaxis], own, j] = moves.T
-                slope -= across(moves, inner)
-            found[:, stack.rows[stack.real]] = np.vstack([[point.residuals], outer])[:, stack.real]
+                slope -= across(moves, by_own)
+            real = stack.real
+            found[:, stack.rows[real]] = np.vstack([[point.residuals], by_shared])[:, real]
         residuals, slopes = found[0, self._at], found[1:, self._at]
         slopes[np.square(slopes).sum(axis=1) < _ABSORBED * lengths] = 0.0
         return _Refit(beta, residuals, slopes, follow)
@@ -101,14 +107,16 @@ def descend_reduced(
         y_error=None,
     )
     calls = Calls(reduced, replace(plan, method="ols"))
-    record_ending(outcomes, fits, calls, end := calls.run())
+    end = calls.run()
+    record_ending(outcomes, fits, calls, end)
     verdict = outcomes.converged[fits], outcomes.messages[fits]
 
     # Each group's own parameters face the judge too.
     refit = model.refit(end.point.beta, bounded=False)
     by_program(held, by_steps(held, fits, refit.beta, plan), refit.beta, plan)
-    held.start, allowed = outcomes.start, 1e-9 * end.point.total + held.rounding[fits].sum()
+    held.start = outcomes.start
     outcomes.adopt(held, fits)
+    allowed = 1e-9 * end.point.total + held.rounding[fits].sum()
     if held.converged[fits].all() and held.rss[fits].sum() >= end.point.total - allowed:
         outcomes.converged[fits], outcomes.messages[fits] = verdict
     else:
@@ -120,6 +128,7 @@ def descend_reduced(
     for name, counts in held.work.items():
         outcomes.work[name][:, fits] += counts.sum(axis=1, keepdims=True)
 
+    # The uncertainty of the shared parameters passes on to the own ones that follow them.
     free = replace(end.point, slopes=refit.slopes)
     through = -refit.follow[fits]
     through[:, shared, range(len(shared))] = 1.0

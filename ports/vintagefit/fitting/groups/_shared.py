@@ -1,8 +1,9 @@
 """One fit of all groups, with some parameters in common, through the stages of any fit.
 
 The candidates for the shared values come from a few groups fitted alone, from their rows taken
-together, and from the twins of both. With the shared values held, the groups are separate fits
-again, and that is how their own start values are found.
+together, and from the twins of both (other values that give the same curve). With the shared
+parameters held at a candidate, the groups are separate fits again, and that is how their own start
+values are found.
 """
 
 from collections.abc import Hashable, Sequence
@@ -21,13 +22,13 @@ from vintagefit.fitting.searching.start._candidates import BRIEF
 from vintagefit.fitting.searching.start._twins import find_twins
 
 _SCOUTS = 4  # groups that each suggest shared values; half as many for differential equations
-_STRAINED = 1e-3  # the chance that the groups gain as much from sharing nothing
+_STRAINED = 1e-3  # an F test below this chance says that the groups fit much better alone
 
 
 def fit_shared(
     outcomes: Outcomes, labels: Sequence[Hashable], shared: list[int], plan: Plan
 ) -> None:
-    """Fills in `outcomes`."""
+    """Find the minimum, and write it into `outcomes`. `shared` are places among the parameters."""
     together, known = Together(outcomes, labels, shared, plan), outcomes.problem.parameters
     if not len(together.usable):
         return
@@ -37,7 +38,8 @@ def fit_shared(
     trials: list[Outcomes] = []
     if np.isnan(known.start).any():
         outcomes.start, trials = _lowest_starts(together, known.start)
-    best, notes = together.descend(outcomes.start, plan), []
+    best = together.descend(outcomes.start, plan)
+    notes = []
     if plan.max_iterations is None and _is_suspect(together, best):
         starts, _ = _lowest_starts(together, np.where(known.varied, np.nan, known.start))
         other = together.descend(starts, plan)
@@ -48,7 +50,8 @@ def fit_shared(
             )
             best, other = other, best
         together.count(other.count_as_trials())
-    outcomes.began_at_minimum, twins = best.began_at_minimum, together.twins(best)
+    outcomes.began_at_minimum = best.began_at_minimum
+    twins = together.twins(best)
     if (twins.plainest != best.beta)[best.converged].any():
         together.count(best)
         best = together.descend(twins.plainest, plan)
@@ -56,7 +59,8 @@ def fit_shared(
     best.start = outcomes.start
     outcomes.adopt(best, together.usable)
     outcomes.extras |= best.extras
-    outcomes.twin, outcomes.twin_is_new, outcomes.shared = twins.other, twins.is_new, shared
+    outcomes.twin, outcomes.twin_is_new = twins.other, twins.is_new
+    outcomes.shared = shared
     rival = next((each for each in trials if _is_rival(together, each, outcomes)), None)
     fits = np.flatnonzero(np.isfinite(outcomes.rss))
     for k in fits.tolist() if notes or rival else ():
@@ -107,19 +111,23 @@ def _is_suspect(together: Together, ends: Outcomes) -> bool:
         return True
     if not (ends.problem.model.exact and len(fits) > 1):
         return False
-    by_steps(alone := ends.blank(), fits, ends.beta, together.trial)
+    alone = ends.blank()
+    by_steps(alone, fits, ends.beta, together.trial)
     together.count(alone.count_as_trials(), apart=True)
     rss, _, freedom = together.whole(ends, fits)
-    rest, extra = np.fmin(alone.rss, ends.rss)[fits].sum(), len(together.shared) * (len(fits) - 1)
+    rest = np.fmin(alone.rss, ends.rss)[fits].sum()
+    extra = len(together.shared) * (len(fits) - 1)  # the parameters that sharing saves
     left = max(freedom - extra, 1)
     return bool(fdtrc(extra, left, (rss - rest) / extra / (rest / left)) < _STRAINED)
 
 
 def _lowest_starts(together: Together, start: Array) -> tuple[Array, list[Outcomes]]:
-    """A row for each group, and the ends that were tried. `start` has NaN for what is missing."""
+    """Each group's start values, and the end points tried. `start` has NaN for the missing."""
     outcomes, usable, plan = together.outcomes, together.usable, together.trial
     exact, shared = outcomes.problem.model.exact, together.shared
     scouts = _SCOUTS if exact else _SCOUTS // 2
+
+    # Fit the largest groups: their rows pooled, and each alone.
     sample = np.sort(usable[np.argsort(-outcomes.counts[usable], kind="stable")[:FEW]])
     alone = outcomes.blank(start=start)
     rows = alone.problem.take(outcomes.gather(sample)[0])
@@ -134,14 +142,20 @@ def _lowest_starts(together: Together, start: Array) -> tuple[Array, list[Outcom
             found = np.where(np.isfinite(estimates[0]), estimates[0], pooled.start)
             return np.tile(found, (len(alone.rss), 1)), []
 
+    # Try each guess at the shared values on that sample, and descend from the best of them.
     guesses = [each[0] for each in estimates[:2]]
     for each in estimates[2:]:
         found = each[np.isfinite(each[:, 0]) & (alone.converged | ~alone.converged.any())]
         guesses += [np.median(found, axis=0), *found[:scouts]] if len(found) else []
-    trials, values = [], np.where(np.isnan(start), guesses, start)
-    for guess in {row[shared].tobytes(): row for row in values if np.isfinite(row).all()}.values():
-        (lowest := Lowest(held := together.held(guess, start), plan)).borrow(sample, estimates)
-        lowest.search(sample[: FEW * exact], BRIEF)
+    values = np.where(np.isnan(start), guesses, start)
+    distinct = {row[shared].tobytes(): row for row in values if np.isfinite(row).all()}
+    trials = []
+    for guess in distinct.values():
+        held = together.held(guess, start)
+        lowest = Lowest(held, plan)
+        lowest.borrow(sample, estimates)
+        if exact:
+            lowest.search(sample, BRIEF)
         together.count(held.count_as_trials(), apart=True)
         trials.append(held)
     trials = [
@@ -153,10 +167,13 @@ def _lowest_starts(together: Together, start: Array) -> tuple[Array, list[Outcom
     best = min(trials, key=together.score, default=alone)
     lead = next((row for row in best.beta if np.isfinite(row[0])), pooled.start[0])
 
-    Lowest(held := together.held(lead, start), plan).seek(usable, [best.beta, lead])
+    # At the best shared values, find the own start values of all the groups.
+    held = together.held(lead, start)
+    Lowest(held, plan).seek(usable, [best.beta, lead])
     together.count(held.count_as_trials(), apart=True)
     starts = np.where(np.isfinite(held.beta), held.beta, held.start)
-    together.count((ends := together.descend(starts, plan, start)).count_as_trials())
+    ends = together.descend(starts, plan, start)
+    together.count(ends.count_as_trials())
     plainest = together.twins(ends).plainest
     plainest[:, shared] = next((row for row in plainest if np.isfinite(row[0])), lead)[shared]
     return np.where(np.isfinite(plainest), plainest, starts), trials

@@ -20,13 +20,14 @@ _PATIENCE = 40  # iterations, before the groups are searched for one that runs a
 
 
 class Together:
-    """Each descent returns outcomes of its own. `outcomes` collects the count of the work."""
+    """The descents of one shared fit. Each returns new outcomes; `outcomes` collects the work."""
 
     def __init__(
         self, outcomes: Outcomes, labels: Sequence[Hashable], shared: list[int], plan: Plan
     ) -> None:
         self.outcomes, self.labels, self.shared = outcomes, labels, shared
-        self.trial, known = trial_plan(outcomes, plan), outcomes.problem.parameters
+        self.trial = trial_plan(outcomes, plan)
+        known = outcomes.problem.parameters
         self.own = known.varied & ~np.isin(range(len(known.names)), shared)
         everyone, needed = np.arange(len(labels)), int(self.own.sum())
         self.usable = outcomes.passing(everyone, lambda each: check_data(each, needed))
@@ -42,7 +43,7 @@ class Together:
         return rss * fault * (ends.counts.sum() / count) ** 2 if count else np.inf
 
     def count(self, ends: Outcomes, *, apart: bool = False) -> None:
-        """Every group reports all the work. `apart` says that each has counted only its own."""
+        """Move the work of `ends` into the total. With `apart`, each group counted only its own."""
         while ends.work:
             name, counts = ends.work.popitem()
             self.outcomes.work[name] += (np.sum if apart else np.max)(counts, 1, keepdims=True)
@@ -56,7 +57,7 @@ class Together:
     def descend_once(
         self, fits: Indices, starts: Array, plan: Plan, most: int | None = _PATIENCE
     ) -> Outcomes:
-        """Of these groups, less those for which the model is undefined at the start."""
+        """One descent of these groups, less those for which the model is undefined at the start."""
         ends = self.outcomes.blank()
         for stack in ends.blank().stacks(fits, CHECK):
             values = stack.expand(stack.x, starts[stack.fits].T, wanted=[])[0]
@@ -64,8 +65,9 @@ class Together:
                 with ends.guard(k) as problem:
                     check_start(problem.starting_at(starts[k]))
         fits = fits[ends.messages[fits] == ""]
-        size = self.own.sum() * len(fits) * ends.problem.model.exact
-        is_reduced = size and (plan is self.trial or (size > _DENSE and plan.is_plain))
+        size = self.own.sum() * len(fits)
+        can_reduce = size > 0 and ends.problem.model.exact
+        is_reduced = can_reduce and (plan is self.trial or (size > _DENSE and plan.is_plain))
         most = most if plan.method in ("ols", "odr") else None  # the others need many iterations
         plan = replace(
             plan, max_iterations=most if plan is self.trial else plan.max_iterations or most
@@ -83,16 +85,21 @@ class Together:
         That leaves out a group without a minimum of its own, and takes in one that now has one.
         With `sought`, start values with NaN for the missing, each group seeks a lower minimum too.
         """
-        usable, starts, rounds = self.usable, first, list[Outcomes]()
-        fits, causes = usable[np.isfinite(first[usable]).all(axis=1)], self.outcomes.messages
+        usable, starts = self.usable, first
+        fits = usable[np.isfinite(first[usable]).all(axis=1)]
+        causes = self.outcomes.messages  # why a group is left out
+        rounds: list[Outcomes] = []
         for _ in range(_ROUNDS):
-            rounds.append(ends := self.descend_once(fits, starts, plan))
+            ends = self.descend_once(fits, starts, plan)
+            rounds.append(ends)
             for k in np.setdiff1d(usable, fits):
                 ends.fail(k, f"it is left out of the shared fit: {causes[k] or 'it has no start'}")
-            fits, converged = fits[np.isfinite(ends.rss[fits])], ends.converged.any()
+            fits = fits[np.isfinite(ends.rss[fits])]
             is_done = ends.converged[usable].all() and sought is None
             if is_done or not (self.own.any() and len(fits)):
                 break
+
+            # Each group by itself, with the shared parameters held where they have come to.
             guesses = np.where(np.isfinite(ends.beta), ends.beta, first)
             guesses[:, self.shared] = guesses[fits[0], self.shared]
             held = self.held(guesses[0], first[fits[0]] if sought is None else sought)
@@ -104,15 +111,14 @@ class Together:
             self.count(held.count_as_trials(), apart=True)
             able, causes = usable[held.converged[usable]], held.messages
             gain = np.nansum((ends.rss - held.rss - held.rounding)[able])
-            is_astray = not converged and 0 < len(able) < len(fits)  # by a group without a minimum
+            # A group without a minimum may have led the others astray. Then they start anew.
+            is_astray = not ends.converged.any() and 0 < len(able) < len(fits)
             if not (is_astray or gain > 1e-5 * held.rss[able].sum() or {*able} - {*fits}):
                 break
             fits, starts = able, first if is_astray else held.beta
-        if (
-            not any(each.converged.any() for each in rounds)
-            and len(fits)
-            and not plan.max_iterations
-        ):
+
+        has_minimum = any(each.converged.any() for each in rounds)
+        if not has_minimum and len(fits) and not plan.max_iterations:  # allow all the iterations
             rounds.insert(0, self.descend_once(fits, starts, plan, None))
         best, *others = sorted(rounds, key=lambda each: (-each.converged.sum(), self.score(each)))
         for each in others:
@@ -122,7 +128,8 @@ class Together:
     def twins(self, ends: Outcomes) -> Twins:
         """A twin with other shared values counts only if all groups agree on them."""
         fits = np.flatnonzero(ends.converged)
-        (apart := ends.blank()).adopt(ends, self.usable)
+        apart = ends.blank()
+        apart.adopt(ends, self.usable)
         apart.twin_ratios = self.outcomes.twin_ratios
         twins = find_twins(apart, fits)
         values = (points[fits][:, self.shared] for points in twins[:2])
@@ -130,7 +137,8 @@ class Together:
         self.count(apart, apart=True)
         if plain_agrees and other_agrees:
             return twins
-        (held := self.held(ends.beta[fits[0]], ends.problem.parameters.start)).adopt(ends, fits)
+        held = self.held(ends.beta[fits[0]], ends.problem.parameters.start)
+        held.adopt(ends, fits)
         held.beta = twins.plainest if plain_agrees else ends.beta
         twins = find_twins(held, fits)
         self.count(held, apart=True)

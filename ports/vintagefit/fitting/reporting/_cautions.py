@@ -21,7 +21,8 @@ def outliers(outcomes: Outcomes, fits: Indices) -> dict[int, tuple[int, float]]:
 
     The distance is the residual in standard deviations of the other rows (externally studentized).
     """
-    (at, edges), every = outcomes.gather(fits), outcomes.drops / outcomes.skew
+    at, edges = outcomes.gather(fits)
+    every = outcomes.drops / outcomes.skew  # how far the sum would fall without each observation
     drop, counts = np.maximum.reduceat(every[at], edges[:-1]), outcomes.counts[fits]
     size = len(outcomes.problem.parameters.wanted)
     rss, count, freedom = outcomes.whole or (outcomes.rss[fits], counts, counts - size)
@@ -33,7 +34,8 @@ def outliers(outcomes: Outcomes, fits: Indices) -> dict[int, tuple[int, float]]:
     found, whose = {}, outcomes.problem.whose
     for k, most, least in zip(fits[is_far].tolist(), drop[is_far], variance[is_far], strict=True):
         drops, responses = every[outcomes.span(k)], whose[outcomes.span(k)]
-        own = drops[responses == responses[j := int(drops.argmax())]]
+        j = int(drops.argmax())
+        own = drops[responses == responses[j]]
         if len(own) < len(drops) or outcomes.whole:  # its response or group may scatter more
             least = max(least, (own.sum() - most) / max(len(own) - 1, 1))
         if most > _GROSS**2 * least:
@@ -47,11 +49,8 @@ def lopsided(outcomes: Outcomes, fits: Indices, reach: Array) -> Mask:
     `reach` is that interval's half width. The model is evaluated at both of its ends, with the
     other parameters moved along. The curve's change should be the same to both sides.
     """
-    known, model, found = (
-        outcomes.problem.parameters,
-        outcomes.problem.model,
-        np.zeros(reach.shape, bool),
-    )
+    known, model = outcomes.problem.parameters, outcomes.problem.model
+    found = np.zeros(reach.shape, bool)
     is_wide = (reach > _WIDE * np.abs(outcomes.beta)) & np.isfinite(reach)
     fits = fits[is_wide[fits].any(axis=1)]
     if isinstance(model, FormulaModel) and not form_of(model, known.wanted).nonlinear:
@@ -75,7 +74,7 @@ def lopsided(outcomes: Outcomes, fits: Indices, reach: Array) -> Mask:
 
 
 def bias(outcomes: Outcomes) -> Array:
-    """In standard errors, that which comes of errors that are a formula of the response.
+    """Each fit's bias, in standard errors, if the stated errors are a formula of the response.
 
     A row that came out low gets a smaller error, and so more weight. With s the residual standard
     deviation, that lowers the curve by about 2 s^2 times the error and its slope by the response.

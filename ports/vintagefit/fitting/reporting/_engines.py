@@ -18,7 +18,7 @@ _OURS = {
 
 
 def _totals(results: list[Record]) -> dict[str, list[int]]:
-    """Groups with shared parameters each hold the counts of the whole fit."""
+    """Each engine's iterations and evaluations. In a shared fit, one group has them all."""
     totals: dict[str, list[int]] = {}
     for result in results[:1] if results[0]._whole else results:
         for name, own in result.engines.items():
@@ -33,7 +33,7 @@ def title(results: Iterable[Record]) -> str:
     method, totals = METHODS[results[0].method], _totals(results)
     engines = method.program
     if STEPS in totals:
-        engines = f"vintagefit's {STEPS}" + f" and {engines}" * (engines in totals)
+        engines = f"vintagefit's {STEPS}" + (f" and {engines}" if engines in totals else "")
     elif all(each.found_starts and each.began_at_minimum for each in results if each.converged):
         engines = f"vintagefit's own search, confirmed by {engines}" if START in totals else engines
     if isinstance(results[0]._curve.model, ImplicitModel):
@@ -47,8 +47,9 @@ def work(results: Iterable[Record]) -> Iterator[str]:
     ran = [each.began_at_minimum for each in results if program in each.engines]
     for name, (iterations, evaluations) in _totals(results).items():
         who = f"vintagefit's {_OURS[name]}" if name in _OURS else name
-        who += ", which began at the minimum" * (name == program and all(ran))
-        steps = f"{count(iterations, 'iteration')} and " * (iterations > 0 or name == program)
+        if name == program and all(ran):
+            who += ", which began at the minimum"
+        steps = f"{count(iterations, 'iteration')} and " if iterations or name == program else ""
         parts.append(f"  {who}: {steps}{count(evaluations, 'evaluation')}")
     if parts:
         yield from ("Work done, with the evaluations of the model:", *parts)

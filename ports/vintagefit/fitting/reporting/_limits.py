@@ -22,7 +22,7 @@ _PLAIN = 3.0  # times the linearized limit; a region that reaches further may ha
 
 
 def add_limits(outcomes: Outcomes, settings: Settings) -> None:
-    """Those that were asked for, of each fit that has converged and has standard errors."""
+    """Add the limits that were asked for, to each fit that converged and has standard errors."""
     size = len(outcomes.problem.parameters.wanted)
     has_errors = settings.absolute_errors | (outcomes.counts > size)
     fits = np.flatnonzero(outcomes.converged & has_errors)
@@ -43,7 +43,7 @@ def add_limits(outcomes: Outcomes, settings: Settings) -> None:
 
 
 def _rise(outcomes: Outcomes, size: int, settings: Settings) -> Array:
-    """Of the sum, up to the edge of the joint region of `size` parameters."""
+    """How far the sum rises from the minimum to the edge of a region of `size` parameters."""
     if settings.absolute_errors:
         return np.full(len(outcomes.rss), chdtri(size, 1 - settings.level), float)
     freedom = np.maximum(outcomes.counts - len(outcomes.problem.parameters.wanted), 1)
@@ -74,7 +74,7 @@ def _ends(
 def _region(
     outcomes: Outcomes, k: int, rise: float, ends: Array, settings: Settings
 ) -> "ConfidenceRegion | None":
-    """The profiles give its limits. `crunch` outlines it, and seeks them anew if in doubt."""
+    """Fit k's region, outlined by `crunch`, which takes `ends` as its limits unless in doubt."""
     from vintagefit.crunch._region import region_of_rise
 
     if rise <= outcomes.rounding[k] and not settings.absolute_errors:
@@ -89,11 +89,12 @@ def _region(
         betas[:, known.varied] = points.T
         inside = np.flatnonzero((known.clip(betas) == betas).all(axis=1))
         found = np.full(len(betas), np.inf)
-        for part, piece in stack.pieces(0 * inside):
+        for part, piece in stack.pieces(np.zeros_like(inside)):
             found[inside[part]] = solve_linear(piece, betas[inside[part]].T)[1]
         return found
 
-    limits, reach = ends.diagonal(0, 0, 2), _PLAIN * np.sqrt(rise * outcomes.inverse[k].diagonal())
+    limits = ends.diagonal(0, 0, 2)
+    reach = _PLAIN * np.sqrt(rise * outcomes.inverse[k].diagonal())
     is_plain = (np.abs(limits - beta) < reach) & (known.lower < limits) & (limits < known.upper)
     rays = _INTEGRATED_RAYS if stack.model.noise else _RAYS
     return region_of_rise(

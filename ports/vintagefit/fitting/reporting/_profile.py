@@ -3,7 +3,7 @@
 The profile is the lowest sum of squares that the other parameters can reach while one is held. A
 limit is where it has risen by a given amount. The root of the rise is nearly linear in the held
 value, so Newton's method finds the limit in a few steps. All sides of all parameters, of one fit or
-many, are the members of one stack.
+many, are followed at once: each is a member of one stack (see `searching/_stack.py`).
 """
 
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from vintagefit.fitting.searching.descend._steps import newton_step, points_at, 
 _TURNS, _STEPS = 150, 30
 _CLOSE = 1e-4  # relative, for the root of the rise; the last step then leaves about its square
 _GROWTH = 3.0
-_LEVEL = 0.01  # of the rest: a profile that a long step raises by less is level
+_LEVEL = 0.01  # a profile is level if a long step gains less than this of the rise still needed
 _OPEN = 1e6  # times the parameter or its error: a profile still low so far out has no limit
 _MOST_CELLS = 4_000_000
 
@@ -57,9 +57,11 @@ def _follow(
     origin, unit = beta[place, everyone], way[place, everyone]
     bound = np.where(unit > 0, known.upper[place], known.lower[place])
     room, far = (bound - origin) / unit, _OPEN * np.maximum(1, np.abs(origin / unit))
-    # The furthest t known to be inside, the nearest outside, and from how far back that was tried.
-    inner, outer, jump = np.zeros(count), np.full(count, np.inf), np.zeros(count)
-    t, is_level, going = np.minimum(0.6, room), np.zeros(count, bool), np.abs(unit) > 0
+    t = np.minimum(0.6, room)
+    inner = np.zeros(count)  # the furthest t known to be inside the limit
+    outer = np.full(count, np.inf)  # the nearest t known to be outside
+    jump = np.zeros(count)  # from how far back `outer` was tried
+    is_level, going = np.zeros(count, bool), np.abs(unit) > 0
     huge = _OPEN**4 * (np.abs(beta) + np.abs(way))
     height = np.zeros(count)  # the root of the rise at `inner`, which is 1 at the limit
     ends, limit, lowest = beta.copy(), np.full(count, np.nan), rss.copy()
@@ -68,14 +70,16 @@ def _follow(
             break
         tick()
         here, leap = t[j], t[j] - inner[j]
-        step, share = way[:, j] * leap, rise[j] / (rss[j] + rise[j])
+        step = way[:, j] * leap
+        share = rise[j] / (rss[j] + rise[j])  # of the sum at the limit; `rss` may be 0
         ends[:, j], total, slopes = _lowest_near(stack.members(j), beta[:, j], step, share)
         lowest[j] = np.fmin(lowest[j], total)
         root = np.sqrt(np.maximum(total - rss[j], 0) / rise[j])
         newton = here + (1 - root) * root * rise[j] / (slopes[row[j], range(len(j))] * unit[j])
 
         is_inside = root < 1
-        inside, outside, ahead = j[is_inside], j[~is_inside], j[is_inside & (leap > 0.1 * here)]
+        inside, outside = j[is_inside], j[~is_inside]
+        ahead = j[is_inside & (leap > 0.1 * here)]  # these steps show the profile's direction
         way[:, ahead] = (ends[:, ahead] - beta[:, ahead]) / (t[ahead] - inner[ahead])
         is_level[j] |= (leap > 1) & (np.abs(root - height[j]) < _LEVEL * (1 - root))
         beta[:, inside], inner[inside], height[inside] = ends[:, inside], t[inside], root[is_inside]
@@ -113,7 +117,8 @@ def _lowest_near(stack: Stack, beta: Array, step: Array, share: Array) -> tuple[
     # What one more short step would change is known without evaluating the model.
     last = newton_step(stack, points)
     is_short = (np.abs(last) <= 0.01 * (np.abs(beta) + np.abs(step))[known.varied]).all(axis=0)
-    last *= is_short & (-dot(last, points.gradient) < 0.01 * share * points.total)
+    is_slight = -dot(last, points.gradient) < 0.01 * share * points.total
+    last *= is_short & is_slight
     points.beta[known.varied] += last
     slopes = points.gradient + times(points.normal, last)
     return known.clip(points.beta.T).T, points.total + dot(last, points.gradient), slopes

@@ -16,7 +16,7 @@ _SOME_BIAS, _MUCH_BIAS = 0.5, 1.0  # standard errors; a 95% interval then covers
 
 
 def add_remarks(outcomes: Outcomes) -> None:
-    """Also notes each fit's R-squared."""
+    """Add each fit's warnings and notes to `outcomes`, and its R-squared."""
     if not len(ended := np.flatnonzero(np.isfinite(outcomes.beta[:, 0]))):
         return
     quality, extras, known = Quality(outcomes, ended), outcomes.extras, outcomes.problem.parameters
@@ -82,11 +82,11 @@ def _advice(outcomes: Outcomes, k: int) -> str:
     if not problem.model.noise:
         return ""
     limited = "the limited search for start values found no good fit; give some"
-    return model_advice(problem) or limited * bool(np.isnan(known.start[known.varied]).all())
+    return model_advice(problem) or (limited if np.isnan(known.start[known.varied]).all() else "")
 
 
 def _place(found: Outcomes, k: int, places: Iterable[int]) -> str:
-    """With as few digits as will lead there."""
+    """The estimates as text, with just enough digits to serve as start values."""
     names, values = found.problem.parameters.names, found.beta[k]
     sd = np.sqrt(found.inverse[k].diagonal() * found.variance[k])
     near = np.maximum(sd / 10, 1e-5 * np.minimum(np.abs(values), 1e4 * sd))
@@ -100,7 +100,7 @@ def _tell_of_twin(outcomes: Outcomes, k: int) -> None:
     values = ", ".join(f"{known.names[j]} = {twin[j]:.5g}" for j in changed)
     is_given = np.isfinite(known.start[changed]).any()
     if not changed or (is_given and np.allclose(np.sort(twin), np.sort(ours), 1e-3, 0.0)):
-        return  # who gave start values to like terms knows that they can be exchanged
+        return  # a user who gives start values to like terms knows that they can trade places
     if not outcomes.twin_is_new[k]:
         outcomes.extras[k].notes.append(f"The values can trade places: {TWIN} {values}.")
     elif is_given:
@@ -123,6 +123,6 @@ def _excluding(names: tuple[str, ...], changed: list[int], ours: Array, twin: Ar
 
 
 def _rounded(value: float, within: float, fewest: int) -> str:
-    """With as few digits as keep it so near."""
+    """The value with the fewest digits that change it by no more than `within`."""
     texts = (f"{value:.{digits}g}" for digits in range(fewest, 17))
     return next((text for text in texts if abs(float(text) - value) <= within), f"{value:.7g}")

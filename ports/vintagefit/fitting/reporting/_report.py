@@ -28,9 +28,9 @@ from vintagefit.results._path import joined
 
 
 class Report:
-    """The covariance is the inverse of J'WJ, times the variance unless the errors are absolute.
+    """The figures of all the fits, worked out at once, so that each record is quickly made.
 
-    All is worked out for all the fits at once, so that a record is quickly made.
+    The covariance is the inverse of J'WJ, times the variance unless the errors are absolute.
     """
 
     def __init__(
@@ -86,7 +86,9 @@ class Report:
         arrays = {"x": problem.x, "x_error": problem.x_error, "delta": outcomes.delta}
         tied = problem.correlation
         if outcomes.nearest is not None:
-            arrays["delta"], (_, arrays["x_error"], tied) = outcomes.nearest, np.split(problem.x, 3)
+            # An implicit model's x holds the columns, their errors and their correlations.
+            _, arrays["x_error"], tied = np.split(problem.x, 3)
+            arrays["delta"] = outcomes.nearest
         self._tied = (
             None if tied is None or not tied.any() else tied[np.abs(tied).max(axis=1).argmax()]
         )
@@ -141,13 +143,13 @@ class Report:
 
     @cached_property
     def _estimates(self) -> list[Estimate]:
-        """Those of one fit after another's."""
+        """All the estimates in one list, fit after fit."""
         fixed = np.broadcast_to(self.fixed, self.values.shape)
         columns = self.values, self.sd, self.lower, self.upper, fixed, self.on_bound
         return list(map(Estimate, *(column.ravel().tolist() for column in columns)))
 
     def fields(self, k: int, label: Hashable = None) -> dict[str, Any]:
-        """Those of fit k's `Record`. Written out, since thousands may be asked for."""
+        """The fields of fit k's `Record`. Written out for speed, as there may be thousands."""
         outcomes, problem, size = self.outcomes, self.outcomes.problem, len(self.names)
         edges, converged, message, rss, dof, share, iterations, evaluations = self._lists[:8]
         rows, omitted, starts, began, work = self._lists[8:]

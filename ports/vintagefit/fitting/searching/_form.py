@@ -58,11 +58,8 @@ def _form(
     anywhere |= {name: np.array([0.7, 1.9]) + j for j, name in enumerate(columns)}
     phases, others = set[str](), set[str]()
     for angle in (each for each in angles if set(nonlinear) & set(each.names)):
-        for name, (a, b) in zip(
-            nonlinear,
-            angle.expand(anywhere, nonlinear)[1].reshape(len(nonlinear), -1) * [1, 1],
-            strict=True,
-        ):
+        slopes = angle.expand(anywhere, nonlinear)[1].reshape(len(nonlinear), -1)
+        for name, (a, b) in zip(nonlinear, np.broadcast_to(slopes, (len(slopes), 2)), strict=True):
             (phases if abs(a - b) < 1e-9 * abs(a) else others).update({name} & set(angle.names))
     linear_places, nonlinear_places, phase_places = (
         [names.index(name) for name in each]

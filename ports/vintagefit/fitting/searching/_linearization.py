@@ -1,4 +1,4 @@
-"""A problem or a stack, linearized at one point. End points are judged and reported from this."""
+"""A problem, or a stack of many, linearized at one point. End points are judged from this."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,7 +24,7 @@ _SHARE = 1e-3  # a parameter with this share in a flat direction is not determin
 
 
 class Axes(NamedTuple):
-    """Directions along which the linearized sum rises by one in unit length, independently."""
+    """Directions in which J'WJ is the identity: a unit step from the minimum adds 1 to the sum."""
 
     directions: Array  # one to a column, over all the parameters
     gradient: Array  # half the sum's slope along each
@@ -52,10 +52,10 @@ class Linearization:
     """The weighted sum of squares."""
     residuals: Array
     slopes: Array
-    """Of the residuals, by each varied parameter."""
+    """The derivatives of the residuals, with a row for each varied parameter."""
     weights: Array
     slack: Any = 0.0
-    """What the sum would gain from moving `delta` alone, to `best_delta`."""
+    """How far the sum would fall if `delta` alone moved, to `best_delta`."""
     best_delta: Array | None = None
 
     def _by_parameter(self, varied: Array) -> Array:
@@ -65,7 +65,7 @@ class Linearization:
 
     @cached_property
     def gradient(self) -> Array:
-        """Half that of the sum."""
+        """Half the gradient of the sum."""
         return self._by_parameter(times(self.slopes, self.residuals))
 
     @cached_property
@@ -103,7 +103,7 @@ class Linearization:
 
     @property
     def inverse(self) -> Array:
-        """Of J'WJ, with the members first. What is not determined has an infinite variance."""
+        """The inverse of J'WJ; a stack's has the members first. Infinite where not determined."""
         varied = self.problem.parameters.varied
         block = varied & varied[:, np.newaxis]
         if not self.sound.any():
@@ -136,7 +136,8 @@ class Linearization:
         varied, model = self.problem.parameters.varied, self.problem.model
         if self.beta.ndim > 1:
             root, pivot = inverse_root(normal_matrix(self.slopes), 0.0, ~moving[varied])
-            root, lost = self._by_parameter(root), ~(pivot > _LEAST_PIVOT) | (self.influence == 0)
+            root = self._by_parameter(root)
+            lost = ~(pivot > _LEAST_PIVOT) | (self.influence == 0)
             return Axes(root, across(self.gradient, root), moving & lost)
         inert = moving & (self.influence == 0)
         moving = moving & ~inert
@@ -175,7 +176,8 @@ def linearize(problem: Problem, beta: Array, delta: Array | None) -> Linearizati
         slopes *= weights
         return Linearization(problem, beta, None, fitted, total, residuals, slopes, weights)
 
-    # In units of the errors, each row is the distance from a point to a plane.
+    # In units of the errors, each residual is the distance from a point to the tangent plane.
+    # `shifts` are the errors in x in these units, and `tilts` the plane's slopes by x.
     slopes, tilts = np.split(slopes, [len(problem.parameters.wanted)])
     shifts, tilts = delta / problem.x_error, tilts * problem.x_error * weights
     if (exact := problem.x_error == 0).any():
@@ -188,10 +190,12 @@ def linearize(problem: Problem, beta: Array, delta: Array | None) -> Linearizati
     cosines = 1 / np.sqrt(1 + _over_columns(tilts, tilts))
     distances = (residuals - _over_columns(tilts, shifts)) * cosines
     best = tilts * -(cosines * distances)
-    along = _over_columns(tilts, excess := shifts - best)
+    excess = shifts - best
+    along = _over_columns(tilts, excess)
     slack = _over_columns(excess, excess).sum(axis=0) + dot(along, along)
     total = total + _over_columns(shifts, shifts).sum(axis=0)
-    slopes *= (weights := weights * cosines)
+    weights = weights * cosines
+    slopes *= weights
     best *= problem.x_error
     return Linearization(
         problem, beta, delta, fitted, total, distances, slopes, weights, slack, best

@@ -22,10 +22,10 @@ from vintagefit.fitting.searching.start._candidates import BRIEF, FULL, Effort, 
 
 FEW = 12  # so few groups are treated as single fits
 _LEADERS = 4  # the groups that are tried in turn, for estimates to lend
-_HINTS = 30
+_HINTS = 30  # estimates of other groups, which join a brief search's random draws
 _TRIAL_ITERATIONS = 150
 _HOPELESS = 3.0  # a candidate whose sum is so many times the best one's is not tried
-_APART = 0.1  # residual variances between two curves that differ
+_APART = 0.1  # the least squared distance between two different curves, in residual variances
 
 
 def trial_plan(outcomes: Outcomes, plan: Plan) -> Plan:
@@ -38,15 +38,16 @@ class Lowest:
 
     def __init__(self, outcomes: Outcomes, plan: Plan) -> None:
         problem = outcomes.problem
-        self.outcomes, self._trials = outcomes, list[Outcomes]()
+        self.outcomes = outcomes
+        self._trials: list[Outcomes] = []
         self._plan = trial_plan(outcomes, plan)
         self._missing = np.isnan(problem.parameters.start)
         self._drawn = form_of(problem.model, np.flatnonzero(self._missing).tolist()).nonlinear
 
     def seek(self, fits: Indices, estimates: Sequence[Array] = ()) -> None:
-        """`estimates` are tried first, as in `borrow`."""
+        """Find these fits' lowest minima. Any `estimates` are tried first, as in `borrow`."""
         outcomes, is_many = self.outcomes, len(fits) > FEW
-        if not self._drawn:  # what is missing has one best value
+        if not self._drawn:  # the missing parameters are linear, so there is only one minimum
             self.borrow(fits, [*estimates, np.ones(len(self._missing))])
             outcomes.passing(fits[~outcomes.converged[fits]], outcomes.check)
             return
@@ -64,7 +65,7 @@ class Lowest:
         self.search(fits, FULL)
 
     def _left(self, fits: Indices, *, firm: bool) -> Indices:
-        """Those that may still have a better minimum."""
+        """The fits that may still have a better minimum. `firm` asks for the stricter test."""
         if not len(done := fits[self.outcomes.converged[fits]]):
             return fits
         quality = Quality(self.outcomes, done)
@@ -87,13 +88,14 @@ class Lowest:
 
     def search(self, fits: Indices, effort: Effort) -> None:
         """Start from random draws of each fit's own."""
-        outcomes, fits = self.outcomes, self.outcomes.passing(fits, self.outcomes.check)
+        outcomes = self.outcomes
+        fits = outcomes.passing(fits, outcomes.check)
         if not (len(fits) and self._drawn):
             return
-        hints = outcomes.beta[outcomes.converged][: _HINTS * (effort is BRIEF)].T
+        hints = outcomes.beta[outcomes.converged][: _HINTS if effort is BRIEF else 0].T
 
         def tick(done: int) -> None:
-            groups = f", {done} of {len(fits)} groups" * (len(fits) > 1)
+            groups = f", {done} of {len(fits)} groups" if len(fits) > 1 else ""
             spent = outcomes.work[START][1].sum()
             self._plan.progress(f"seeking start values{groups}: {spent} evaluations")
 
@@ -103,14 +105,18 @@ class Lowest:
             self._try(chosen, starts, thorough=effort is FULL)
 
     def _try(self, fits: Indices, starts: Array, *, thorough: bool) -> None:
-        """Descend from the candidates, and keep the ends that are lower than those so far."""
+        """Descend from the candidates, and keep the end points that are lower than those so far.
+
+        With `thorough`, the old program has a try where stacked steps fail.
+        """
         if not len(fits):
             return
-        best, trial, left = self.outcomes, self.outcomes.blank(), fits
+        best, trial = self.outcomes, self.outcomes.blank()
         trial.start = starts
-        if best.problem.model.exact:
-            left = by_steps(trial, fits, trial.start, self._plan)[: None if thorough else 0]
-        by_program(trial, left, trial.start, self._plan)
+        is_exact = best.problem.model.exact
+        left = by_steps(trial, fits, starts, self._plan) if is_exact else fits
+        if thorough or not is_exact:
+            by_program(trial, left, starts, self._plan)
         best.add_work(trial)
         # Among equals the first keeps its place.
         old, new = (_rank(each)[fits] for each in (best, trial))
@@ -120,6 +126,7 @@ class Lowest:
         self._trials.append(trial)
 
     def note_rivals(self) -> None:
+        """Record for each fit any other minimum that was met, if it is nearly as good."""
         best, size = self.outcomes, len(self.outcomes.problem.parameters.wanted)
         for trial in reversed(self._trials):
             if (is_other := trial.converged & (trial.rss != best.rss)).any():
@@ -135,6 +142,6 @@ def is_rival(rise: Any, apart: Any, variance: Any, size: int) -> Any:
 
 
 def _rank(ends: Outcomes) -> Array:
-    """The sum. An end that is no minimum must lie below the other's 95% region to be the better."""
+    """The sum, with a penalty on an end point that is no minimum: the rise to a 95% region."""
     margin = float(chdtri(len(ends.problem.parameters.wanted), 0.05)) * ends.variance
     return np.where(np.isfinite(ends.rss), ends.rss + margin * ~ends.converged, np.inf)

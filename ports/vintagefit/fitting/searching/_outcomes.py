@@ -25,6 +25,8 @@ PROFILE, TRIAL = "profiles", " on trial starts"
 
 @dataclass(frozen=True)
 class Plan:
+    """The user's options for a descent."""
+
     method: str
     max_iterations: int | None
     listing: bool
@@ -46,6 +48,8 @@ class Whole(NamedTuple):
 
 @dataclass
 class Extras:
+    """What only some fits have. The `doubts` become warnings."""
+
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     better: "Outcomes | None" = None
@@ -62,8 +66,9 @@ class Extras:
 
 
 class Outcomes:
-    """The observations of fit k lie between `edges[k]` and `edges[k + 1]`.
+    """The state of any number of fits to one problem's data, which the stages fill in.
 
+    The observations of fit k lie between `edges[k]` and `edges[k + 1]`.
     With `raises`, a fault in the data is an exception. Otherwise it fails only its own fit.
     """
 
@@ -75,16 +80,19 @@ class Outcomes:
         raises: bool = False,
         check: Callable[[Problem], None] = check_data,
     ) -> None:
-        self.check = check
         count, size = len(edges) - 1, len(problem.parameters.names)
-        self.problem, self.edges, self.counts, self.raises = problem, edges, np.diff(edges), raises
+        self.problem, self.raises, self.check = problem, raises, check
+        self.edges, self.counts = edges, np.diff(edges)
         self.start = np.tile(problem.parameters.start, (count, 1))
         self.beta = np.full((count, size), np.nan)
         self.inverse = np.full((count, size, size), np.nan)
+        """Of J'WJ. Times the residual variance, it is the covariance."""
         self.rss, self.r_squared = np.full((2, count), np.nan)
         self.converged, self.began_at_minimum = np.zeros((2, count), bool)
         self.messages = np.full(count, "", object)
-        self.fitted, self.drops = np.full((2, len(problem.y)), np.nan)
+        self.fitted = np.full(len(problem.y), np.nan)
+        self.drops = np.full(len(problem.y), np.nan)
+        """How far the sum would fall if each observation were left out."""
         self.nearest: Array | None = None
         """For an implicit model, the way from each row to its nearest place on the curve."""
         self.profile: Array | None = None
@@ -93,11 +101,14 @@ class Outcomes:
         self.extras = defaultdict[int, Extras](Extras)
         self.whole: Whole | None = None
         self.shared: list[int] = []
-        self.twin, self.twin_is_new = self.beta.copy(), self.converged.copy()
+        self.twin = np.full((count, size), np.nan)
+        """Other parameters that give exactly the same curve, or NaN."""
+        self.twin_is_new = np.zeros(count, bool)
+        """Whether the twin has a new value. If not, the values only trade places."""
         self.work = defaultdict[str, Indices](lambda: np.zeros((2, count), np.intp))
         """For each engine, a row of its iterations and a row of its evaluations."""
         self.twin_ratios: list[Array] = []
-        """Between start values that gave the same sum. They may lead from a point to its twin."""
+        """Ratios of two points with the same sum. Multiplying by one may lead to a twin."""
 
     @property
     def variance(self) -> Array:
@@ -106,7 +117,7 @@ class Outcomes:
 
     @cached_property
     def rounding(self) -> Array:
-        """For each fit, a sum that is mere rounding."""
+        """For each fit, the sum of squares that rounding alone could cause."""
         return (100 * (EPSILON + self.problem.model.noise)) ** 2 * self.sums(self.problem.y)
 
     @property
@@ -116,9 +127,10 @@ class Outcomes:
 
     @property
     def skew(self) -> Array:
-        """For each observation 1, or more where the errors are those of a count below 1.
+        """A factor by which each squared residual may be larger without being an outlier.
 
-        Such a count is mostly 0, and now and then many of its errors above the curve.
+        It is 1, except where the fitted value is below its error. A count with such a mean is
+        mostly 0, and now and then lies many standard errors above the curve.
         """
         if self.errors_follow_fit:
             return np.fmax(self.problem.weigh(self.fitted) ** -2.0, 1.0)
@@ -130,7 +142,7 @@ class Outcomes:
         return np.bincount(owners, self.problem.weigh(values) ** 2, len(self.counts)).astype(float)
 
     def blank(self, **changes: Any) -> "Outcomes":
-        """For the same rows, with these changes to the parameters."""
+        """New, empty outcomes for the same rows, with these changes to the parameters."""
         known = replace(self.problem.parameters, **changes)
         return Outcomes(replace(self.problem, parameters=known), self.edges, check=self.check)
 
@@ -144,6 +156,7 @@ class Outcomes:
         return np.repeat(self.edges[fits] - edges[:-1], counts) + np.arange(edges[-1]), edges
 
     def stacks(self, fits: Indices, engine: str) -> Iterator[Stack]:
+        """These fits in stacks, whose evaluations count as the work of `engine`."""
         return stacks(self.problem, self.edges, fits, self.work[engine][1])
 
     def estimated_x(self, stack: Stack) -> Array:
@@ -163,7 +176,7 @@ class Outcomes:
             self.work[name] += counts
 
     def count_as_trials(self) -> "Outcomes":
-        """The work so far has only served to find start values."""
+        """Book the work so far as part of the search for start values."""
         for name in [name for name in self.work if name not in (START, SHOOTING)]:
             counts = self.work.pop(name)
             if name in (STEPS, CHECK):
@@ -174,7 +187,7 @@ class Outcomes:
 
     @contextmanager
     def guard(self, k: int) -> Iterator[Problem]:
-        """Yields the problem of fit k."""
+        """Yields the problem of fit k. An error in the block fails that fit, or is raised."""
         try:
             yield self.problem.take(self.span(k))
         except (ValueError, ArithmeticError) as error:
@@ -183,6 +196,7 @@ class Outcomes:
             self.fail(k, str(error))
 
     def passing(self, fits: Indices, check: Callable[[Problem], None]) -> Indices:
+        """Those of the fits that pass the check. The others fail."""
         passed = []
         for k in fits.tolist():
             with self.guard(k) as problem:

@@ -24,20 +24,22 @@ def reweight(outcomes: Outcomes, descend: Callable[[Indices], object]) -> None:
     if problem.y_error is None or not outcomes.errors_follow_fit:
         return
     owners = np.repeat(np.arange(len(outcomes.counts)), outcomes.counts)
-    errors, shares, before = problem.y_error, np.ones(len(outcomes.counts)), 0.0 * problem.y
+    errors = problem.y_error
+    shares = np.ones(len(outcomes.counts))  # of the wanted change, that each fit makes
+    before = np.zeros(len(problem.y))  # the change that was wanted in the last round
     for turn in range(_ROUNDS + 1):
         wanted = errors_at(stated, problem.whose, problem.rows, outcomes.fitted)
-        change = np.where(sound := sound_errors(wanted), np.log(wanted / errors), 0.0)
+        sound = sound_errors(wanted)
+        change = np.where(sound, np.log(wanted / errors), 0.0)
         is_moving = np.bincount(owners, np.abs(change) > _STILL, len(shares)) > 0
-        if (
-            not len(fits := np.flatnonzero(is_moving & np.isfinite(outcomes.rss)))
-            or turn == _ROUNDS
-        ):
+        fits = np.flatnonzero(is_moving & np.isfinite(outcomes.rss))
+        if not len(fits) or turn == _ROUNDS:
             break
         # Weights that swing back are changed more gently.
         swing, size = (np.bincount(owners, before * each, len(shares)) for each in (change, before))
         shares[swing < -0.5 * size] /= 2
-        errors, before = errors * np.exp(change * (shares * is_moving)[owners]), change
+        errors = errors * np.exp(change * np.where(is_moving, shares, 0.0)[owners])
+        before = change
         outcomes.problem = replace(problem, y_error=errors)
         descend(fits)
     for k in fits.tolist():
@@ -56,5 +58,5 @@ def _unsound(outcomes: Outcomes, j: int, errors: Array) -> str:
         f"at {problem.about.table.locate(int(problem.rows[j]))} the fitted value is "
         f"{outcomes.fitted[j]:.3g}, which gives the error {errors[j]:.3g}; an error must be "
         "positive, so bound the model, or give it a floor: "
-        ' --y-error "sqrt(max(fitted(), 0.1))"'
+        '--y-error "sqrt(max(fitted(), 0.1))"'
     )

@@ -2,7 +2,7 @@
 
 The members of a stack are many starts for one table, or many groups. Each array has one more axis
 than in a single problem, its last, which runs over the members. The helpers at the end work with
-or without that axis.
+or without that axis. A cell is one observation of one member.
 """
 
 import math
@@ -23,7 +23,7 @@ _PADDING = 1.3  # the longest member of a stack over the shortest
 
 @dataclass(eq=False, kw_only=True)
 class Stack(Problem):
-    """Data whose last axis has length 1 serve all members.
+    """A problem with many members. If the data's last axis has length 1, all members share them.
 
     A short member is padded with copies of its last row, which have an infinite error. `rows`
     gives each cell's place among the observations that were stacked.
@@ -53,12 +53,12 @@ class Stack(Problem):
 
     @property
     def floor(self) -> Array:
-        """A sum that is mere rounding."""
+        """The sum of squares that rounding alone could cause."""
         y = self.weigh(self.y)
         return np.asarray((100 * (EPSILON + self.model.noise)) ** 2 * dot(y, y))
 
     def members(self, chosen: Indices) -> "Stack":
-        """These members; one may be chosen several times."""
+        """A stack of these members; one may be chosen several times. `rows` is not updated."""
         data = ("x", "y", "x_error", "y_error", "correlation") if self.y.shape[-1] > 1 else ()
         arrays = {name: getattr(self, name) for name in (*data, "fits", "counts", "held")}
         return replace(self, **{k: v.take(chosen, -1) for k, v in arrays.items() if v is not None})
@@ -70,7 +70,7 @@ class Stack(Problem):
         return replace(self, parameters=known, x_error=None, linear=linear)
 
     def pieces(self, chosen: Indices) -> Iterator[tuple[slice, "Stack"]]:
-        """The same, in pieces of a good size, each with its part of `chosen`."""
+        """As `members`, in pieces of about `CELLS`, each with its part of `chosen`."""
         size = 1 + CELLS // len(self.y)
         for first in range(0, len(chosen), size):
             yield slice(first, first + size), self.members(chosen[first : first + size])
@@ -78,6 +78,7 @@ class Stack(Problem):
     def expand(
         self, x: Array, beta: Array, *, by_x: bool = False, wanted: Sequence[int] | None = None
     ) -> tuple[Array, Array]:
+        """The model's values, and its derivatives by the `wanted` parameters and then by x."""
         wanted = self.parameters.wanted if wanted is None else wanted
         if self.model.exact:
             np.add.at(self.tally, self.fits, 1)
@@ -87,7 +88,8 @@ class Stack(Problem):
         alone = bare_problem(self.model, self.parameters, self.x[..., 0], self.y[:, 0], None, None)
         for k, own in enumerate(beta.T):
             if self.model.work < self.budget and np.isfinite(own).all():
-                here, alone.calls = x[..., min(k, x.shape[-1] - 1)], 0
+                here = x[..., min(k, x.shape[-1] - 1)]
+                alone.calls = 0
                 if wanted:
                     found[0, :, k], found[1:, :, k] = alone.expand(here, own, by_x=by_x)
                 else:
@@ -106,10 +108,11 @@ def stacks(
         counts = lengths[fits]
         size = min(counts.searchsorted(_PADDING * counts[0], "right"), 1 + cells // counts[0])
         size = size if problem.model.exact else 1
-        own, counts, fits = fits[:size], counts[:size], fits[size:]
+        own, fits = fits[:size], fits[size:]
+        counts = counts[:size]
         rows = np.arange(counts[-1])[:, np.newaxis]
         at = edges[own] + np.minimum(rows, counts - 1)
-        # A faulty error fails its member here. The old program's turn comes, and names the fault.
+        # A faulty error becomes NaN. The member fails, and `by_program` then names the fault.
         y_error = 1.0 if problem.y_error is None else problem.y_error[at]
         y_error = np.where(sound_errors(np.asarray(y_error)), y_error, np.nan)
         if (x_error := problem.x_error) is not None:
@@ -140,6 +143,7 @@ def times(matrix: Array, vector: Array) -> Array:
 
 
 def across(vector: Array, matrix: Array) -> Array:
+    """`vector @ matrix`, as `times` is `matrix @ vector`."""
     return times(matrix.swapaxes(0, 1), vector)
 
 
@@ -157,10 +161,11 @@ def normal_matrix(slopes: Array) -> Array:
 
 
 def inverse_root(normal: Array, damping: Array | float, held: Mask | bool) -> tuple[Array, Array]:
-    """D with DD' the inverse of each matrix, and the least pivot, at a unit diagonal.
+    """For each matrix, a D such that DD' is its inverse, and its least pivot.
 
-    By Cholesky's method across the stack: LAPACK would take the members one by one, and raise at a
-    singular one. What is held, or has no influence, gets a row and a column of zeros.
+    The matrix is first scaled to a unit diagonal, so a pivot near 0 means that it is singular.
+    This is Cholesky's method across the stack: LAPACK would take the members one by one, and raise
+    at a singular one. A parameter that is held, or has no influence, gets zeros.
     """
     size, diagonal = len(normal), normal.diagonal().T
     scale = np.where((diagonal > 0) & np.logical_not(held), diagonal**-0.5, 0.0)

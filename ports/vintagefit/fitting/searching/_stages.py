@@ -19,14 +19,18 @@ _RESCUED = 0.9  # below this R-squared, differential equations are given another
 
 
 def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
-    """Fills in `outcomes`."""
+    """Find these fits' minima, and write them into `outcomes`."""
     known = outcomes.problem.parameters
     missing = np.isnan(known.start)
+    # Start. The search for missing start values descends too, to compare its candidates.
     if np.isnan(outcomes.start[fits]).any():
-        (lowest := Lowest(outcomes, plan)).seek(fits)
+        lowest = Lowest(outcomes, plan)
+        lowest.seek(fits)
         fits = fits[np.isfinite(outcomes.start[fits]).all(axis=1)]
         lowest.note_rivals()
-    if missing.any() and _stacks(outcomes, plan):
+
+    # Descend and judge. Among many groups, a minimum that the search has found stands.
+    if missing.any() and _may_stack(outcomes, plan):
         by_program(outcomes, fits[~outcomes.converged[fits]], outcomes.start, plan)
     else:
         if missing[known.varied].all():  # the program is left to confirm the minimum
@@ -37,31 +41,36 @@ def fit_each(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     if not len(fits := fits[np.isfinite(outcomes.beta[fits, 0])]):
         return
 
-    may_seek = plan.max_iterations is None  # who limits the iterations wants no further searches
+    # Improve on poor fits, unless the user has limited the iterations.
+    may_seek = plan.max_iterations is None
     if may_seek and isinstance(outcomes.problem.model, DifferentialModel):
         for k in fits.tolist():
             _rescue(outcomes, k, plan)
     seeks_better = may_seek and not missing[known.varied].all()
-    if seeks_better and _stacks(outcomes, plan) and outcomes.errors_follow_fit:
+    if seeks_better and _may_stack(outcomes, plan) and outcomes.errors_follow_fit:
         # As in `_seek_better`, but now: a descent after the reweighting would undo it.
         by_program(outcomes, suspects(outcomes, fits), outcomes.start, plan)
     reweight(outcomes, lambda moved: descend(outcomes, moved, outcomes.beta, plan))
     if seeks_better:
         _seek_better(outcomes, fits, plan)
-    twins = find_twins(outcomes, found := fits[outcomes.converged[fits]])
-    descend(outcomes, found[(twins.plainest != outcomes.beta)[found].any(1)], twins.plainest, plan)
+
+    # Of the parameters that give the same curve, report the plainest.
+    found = fits[outcomes.converged[fits]]
+    twins = find_twins(outcomes, found)
+    has_plainer = (twins.plainest != outcomes.beta)[found].any(axis=1)
+    descend(outcomes, found[has_plainer], twins.plainest, plan)
     outcomes.twin, outcomes.twin_is_new = twins.other, twins.is_new
 
 
-def _stacks(outcomes: Outcomes, plan: Plan) -> bool:
+def _may_stack(outcomes: Outcomes, plan: Plan) -> bool:
     """Whether stacked steps may stand in for the old program."""
     is_worth = len(outcomes.counts) > FEW and np.median(outcomes.counts) < _LONG
     return bool(outcomes.problem.model.exact and plan.is_plain and is_worth)
 
 
 def descend(outcomes: Outcomes, fits: Indices, starts: Array, plan: Plan) -> None:
-    """By the engine that suits. The old program takes over where stacked steps fail."""
-    if _stacks(outcomes, plan):
+    """Many groups take stacked steps. The old program fits the rest, and those that fail."""
+    if _may_stack(outcomes, plan):
         fits = by_steps(outcomes, fits, starts, plan)
     by_program(outcomes, fits, starts, plan)
 
@@ -80,13 +89,13 @@ def suspects(outcomes: Outcomes, fits: Indices) -> Indices:
     quality = Quality(outcomes, fits)
     if model.exact:
         return fits[~quality.supported | quality.systematic]
-    # Integrations are dear. If the curve fits well but the search failed, the data do not
+    # Integrations are slow. If the curve fits well but the search failed, the data do not
     # determine the parameters, and another start will not help.
     return fits[quality.flat | quality.systematic | ~(quality.r_squared >= _RESCUED)]
 
 
 def _seek_better(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
-    """The given start values stand. What a search without them finds is only offered."""
+    """Search without the given start values. A better minimum is only named, in a warning."""
     if not len(fits := suspects(outcomes, fits)):
         return
     known = outcomes.problem.parameters
@@ -95,8 +104,8 @@ def _seek_better(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
     if len(fits := np.flatnonzero(is_better(lowest, outcomes))):
         lowest.beta = find_twins(lowest, fits).plainest
     outcomes.add_work(lowest.count_as_trials())
-    if _stacks(outcomes, plan) and not outcomes.errors_follow_fit:
-        # Where there are several minima, the engine matters; a single fit has the old program.
+    if _may_stack(outcomes, plan) and not outcomes.errors_follow_fit:
+        # With several minima the engine matters, so use the one that a single fit would have.
         by_program(outcomes, fits, outcomes.start, plan)
         fits = fits[is_better(lowest, outcomes)[fits]]
     for k in fits.tolist():
@@ -105,8 +114,8 @@ def _seek_better(outcomes: Outcomes, fits: Indices, plan: Plan) -> None:
 
 def _rescue(outcomes: Outcomes, k: int, plan: Plan) -> None:
     """Multiple shooting gives new starts for a poor fit, from the old start and from its end."""
-    fit, starts = np.array([k]), (outcomes.start[k].copy(), outcomes.beta[k].copy())
-    for start in starts:
+    fit = np.array([k])
+    for start in (outcomes.start[k].copy(), outcomes.beta[k].copy()):
         if not len(suspects(outcomes, fit)):
             return
         beta = shoot(outcomes, k, start, lambda: plan.progress("multiple shooting"))

@@ -47,7 +47,10 @@ class End(NamedTuple):
 
 
 class Calls:
-    """`iterations` and `evaluations` are the program's. `problem.calls` has the judge's too."""
+    """One descent. An attempt calls the program with one set of settings while the sum falls.
+
+    `iterations` and `evaluations` are the program's. `problem.calls` has the judge's too.
+    """
 
     def __init__(self, problem: Problem, plan: Plan, stage: str = "") -> None:
         self.problem, self.method = replace(problem, calls=0), METHODS[plan.method]
@@ -55,9 +58,9 @@ class Calls:
             self.method = METHODS["ols"]
         # An integration takes as long as a hundred formulas.
         usual = self.method.iterations * len(problem.parameters.wanted)
-        self.limit = int(
-            min(plan.max_iterations or usual // (20 if problem.model.noise else 1), 1e9)
-        )
+        if problem.model.noise:
+            usual //= 20
+        self.limit = int(min(plan.max_iterations or usual, 1e9))
         self.listing = io.StringIO() if plan.listing else None
         self._progress, self._stage = plan.progress, stage + plan.method
         self.iterations = self.evaluations = self.polishes = self._calls = 0
@@ -88,7 +91,7 @@ class Calls:
         return bool(first.total - first.slack <= end.point.total + unseen)
 
     def _integrating(self, fine: Model) -> End:
-        """Quickly at first, if the method can bear the noise. The fine model has the last word."""
+        """Descend with a coarse integration if the method can bear its noise, then a fine one."""
         start = None
         if self.method.polishes:
             end = self._confirmed(self._attempts(1))
@@ -124,8 +127,8 @@ class Calls:
         best = self._descend(start, 0) if delta is None else self._descend_orthogonally(start)
         for attempt in range(1, most):
             # Other settings may get on from where the search stuck, or keep it from going there.
-            is_cheap = not problem.model.noise
-            for point in (best.point, start)[: 1 + (is_cheap and best.point is not start)]:
+            also_from_start = not problem.model.noise and best.point is not start
+            for point in (best.point, start) if also_from_start else (best.point,):
                 if not best.verdict.fault or self._spent():
                     return best
                 end = self._descend(point, attempt)
@@ -200,7 +203,7 @@ class Calls:
 
     def _polish(self, point: Linearization) -> Linearization:
         """Win the last digits by Gauss-Newton steps, whose gain the rounding of the sum hides."""
-        for _ in range(_MOST_POLISHES * self.method.polishes):
+        for _ in range(_MOST_POLISHES if self.method.polishes else 0):
             before, step = point.free_axes.gradient, point.free_axes.step
             if (np.abs(step) <= _POLISHED * np.abs(point.beta)).all():
                 break
@@ -213,11 +216,13 @@ class Calls:
             axes = new.free_axes
             if axes.undetermined.any() or axes.gradient @ axes.gradient >= before @ before:
                 break
-            point, self.polishes = new, self.polishes + 1
+            point = new
+            self.polishes += 1
         return point
 
 
 def _is_straight(point: Linearization) -> bool:
+    """Whether the step that remains is so short that the model is linear over it."""
     axes = point.free_axes
     is_slight = (np.abs(axes.step) <= _SLIGHT * np.abs(point.beta)).all()
     return bool(

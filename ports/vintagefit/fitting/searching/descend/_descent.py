@@ -14,20 +14,23 @@ from vintagefit.fitting.searching.judge._verdict import judge
 
 
 def by_steps(outcomes: Outcomes, fits: Indices, starts: Array, plan: Plan) -> Indices:
-    """By stacked steps, from these fits' rows of `starts`. Returns those that are not done."""
+    """Descend by stacked steps, all fits at once. Returns those that have not converged."""
     size, done = len(outcomes.problem.parameters.wanted), 0
     outcomes.converged[fits] = False
     for stack in outcomes.stacks(fits[outcomes.counts[fits] >= max(size, 1)], STEPS):
         own, real = stack.fits, stack.real
+        done += len(own)
         if len(fits) > 1:
-            plan.progress(f"{(done := done + len(own))} of {len(fits)} groups")
+            plan.progress(f"{done} of {len(fits)} groups")
         points, steps = minimize(stack, np.ascontiguousarray(starts[own].T))
         outcomes.work[STEPS][0, own] += steps
         stack = replace(stack, tally=outcomes.work[CHECK][1])
         end = linearize(stack, points.beta, None if outcomes.delta is None else points.delta)
         outcomes.converged[own] = judge(end).sharp & np.isfinite(end.inverse).all(axis=(-1, -2))
         outcomes.beta[own], outcomes.inverse[own] = end.beta.T, end.inverse
-        outcomes.rss[own], outcomes.messages[own] = end.total, "the sum of squares converged"
+        outcomes.rss[own] = end.total
+        outcomes.messages[own] = "the sum of squares converged"
+        outcomes.messages[own[~outcomes.converged[own]]] = "no minimum was found"
         at = stack.rows[real]
         outcomes.fitted[at], outcomes.drops[at] = end.fitted[real], end.drops[real]
         if outcomes.delta is not None:
@@ -36,31 +39,31 @@ def by_steps(outcomes: Outcomes, fits: Indices, starts: Array, plan: Plan) -> In
 
 
 def by_program(outcomes: Outcomes, fits: Indices, starts: Array, plan: Plan) -> None:
-    """By the plan's old program, one fit after another."""
+    """Descend by the plan's old program, one fit after another."""
     for done, k in enumerate(fits.tolist()):
-        stage = f"group {done + 1} of {len(fits)}: " * (len(fits) > 1)
+        stage = f"group {done + 1} of {len(fits)}: " if len(fits) > 1 else ""
         with outcomes.guard(k) as problem:
             outcomes.check(problem)
-            check_start(problem := problem.starting_at(starts[k]))
-            calls = Calls(problem, plan, stage)
-            point = (end := calls.run()).point
-            outcomes.beta[k], outcomes.inverse[k] = point.beta, point.inverse
-            outcomes.rss[k] = point.total
+            started = problem.starting_at(starts[k])
+            check_start(started)
+            calls = Calls(started, plan, stage)
+            end = calls.run()
+            outcomes.beta[k], outcomes.inverse[k] = end.point.beta, end.point.inverse
+            outcomes.rss[k] = end.point.total
             record_ending(outcomes, np.array([k]), calls, end)
 
 
 def record_ending(outcomes: Outcomes, fits: Indices, calls: Calls, end: End) -> None:
-    """The verdict, the curve and the account of the work. A shared fit has one for all groups."""
+    """Record the verdict, the curve and the work. In a shared fit, `fits` are all the groups."""
     at, program = outcomes.gather(fits)[0], calls.method.program
-    outcomes.converged[fits], outcomes.messages[fits] = not end.verdict.fault, calls.explain(end)
-    outcomes.fitted[at], outcomes.drops[at] = (
-        end.point.fitted,
-        0 if end.verdict.fault else end.point.drops,
-    )
+    outcomes.converged[fits] = not end.verdict.fault
+    outcomes.messages[fits] = calls.explain(end)
+    outcomes.fitted[at] = end.point.fitted
+    outcomes.drops[at] = 0 if end.verdict.fault else end.point.drops
     if outcomes.delta is not None and end.point.delta is not None:
         outcomes.delta[:, at] = end.point.delta
     before = outcomes.work[program][1, fits]
-    began = outcomes.began_at_minimum
+    began = outcomes.began_at_minimum  # true only if it holds for every descent so far
     began[fits] = (began[fits] | (before == 0)) & calls.began_at(end)
     outcomes.work[program][:, fits] += [[calls.iterations], [calls.evaluations]]
     outcomes.work[STEPS][:, fits] += calls.steps[:, np.newaxis]

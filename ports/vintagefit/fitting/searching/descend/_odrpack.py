@@ -20,7 +20,7 @@ _BEFORE_POLISH = 1e-13  # below this the program mostly tries steps against roun
 
 
 class _Fcn(Model):
-    """`spent` gets the evaluations so far, slopes included, at each that ODRPACK95 counts."""
+    """Our model for ODRPACK95. At each call for values, `spent` gets the evaluations so far."""
 
     def __init__(
         self, call: Call, spent: list[int], context: Context, problem: Problem, buffers: Buffers
@@ -34,10 +34,8 @@ class _Fcn(Model):
         self._shear = None
         if (ours := call.problem).correlation is not None and ours.x_error is not None:
             self._shear = np.nan_to_num(ours.correlation_parts[0] / ours.weights / ours.x_error)
-        self._eager, self._wanted = (
-            call.problem.model.slopes_come_free,
-            np.array(call.problem.parameters.wanted),
-        )
+        self._eager = ours.model.slopes_come_free
+        self._wanted = np.array(ours.parameters.wanted)
 
     def values(self, beta: list[float], purpose: int) -> Array:
         self.nfev += 1
@@ -56,7 +54,8 @@ class _Fcn(Model):
         self.njev += 1
         wanted = self._wanted
         slopes = self._ours.expand(self._x, np.array(beta), by_x=self._orthogonal)[1]
-        self._ours.calls -= self._eager  # these came with the values
+        if self._eager:  # the slopes came with the values, which are counted already
+            self._ours.calls -= 1
         self.fjacb[0, wanted] = slopes[: len(wanted)]
         if self._orthogonal:
             self.fjacd[0] = slopes[len(wanted) :] - (0 if self._shear is None else self._shear)

@@ -1,4 +1,7 @@
-"""Our own engine: damped Gauss-Newton steps (Levenberg-Marquardt) for all members of a stack."""
+"""Our own engine, the stacked steps: Levenberg-Marquardt's method for many problems at once.
+
+The problems are the members of a stack. Each has its own damping, and stops when it is done.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,6 +26,7 @@ class Points(NamedTuple):
     """J'WJ for the varied parameters."""
     gradient: Array
     slack: Array
+    """How far the sum would fall if the errors in x alone moved."""
     delta: Array
     """The best errors in x for this `beta`; empty for exact x."""
 
@@ -49,6 +53,7 @@ def solve_linear(stack: Stack, beta: Array) -> tuple[Array, Array]:
         normal, gradient = normal_matrix(basis), times(basis, residuals)
         beta[linear] = free = -solve(normal, gradient, LEAST_DAMPING)
         beta = clip(beta.T).T
+        # Those that crossed a bound are held on it, and the others are solved for again.
         if (held := np.abs(beta[linear] - free) > 0).any():
             bounds = np.where(held, beta[linear], 0.0)
             gradient += times(normal, bounds)
@@ -92,11 +97,12 @@ def _moved(stack: Stack, points: Points, step: Array) -> Points:
 
 
 def take_steps(stack: Stack, points: Points, most: int, tolerance: float) -> Indices:
-    """Move the points until the gain is this share of the sum. Returns each one's steps."""
+    """Step until the gain is below `tolerance` times the sum. Returns each member's steps."""
     counts = np.zeros(len(points.total), np.intp)
     members = np.flatnonzero(np.isfinite(points.total))
     stack, here = stack.members(members), points.take(members)
-    damping, floor = np.full(len(members), _FIRST_DAMPING), stack.floor + np.zeros(len(members))
+    damping = np.full(len(members), _FIRST_DAMPING)
+    floor = stack.floor + np.zeros(len(members))
     # Damping by the largest slopes so far keeps a parameter from running off along a plateau.
     largest = np.zeros(here.gradient.shape)
     damped = np.array([k not in stack.linear for k in stack.parameters.wanted])[:, np.newaxis]
@@ -105,6 +111,7 @@ def take_steps(stack: Stack, points: Points, most: int, tolerance: float) -> Ind
         largest = np.maximum(0.25 * largest, diagonal)
         extra = np.where(damped & (diagonal > 0), damping * largest / diagonal, 0.0)
         step = newton_step(stack, here, extra)
+        # Damping shortens the step, so the gain that it predicts is scaled up.
         gain = -dot(step, here.gradient) * (1 + 1e4 * damping) + here.slack
         going = (gain > tolerance * here.total + floor) & (damping < _MOST_DAMPING)
         if not going.any():
@@ -130,9 +137,11 @@ def minimize(stack: Stack, beta: Array) -> tuple[Points, Indices]:
     if stack.x_error is not None:
         # Far from the curve the errors in x mislead, so the fit with exact x comes first.
         exact = replace(stack, x_error=None)
-        steps += take_steps(exact, points := points_at(exact, beta), _STEPS, 0.1)
+        points = points_at(exact, beta)
+        steps += take_steps(exact, points, _STEPS, 0.1)
         beta = points.beta
-    steps += take_steps(stack, points := points_at(stack, beta), _STEPS, _CLOSE / len(stack.y))
+    points = points_at(stack, beta)
+    steps += take_steps(stack, points, _STEPS, _CLOSE / len(stack.y))
     # An undamped step wins the last digits, whose gain the rounding of the sum hides.
     last = _moved(stack, points, newton_step(stack, points))
     last.take_over(points, ~(last.total <= points.total * (1 + 1e-9) + stack.floor))

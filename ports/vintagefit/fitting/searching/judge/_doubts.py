@@ -22,15 +22,17 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Quality:
-    """Of the end points of some fits. Each array has an element for each of these."""
+    """How well some fits' curves match their data. Each array has an element for each fit."""
 
     def __init__(self, outcomes: Outcomes, fits: Indices) -> None:
         at, self._edges = outcomes.gather(fits)
         part = slice(None) if len(outcomes.counts) == len(fits) == 1 else at
         self._outcomes, self._fits, self._counts = outcomes, fits, outcomes.counts[fits]
-        self._problem, self._rss = (problem := outcomes.problem.take(part)), outcomes.rss[fits]
+        self._problem = problem = outcomes.problem.take(part)
+        self._rss = outcomes.rss[fits]
         self._above = problem.y > outcomes.fitted[part]
-        foregone = np.flatnonzero(outcomes.skew[part] > 1)  # their signs tell nothing
+        # Small counts lie mostly below the curve. That tells nothing, so their signs alternate.
+        foregone = np.flatnonzero(outcomes.skew[part] > 1)
         self._above[foregone] = foregone % 2
         # An error in x also moves the residual, so the measured x would sort the signs.
         self._x = problem.x if outcomes.delta is None else problem.x + outcomes.delta[:, part]

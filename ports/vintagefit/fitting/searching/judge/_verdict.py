@@ -53,11 +53,12 @@ class Verdict(NamedTuple):
 
 
 def judge(point: Linearization) -> Verdict:
+    """The first fault counts: undefined, undetermined, on a plateau, still falling, a saddle."""
     fault = np.where(point.sound, 0, _UNDEFINED)
     if fault.all():
         return Verdict(fault)
     axes, variance = point.free_axes, point.variance
-    gain = dot(axes.gradient, axes.gradient) + point.slack
+    gain = dot(axes.gradient, axes.gradient) + point.slack  # of a step in beta and in delta
     hidden = hidden_gain(point, point.rounding)
     if point.delta is not None:  # the rounding of y may exceed a very small error
         blur = _ROUNDINGS * EPSILON * point.problem.y * point.problem.weights
@@ -81,7 +82,7 @@ def judge(point: Linearization) -> Verdict:
 
 
 def is_stationary(point: Linearization) -> bool:
-    """The first of the tests alone, for one fit."""
+    """Whether the offset is small, without the other tests. For one fit."""
     gradient = point.free_axes.gradient
     allowed = max(ACCEPTED**2 * point.variance, hidden_gain(point, point.rounding))
     return bool(gradient @ gradient <= allowed)
@@ -95,7 +96,7 @@ def hidden_gain(point: Linearization, noise: Array) -> Any:
 
 
 def _noise(point: Linearization) -> Array:
-    """That of a function which integrates, iterates or works in single precision."""
+    """Measure the noise of a function that integrates, iterates or works in single precision."""
     problem = point.problem
     x = problem.x if point.delta is None else problem.x + point.delta
     step = np.where(point.free, _NEARBY * point.beta, 0.0)
@@ -110,7 +111,7 @@ def _noise(point: Linearization) -> Array:
 
 
 def _lost_in_noise(point: Linearization) -> bool:
-    """A slope below an integration's error is that error, however steady it looks."""
+    """Whether a parameter's effect is smaller than the error of the integration."""
     problem = point.problem
     noise = problem.model.noise * np.abs(problem.weigh(problem.y)).max()
     effects = point.influence * problem.parameters.sizes(point.beta)
@@ -124,7 +125,8 @@ def _on_plateau(point: Linearization, axes: Axes) -> Any:
     """
     size = np.abs(point.problem.y * point.problem.weights).max(axis=0)
     unseen = np.maximum(_UNSEEN * np.sqrt(point.variance), 10 * EPSILON * size)
-    hidden, found = unseen * np.sqrt((axes.directions**2).sum(axis=1)), np.zeros((), bool)
+    hidden = unseen * np.sqrt((axes.directions**2).sum(axis=1))
+    found = np.zeros((), bool)
     for step, least in ((axes.step, ACCEPTED), (hidden, 0.1)):
         if (is_long := (np.abs(step) > least * np.abs(point.beta)).any(axis=0)).any():
             steady = np.abs(point.moved(step).influence / point.influence - 1) < 0.25
@@ -148,8 +150,9 @@ def _gain_at_corner(point: Linearization, axes: Axes) -> Any:
 def _beside_saddle(
     point: Linearization, axes: Axes, asked: Any, allowed: Any
 ) -> tuple[Linearization | None, Any]:
-    """A clearly lower point in a direction in which the sum curves downwards, and who has one."""
-    deviation, lower, found = np.sqrt(point.variance), None, asked & False
+    """A clearly lower point where the sum curves downwards, and the members that have one."""
+    deviation = np.sqrt(point.variance)
+    lower, found = None, asked & False
     reach = np.minimum(
         np.maximum(ACCEPTED * deviation, 100 * point.rounding.max(axis=0)), deviation
     )

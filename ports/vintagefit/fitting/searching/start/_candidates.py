@@ -29,7 +29,7 @@ _DISTINCT, _GAIN = 1e-4, 1e-3  # relative, between two sums
 
 
 class Effort(NamedTuple):
-    """For one fit. The later rounds have a third of the points."""
+    """How many random points one fit's search draws in a round, and the most rounds."""
 
     draws: int
     movers: int
@@ -80,7 +80,8 @@ def _batches(outcomes: Outcomes, fits: Indices) -> Iterator[tuple[int, Stack, li
     for first in range(0, len(fits), _ROWS):
         part = fits[first : first + _ROWS].tolist()
         rounds = {k: _Rounds(outcomes.problem.take(outcomes.span(k))) for k in part}
-        samples, counts = [each.sample for each in rounds.values()], 0 * outcomes.counts
+        samples = [each.sample for each in rounds.values()]
+        counts = np.zeros_like(outcomes.counts)
         counts[part] = [len(each.y) for each in samples]
         x, y = np.hstack([each.x for each in samples]), np.hstack([each.y for each in samples])
         errors = 1 / np.hstack([each.weigh(np.ones(len(each.y))) for each in samples])
@@ -128,7 +129,8 @@ class _Rounds:
     def movers(self, stack: Stack, effort: Effort, hints: Array) -> Array:
         """New draws, and of these the ones that are worth some steps."""
         if not len(self.totals):
-            beta, self._floor = self.draws.fresh(effort.draws, self.residuals), stack.floor[0]
+            self._floor = stack.floor[0]
+            beta = self.draws.fresh(effort.draws, self.residuals)
             hints = np.where(stack.parameters.varied[:, np.newaxis], hints, beta[:, :1])
             beta = np.hstack([beta, hints])
         else:

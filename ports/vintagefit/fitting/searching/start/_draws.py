@@ -131,10 +131,8 @@ class Draws:
     def varied(self, parents: Array, count: int, residuals: Array) -> Array:
         """The parents, each with a few neighbouring unknowns drawn anew: those of one term."""
         random, size = self.generator, len(self.drawn)
-        beta, fresh = (
-            parents[:, random.integers(parents.shape[1], size=count)],
-            self.fresh(count, residuals),
-        )
+        beta = parents[:, random.integers(parents.shape[1], size=count)]
+        fresh = self.fresh(count, residuals)
         first = random.integers(size, size=count)
         last = first + random.choice([1, 2, 2, 3, size], count)
         for place, k in enumerate(self.drawn):
@@ -192,10 +190,8 @@ def _balances(model: FormulaModel | DifferentialModel) -> Iterator[Balance]:
         yield Balance(output, Expression.of([f" {k}"]))
     if isinstance(model, DifferentialModel):
         system = model.system
-        states, time = (
-            [Expression.of([name]) for name in system.states],
-            Expression.of([system.time]),
-        )
+        states = [Expression.of([name]) for name in system.states]
+        time = Expression.of([system.time])
         elapsed = combine("-", time, system.origin)
         for state, rate, initial in zip(states, system.rates, system.initial, strict=True):
             yield Balance(combine("*", rate, elapsed), state)

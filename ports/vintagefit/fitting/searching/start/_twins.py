@@ -41,7 +41,7 @@ class Twins(NamedTuple):
 
     plainest: Array
     other: Array
-    """A twin of that which differs in more than signs and phases, or NaN."""
+    """A twin of `plainest` that differs in more than signs and phases, or NaN."""
     is_new: Mask
     """Whether `other` has a new value. If not, the values only trade places."""
 
@@ -52,10 +52,8 @@ def find_twins(outcomes: Outcomes, fits: Indices) -> Twins:
     found = Twins(beta.copy(), np.full(beta.shape, np.nan), np.zeros(len(beta), bool))
     if not form_of(model, known.wanted).nonlinear:
         return found
-    family, is_sought = (
-        _Family(model, known, outcomes.twin_ratios),
-        bool(np.isnan(known.start).any()),
-    )
+    family = _Family(model, known, outcomes.twin_ratios)
+    is_sought = bool(np.isnan(known.start).any())
     if not is_sought and type(model) is FormulaModel:
         is_sought = _has_odd_twin(model.outputs, known.names, (*model.rows,), (*known.wanted,))
     if not is_sought:  # so that a fit with start values need not wait for this search
@@ -71,7 +69,8 @@ def find_twins(outcomes: Outcomes, fits: Indices) -> Twins:
 def _has_odd_twin(outputs: Any, names: tuple[str, ...], columns: Any, wanted: Any) -> bool:
     """Whether a formula has a twin that is more than an exchange of terms, at random values."""
     model = FormulaModel(outputs, names, {name: j for j, name in enumerate(columns)})
-    generator, n, free = np.random.default_rng(0), 10 * len(names), np.full(len(names), np.inf)
+    generator = np.random.default_rng(0)
+    n, free = 10 * len(names), np.full(len(names), np.inf)
     known = Parameters(names, free * np.nan, np.isin(range(len(names)), wanted), -free, free)
     x = np.vstack([generator.uniform(0, 4, (len(columns), n)), np.arange(n) % len(outputs)])
     problem = bare_problem(model, known, x, np.zeros(n), None, None)
@@ -112,6 +111,7 @@ class _Family:
                 beta = np.where(self._is_plainer(twin, beta), twin, beta)
             if np.array_equal(beta, before):
                 break
+        # A twin ranks 1 if values trade places, and 2 if one is new.
         other, rank = np.full(beta.shape, np.nan), np.zeros(beta.shape[1])
         for twin in twins:
             resized, new = self._changes(twin, beta)
@@ -189,15 +189,18 @@ class _Family:
             point[places] = values
             return point, places
 
+        # Ratios that the search for start values has met.
         for ratio in self.ratios[:_MOST_RATIOS]:
             yield from ((beta * ratio[:, np.newaxis] ** power, []) for power in (1, -1))
         order, phases = self.form.nonlinear, self.form.phases
+        # Changes of sign.
         wrong = [k for k in self.shapes if (beta[k] * self.signs[k] < 0).any()]
         turning = {name for angle in self.form.angles for name in angle.names}
         signed = [k for k in self.shapes if k in wrong or self.names[k] not in turning]
         pairs = [*combinations(wrong, 2), *((k, phase) for k in wrong for phase in phases)]
         for flipped in map(list, [*zip(signed), *pairs]):
             yield moved(flipped, -beta[flipped])
+        # Whole and half turns of an angle.
         at = dict(zip(self.names, beta, strict=True))
         at |= {name: stack.x[j, :2] for name, j in stack.model.rows.items()}  # type: ignore[attr-defined]
         for angle, k in product(self.form.angles, order):
@@ -206,9 +209,10 @@ class _Family:
                 off = beta[k] - self.usual[k]
                 # On evenly spaced rows, a frequency too may change by a whole turn from row to row.
                 turn = 2 * math.pi / np.abs(slopes[0] if k in phases else slopes[-1] - slopes[0])
-                for shift in (0.0, turn / 2)[: 1 + (k in phases)]:
+                for shift in (0.0, turn / 2) if k in phases else (0.0,):
                     if np.any(change := shift - turn * np.round((off + shift) / turn)):
                         yield moved([k], beta[k] + change)
+        # Exchanges of two terms, which are runs of neighbouring parameters.
         for length in range(1, _LONGEST_TERM + 1):
             for i, j in combinations(range(len(order) - length + 1), 2):
                 a, b = order[i : i + length], order[j : j + length]
