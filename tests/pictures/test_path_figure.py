@@ -17,7 +17,8 @@ from vintagefit.pictures._figure import path_figure
 from vintagefit.pictures._shooting import Shooting
 from vintagefit.results._path import SearchPath
 
-pytestmark = pytest.mark.filterwarnings("error")
+# An older matplotlib calls pyparsing in a way that a newer pyparsing warns of.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* deprecated.* use")
 
 
 def bowl(p):
