@@ -233,3 +233,13 @@ def test_the_cases(shared):
 def test_a_level_profile_that_ends_in_overflow_is_open():
     table = {"x": [1, 2, 3, 4, 5, 6], "y": [0.7, 0.12, -0.1, 0.08, -0.05, 0.1]}
     assert fit(table, "y = a*exp(-k*x)", {"a": 3, "k": 1.5}, profile=True).profile["k"][1] == np.inf
+
+
+def test_a_limit_many_decades_below_the_estimate_is_found():
+    table = {"x": [1e-6, 1e-5, 1e-4, 1e-3], "y": [0.02, -0.002, 0.0, 1e-6]}
+    options = {"y_error": 0.02, "absolute_errors": True, "profile": True}
+    with pytest.warns(RuntimeWarning, match="a constant fits"):
+        result = fit(table, "y = sqrt(x/K)^2", {"K": 1000}, **options)
+    x, y = np.array(table["x"]), np.array(table["y"])
+    upper = (x @ y + 0.02 * stats.norm.ppf(0.975) * np.linalg.norm(x)) / (x @ x)  # of 1/K
+    assert result.profile["K"] == pytest.approx((1 / upper, np.inf), rel=1e-5)

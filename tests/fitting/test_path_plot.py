@@ -29,3 +29,12 @@ def test_the_caption_names_a_search_that_did_not_converge():
     assert "Not converged: ols" in words_of(figure)
     with pytest.raises(ValueError, match="must name two different parameters"):
         result.plot_path(figure.axes[0])
+
+
+def test_the_path_keeps_its_start_when_multiple_shooting_takes_over():
+    t = np.arange(0, 20, 0.5)
+    table = {"t": t, "u": np.cos(2 * t) + 0.05 * np.r_[NOISE, NOISE[2:]], "v": -2 * np.sin(2 * t)}
+    result = fit(table, "du/dt = v; dv/dt = -w*u; u(0) = 1", {"w": 1})
+    assert "multiple shooting" in result.engines
+    assert result.path.points[[0, -1], 0] == pytest.approx([1, 4], rel=1e-3)
+    assert (np.diff(result.path.evaluations) >= 0).all()

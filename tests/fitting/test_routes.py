@@ -96,3 +96,11 @@ def test_the_cases(shared):
     growth = "od = b+A*exp(-exp(mu*exp(1)/A*(lag-t)+1))"
     found = (fit(folder / "growth.csv", growth, bounds={"A": (low, None)}) for low in (None, 0))
     close([each.values["A"] for each in found], [-2.04, 1.946], atol=5e-4)
+
+
+def test_a_placebo_in_a_shared_fit_gets_a_note():
+    x, g = np.tile(np.arange(10.0), 3), np.repeat(range(3), 10)
+    table = {"g": g, "x": x, "y": 1 + g * x + 0.1 * np.cos(np.arange(30.0) ** 2)}
+    groups = fit(table, "y = a + b*x", by="g", shared="a")
+    assert not groups[0].warnings
+    assert "g 0: The misfit is small, but a constant fits" in str(groups)

@@ -11,6 +11,7 @@ import numpy as np
 from vintagefit.fitting.posing._label import Label, by_column
 from vintagefit.fitting.reporting._engines import title, work
 from vintagefit.fitting.reporting._record import Record
+from vintagefit.fitting.reporting._remarks import TWIN
 from vintagefit.fitting.reporting._report import Report
 from vintagefit.fitting.reporting._summary import (
     convention,
@@ -142,6 +143,7 @@ def _remarks(
     for label, each in results.items():
         for text in texts(each):
             labels.setdefault(text, []).append(shortened(str(label)))
+    labels = dict(sorted(labels.items(), key=lambda each: TWIN in each[0]))  # these are alike
     comma = "; " if isinstance(label, Label) else ", "
     lines = [
         f"{by} {comma.join([*own[:8], '...'][: len(own)])}: {text}" for text, own in labels.items()

@@ -15,7 +15,7 @@ from vintagefit.fitting._types import Array
 from vintagefit.fitting.searching._stack import Stack, dot, times
 from vintagefit.fitting.searching.descend._steps import newton_step, points_at, take_steps
 
-_TURNS, _STEPS = 150, 30
+_TURNS, _STEPS = 250, 30
 _CLOSE = 1e-4  # relative, for the root of the rise; the last step then leaves about its square
 _GROWTH = 3.0
 _LEVEL = 0.01  # a profile is level if a long step gains less than this of the rise still needed
@@ -93,7 +93,9 @@ def _follow(
 
         is_met = (np.abs(root - 1) < _CLOSE) & (np.abs(newton - here) < 1e3 * _CLOSE * here)
         # At an edge the model is undefined. On a level profile, it has only run out of digits.
-        is_edge = jump[j] + (high - low) < 1e-5 * np.maximum(low, 1e-3)
+        # Near zero the edge is located more finely, since a positive parameter may span decades.
+        fineness = np.clip(np.abs(origin[j] / unit[j] + low), 1e-9 * low, None)
+        is_edge = jump[j] + (high - low) < 1e-5 * np.minimum(np.maximum(low, 1e-3), fineness)
         is_edge |= is_level[j] & (np.abs(beta[:, j]) > huge[:, j]).any(axis=0)
         is_open = (low >= room[j]) | (low > far[j]) | is_edge & is_level[j]
         places = [origin[j] + unit[j] * newton, bound[j], origin[j] + unit[j] * low]

@@ -21,7 +21,7 @@ def add_remarks(outcomes: Outcomes) -> None:
         return
     quality, extras, known = Quality(outcomes, ended), outcomes.extras, outcomes.problem.parameters
     outcomes.r_squared[ended] = quality.r_squared
-    is_shown = (quality.flat | quality.systematic) & outcomes.converged[ended]
+    is_shown = (quality.constant | quality.systematic) & outcomes.converged[ended]
     misfits = {int(ended[j]): j for j in np.flatnonzero(is_shown).tolist()}
     settled = outcomes.converged.copy()
     for k, own in extras.items():

@@ -1,5 +1,7 @@
 """Any number of separate fits through the stages start, descend and judge."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vintagefit.fitting._types import Array, Indices, Mask
@@ -9,6 +11,7 @@ from vintagefit.fitting.searching._lowest import FEW, Lowest
 from vintagefit.fitting.searching._outcomes import Outcomes, Plan
 from vintagefit.fitting.searching._reweighting import reweight
 from vintagefit.fitting.searching.descend._descent import by_program, by_steps
+from vintagefit.fitting.searching.descend._methods import METHODS
 from vintagefit.fitting.searching.judge._doubts import Quality
 from vintagefit.fitting.searching.start._shooting import shoot
 from vintagefit.fitting.searching.start._twins import find_twins
@@ -125,7 +128,10 @@ def _rescue(outcomes: Outcomes, k: int, plan: Plan) -> None:
             by_program(trial, fit, np.tile(beta, (len(trial.start), 1)), plan)
             if is_better(trial, outcomes)[k]:
                 extras, ended = outcomes.extras[k], outcomes.rss[k]
-                extras.listing, extras.paths = trial.extras[k].listing, trial.extras[k].paths
+                extras.listing = trial.extras[k].listing
+                for path in trial.extras[k].paths:
+                    spent = outcomes.work[METHODS[plan.method].program][1, k]
+                    extras.paths.append(replace(path, evaluations=path.evaluations + spent))
                 extras.rival = None  # it was nearly as good only as the poor fit
                 extras.notes.append(
                     f"A search ended at the sum {ended:.7g}; "

@@ -81,6 +81,7 @@ def call_peide(call: Call) -> Stop:
         return found
 
     reason = result.message[:1].lower() + result.message[1:].rstrip(".")
+    reason = reason.partition(";")[0]  # its advice is on settings that `fit` does not have
     path = result.path and replace(result.path, points=whole(result.path.points))
     iterations = max(int(path.iterations[-1]), 1) if path else 1
     return Stop(whole(result.par), None, iterations, reason, path)

@@ -57,17 +57,22 @@ class Quality:
         return np.where(total > 1e-28 * self._sums(weights * y * y), 1 - self._rss / total, np.nan)
 
     @cached_property
-    def flat(self) -> Mask:
+    def constant(self) -> Mask:
         """Whether a constant fits about as well, by the F test."""
-        share, freedom, whole = self.r_squared, self._freedom, self._outcomes.whole
+        share, freedom = self.r_squared, self._freedom
         if not (share < _HALF).any() or not self._problem.about.x_names:
             return np.zeros(len(share), bool)
         extra = max(len(self._problem.parameters.wanted) - 1, 1)
         chance = fdtrc(extra, freedom, share / extra / ((1 - share) / freedom))
-        flat = (share <= 0) | (share < _HALF) & (chance > _CHANCE)
-        if whole:  # a placebo group is no better than a constant, and no worse than the others
-            flat &= self._rss / self._counts > 2 * whole.rss / whole.observations
-        return np.asarray(flat)
+        return np.asarray((share <= 0) | (share < _HALF) & (chance > _CHANCE))
+
+    @cached_property
+    def flat(self) -> Mask:
+        """Whether that is a fault. In a shared fit it is none for a placebo, which fits as well."""
+        if not (whole := self._outcomes.whole):
+            return self.constant
+        is_worse = self._rss / self._counts > 2 * whole.rss / whole.observations
+        return np.asarray(self.constant & is_worse)
 
     @cached_property
     def _runs(self) -> tuple[Array, Array, Array]:
@@ -145,8 +150,8 @@ class Quality:
         return np.asarray(self.supported & (self.vagueness**2 * self._freedom < _FIRM**2))
 
     def in_words(self, j: int) -> str:
-        """For a fit that is `flat` or `systematic`."""
-        if self.flat[j]:
+        """For a fit that is `constant` or `systematic`."""
+        if self.constant[j]:
             how = "better than" if self.r_squared[j] < -_SLIGHT else "about as well as"
             return f"a constant fits {how} the model (R-squared is {self.r_squared[j]:.2g})"
         runs, expected, _ = self._runs
