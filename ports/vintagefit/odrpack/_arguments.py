@@ -103,7 +103,9 @@ class Reader:
         array = self.sized_vector(name, length)
         values: list[float] = array.tolist()
         if any(map(math.isnan, values)):
-            require_finite(name, np.clip(array, -HUGE, HUGE), 1, self._sources[name])
+            k, none = np.isnan(array).argmax(), "-np.inf" if name == "lower" else "np.inf"
+            why = "because it is masked" if mask_of(self._sources[name]).flat[k] else "or None"
+            raise ValueError(f"{name}[{k}] is nan {why}; for no bound, use {none}")
         return [min(max(value, -HUGE), HUGE) for value in values]
 
     def table(self, name: str, k: int, *, shared: bool = False, read: bool = True) -> Array:

@@ -6,8 +6,8 @@ the noise passes for a derivative, and INFO shows nothing. Both end far from the
 
 import numpy as np
 
-from vintagefit.odrpack._arrays import EPSILON, norm
-from vintagefit.odrpack._info import FATAL
+from vintagefit.odrpack._arrays import EPSILON, Array, norm
+from vintagefit.odrpack._info import FATAL, converged
 from vintagefit.odrpack._model import FOR_DIFFERENCES
 from vintagefit.odrpack._search import Search
 
@@ -17,6 +17,9 @@ _VANISHED = 1e-5  # a parameter this small, for its scale, moves nothing by a re
 _SINGLE_DIGITS = 7
 _STRAY = 0.05  # the share of differences that may straddle a jump of a rounded x
 _VARIED = 1e-4  # values that differ by less, for their size, may rightly show no slope
+_NEAR = 1e-4  # an x this small, beside the largest, may be too near zero for a relative step
+_WRONG_WEIGHT = 0.02  # times sqrt(n), the error of one weight that shows in the estimates
+NEAR_ZERO = "is so close to zero that rounding spoils its derivative"
 
 
 def cautions(search: Search, info: int) -> list[str]:
@@ -36,7 +39,45 @@ def cautions(search: Search, info: int) -> list[str]:
             "errors there. Most likely it rounds x, as to float32, or does not use its argument: "
             "compute from that in float64. If x is exact, fix it with ifixx."
         )
+    elif converged(info) and (name := _lost_x(search)):
+        found.append(
+            f"{name} {NEAR_ZERO}, so the fit may be off: add a constant to keep x away from "
+            "zero, and subtract it in the model."
+        )
     return found
+
+
+def _change(search: Search, step: Array) -> Array:
+    """How the values change if the free x take this step; NaN if the model objects."""
+    fixed, model, point = search.problem.fixed_x, search.model, search.state.point
+    work = model.buffers.work.copy()  # which the result holds
+    model.xplusd += step if fixed is None else step * ~fixed
+    try:
+        return model.values(point.beta, FOR_DIFFERENCES) - point.fn
+    except Exception:  # the model's too: the finished fit must not be lost
+        return point.fn * np.nan
+    finally:
+        model.buffers.work[:] = work
+
+
+def _lost_x(search: Search) -> str:
+    """An x so near zero that rounding spoils its relative step, and with that its weight."""
+    problem, job, x = search.problem, search.problem.job, search.model.xplusd
+    if job.implicit or job.user_derivatives or not job.orthogonal:
+        return ""
+    for j, size in enumerate(abs(x)):
+        if size.item(size.argmin()) >= (limit := _NEAR * size.item(size.argmax())):
+            continue  # most fits end here
+        near, step = size < limit, np.zeros(x.shape)
+        step[j] = near * np.copysign(problem.eta**0.5 * size.max(), x[j])
+        short, long = (problem.we_root.times(_change(search, k * step)) / k for k in (1.0, np.pi))
+        if norm(long - short) < 0.01 * norm(long):  # a slope, and not noise or a jump
+            slopes = long / step[j], search.jacobians.by_delta[:, j]
+            right, used = (problem.wd.diagonal()[j] + (v * v).sum(axis=0) for v in slopes)
+            errors = np.where(near, abs(right / used - 1), 0.0)
+            if errors.max() > _WRONG_WEIGHT * problem.n**0.5:
+                return f"{_variable(j, problem.m)} at observation {errors.argmax()}"
+    return ""
 
 
 def _ignored_x(search: Search) -> str:
@@ -70,17 +111,10 @@ def _ignored_x(search: Search) -> str:
 
 def _responds(search: Search, j: int) -> bool:
     """Whether the values change if variable j moves a hundredth of the way to its mean."""
-    model, point = search.model, search.state.point
-    model.shift(point.delta)
-    here = model.xplusd[j].copy()
-    model.xplusd[j] += 0.01 * (here.mean() - here)
-    try:
-        change = model.values(point.beta, FOR_DIFFERENCES) - point.fn
-    except Exception:  # the model's too: the finished fit must not be lost
-        return False
-    finally:
-        model.xplusd[j] = here
-    return bool(np.abs(change).max() > 0.01 * _VARIED * np.abs(point.fn).max())
+    x, fn = search.model.xplusd, search.state.point.fn
+    step = np.zeros(x.shape)
+    step[j] = 0.01 * (x[j].mean() - x[j])
+    return bool(np.abs(_change(search, step)).max() > 0.01 * _VARIED * np.abs(fn).max())
 
 
 def _variable(j: int, m: int) -> str:
@@ -144,9 +178,13 @@ def _other_cause(search: Search) -> str:
             f"The model has only {abs(problem.neta)} reliable digits, which may be too few to "
             "tell its parameters apart: compute it more precisely."
         )
+    if problem.job.user_derivatives:
+        return (
+            "Your derivatives may be wrong: try numerical ones. (A compiled routine needs ifixb "
+            "as an int32 array.) Else fix a redundant parameter with ifixb, or start elsewhere."
+        )
     beta = problem.pack(search.state.point.beta)
-    tiny = all(0 < abs(beta[c]) * problem.free_scale[c] < _VANISHED for c in dropped)
-    if tiny and not problem.job.user_derivatives:
+    if all(0 < abs(beta[c]) * problem.free_scale[c] < _VANISHED for c in dropped):
         return (
             "It has come so close to zero that the step of its derivative vanishes: if zero is "
             "right, fix it there with ifixb; else supply the derivatives."

@@ -16,6 +16,7 @@ from vintagefit.odrpack._state import Check, Point, State, weigh
 _SPACING = 100 * EPSILON
 _POINTS, _MIDDLE = 5, 2
 
+_REMEDY = "widen them or, to hold a parameter, use ifixb"
 _STOPPED = {
     _info.STOPPED_AT_START: "at the start values",
     _info.STOPPED_IN_NDIGIT: "very near the start values, while ndigit was estimated",
@@ -56,7 +57,8 @@ def _evaluate_start(problem: Problem, model: Model, state: State) -> None:
         if len(unfilled := np.argwhere(fn.T.view(np.int64) == UNFILLED)):
             raise ValueError(
                 f"fcn never filled f{unfilled[0].tolist()}, which is still nan: write into the "
-                "array, as with f[:, 0] = ...; f = ... only rebinds the name"
+                "array, as with f[:, 0] = ...; f = ... only rebinds the name. A compiled "
+                "routine in single precision fills only half of f: compile it in double precision"
             )
         require_finite("at the start values the model's f", fn.T, 2)
         raise ValueError("the weighted sum of squares overflows at the start values")
@@ -76,7 +78,7 @@ def _check_room_for_steps(problem: Problem) -> None:
     for k in problem.free:
         upper = problem.upper[k]
         if upper - abs(2 * steps[k] * problem.typical(k, upper)) < problem.lower[k]:
-            reason = f"the bounds of beta[{k}] are closer than the step of its derivative"
+            reason = f"the bounds of beta[{k}] are closer than its difference step; {_REMEDY}"
             raise _info.Halt(_info.TOO_NARROW_FOR_DIFFERENCES, reason)
 
 
@@ -114,7 +116,7 @@ def _slide_inside(k: int, points: list[float], lower: float, upper: float) -> li
         return points
     shift = upper - high if high > upper else lower - low
     if (low + shift < lower) if high > upper else (high + shift > upper):
-        reason = f"the bounds of beta[{k}] are too close to estimate ndigit; give ndigit, or fix it"
+        reason = f"the bounds of beta[{k}] are too close to estimate ndigit; {_REMEDY}"
         raise _info.Halt(_info.TOO_NARROW_FOR_NDIGIT, reason)
     return [min(max(point + shift, lower), upper) for point in points]
 

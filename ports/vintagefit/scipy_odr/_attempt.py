@@ -9,6 +9,7 @@ import numpy as np
 
 from vintagefit.odrpack import OdrResult
 from vintagefit.odrpack._call import call
+from vintagefit.odrpack._cautions import NEAR_ZERO
 from vintagefit.odrpack._problem import Job
 from vintagefit.scipy_odr._callback import CallbackModel, Callbacks
 from vintagefit.scipy_odr._shapes import Array, Sizes, fixed
@@ -16,7 +17,8 @@ from vintagefit.scipy_odr._shapes import Array, Sizes, fixed
 # Relative to the range of the data, or to the largest parameter.
 _ROUNDING = 1e-12
 _NEGLIGIBLE = 1e-6
-_FROM_DELTA = 1000  # in JOB
+_FROM_DELTA, _CENTRAL = 1000, 10  # in JOB
+_AFRESH = {"work": None, "iwork": None, "iprint": 0, "lunerr": 0}
 
 
 def attempt(
@@ -33,11 +35,19 @@ def attempt(
     if job.checked and not job.restart and _moved_exact_x(result.delta, arguments.get("ifixx")):
         # SciPy's first checked step ignores ifixx, and not every fit recovers from that.
         result, cautions = fit(job=job.code + 10)
+    if any(NEAR_ZERO in caution for caution in cautions):
+        # Central differences have longer steps. Start them clear of zero, with one scale for all x.
+        size = np.where(size := abs(arguments["x"]).max(axis=0), size, 1.0)
+        start = {"beta": result.beta, "delta": result.delta + _NEGLIGIBLE * size, "scld": 1 / size}
+        code = _FROM_DELTA + job.code % 1000 // 100 * 100 + _CENTRAL  # the same var_calc
+        with suppress(Exception):  # the model's too: the first fit then stands, with its warning
+            again, said = fit(job=code, **start, **_AFRESH)
+            if again.converged and not said:
+                return again, said
     if result.irank and result.converged and _may_have_lost_a_zero(result, job, arguments):
         # A step relative to 1e-16 changes nothing, so such a parameter is dropped. At 0 itself it
         # has a step again: search on from there, and look at the end with the zeros put back.
-        afresh = {"job": _FROM_DELTA + job.code % 100, "work": None, "iwork": None}
-        afresh |= {"iprint": 0, "lunerr": 0}
+        afresh = _AFRESH | {"job": _FROM_DELTA + job.code % 100}
         with suppress(ValueError, ArithmeticError):  # the model may not be defined at zero
             again, said = result, cautions
             for maxit in (1, 1, 0):

@@ -10,6 +10,7 @@ from vintagefit.scipy_odr._errors import BadInput
 from vintagefit_legacy.host.arguments import real_array
 
 _ANY_STEP = 1e-8
+TRANSPOSED = "; x needs a row for each variable, and may be transposed"
 
 
 class Sizes(NamedTuple):
@@ -91,6 +92,7 @@ def _by_observation(name: str, array: Array, n: int, k: int) -> Array:
     if shape in ((k, k, n), (k, k, 1)):
         return array.T
     forms = f"({n},)" if k == 1 else f"({k},), ({k}, {k}), ({k}, {n}) or ({k}, {k}, {n})"
+    forms += TRANSPOSED if name == "wd" and k > n else ""
     raise BadInput(f"{name} has shape {shape}, but needs a scalar or {forms}")
 
 

@@ -120,6 +120,7 @@ def solve(model: Model, given: dict[str, Any]) -> tuple[Array, Array, Array, dic
         cautions.append(f"the fit failed: {result.stop_reason}")
     elif kind and kind != _STOPPED_BY_USER:
         reason = f"{result.stop_reason} (ODRPACK's info is {result.info})"
+        reason += _shapes.TRANSPOSED if sizes.n < min(sizes.m, sizes.p) else ""
         raise BadInput((gaps and gaps.fault()) or reason)
     for caution in cautions:
         warnings.warn(caution, OdrWarning, _caller_level())
