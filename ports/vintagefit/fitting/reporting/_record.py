@@ -1,7 +1,7 @@
 """The figures of a finished fit, from which its summary and its picture are made."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -97,16 +97,16 @@ class Record:
     error_correlation: Array | None = None
     _error_formulas: dict[str, str] | None = None
     """By response, those that use `fitted()`."""
-    _work: tuple[Sequence[str], Sequence[int]] = ((), ())
-    """The engines' names, and then all their iterations and all their evaluations."""
+    _engines: tuple[str, ...] = ()
+    _work: Any = ()
+    """For each of these, its iterations and its evaluations."""
 
     @property
     def engines(self) -> dict[str, dict[str, int]]:
-        names, counts = self._work
         return {
-            name: {"iterations": counts[j], "evaluations": counts[len(names) + j]}
-            for j, name in enumerate(names)
-            if counts[j] or counts[len(names) + j]
+            name: {"iterations": int(iterations), "evaluations": int(evaluations)}
+            for name, (iterations, evaluations) in zip(self._engines, self._work, strict=True)
+            if iterations or evaluations
         }
 
     @property

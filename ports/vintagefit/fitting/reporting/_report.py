@@ -98,7 +98,9 @@ class Report:
             if rows is not None
             for j, name in enumerate(about.x_names)
         ]
+        self._work = np.transpose([outcomes.work[name] for name in self._engines], (2, 0, 1))
         self._common = {
+            "_engines": self._engines,
             "method": method,
             "model": about.binding.text,
             "source": about.table.source,
@@ -133,12 +135,10 @@ class Report:
     def _lists(self) -> list[list[Any]]:
         """Python's numbers are quicker to hand out one by one than NumPy's."""
         outcomes = self.outcomes
-        work = np.stack([outcomes.work[name] for name in self._engines], axis=1)
         steps = outcomes.work[self._program] + outcomes.work[STEPS]
         columns: list[Any] = [outcomes.edges, outcomes.converged, outcomes.messages, outcomes.rss]
         columns += [self.freedom, outcomes.r_squared, steps[0], steps[1] + outcomes.work[CHECK][1]]
-        columns += [self.rows, self.omitted, outcomes.start, outcomes.began_at_minimum]
-        columns += [work.reshape(-1, len(outcomes.rss)).T]
+        columns += [self.rows, self.omitted, outcomes.start.ravel(), outcomes.began_at_minimum]
         return [column.tolist() for column in columns]
 
     @cached_property
@@ -152,7 +152,10 @@ class Report:
         """The fields of fit k's `Record`. Written out for speed, as there may be thousands."""
         outcomes, problem, size = self.outcomes, self.outcomes.problem, len(self.names)
         edges, converged, message, rss, dof, share, iterations, evaluations = self._lists[:8]
-        rows, omitted, starts, began, work = self._lists[8:]
+        rows, omitted, starts, began = self._lists[8:]
+        found, first = {}, k * len(problem.parameters.names)
+        if self._sought and not math.isnan(rss[k]):
+            found = {name: starts[first + j] for j, name in self._sought}
         estimates = iter(self._estimates[k * size : (k + 1) * size])
         span, extras = slice(edges[k], edges[k + 1]), outcomes.extras.get(k, _NO_EXTRAS)
         fields: dict[str, Any] = {
@@ -176,12 +179,10 @@ class Report:
             "responses": None if self._titles is None else self._titles[span],
             "region": extras.region,
             "listing": extras.listing,
-            "found_starts": {
-                name: starts[k][j] for j, name in self._sought if not math.isnan(rss[k])
-            },
+            "found_starts": found,
             "path": joined(extras.paths) if extras.paths else None,
             "began_at_minimum": began[k],
-            "_work": (self._engines, work[k]),
+            "_work": self._work[k],
             "warnings": tuple(extras.doubts),
             "_rows": rows[k],
             "_notes": problem.about.notes + tuple(extras.notes),

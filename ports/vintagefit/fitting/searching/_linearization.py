@@ -101,7 +101,7 @@ class Linearization:
     def free_axes(self) -> Axes:
         return self._axes(self.free)
 
-    @property
+    @cached_property
     def inverse(self) -> Array:
         """The inverse of J'WJ; a stack's has the members first. Infinite where not determined."""
         varied = self.problem.parameters.varied

@@ -18,6 +18,7 @@ from vintagefit.fitting.searching.start._twins import find_twins
 
 _LONG = 2000  # groups of so many rows are not worth a stack
 _CLEARLY = 10.0  # residual variances between a sum and a better one
+_BY_CHANCE = 0.01  # the share of sound groups whose residuals may seem to run in stretches
 _RESCUED = 0.9  # below this R-squared, differential equations are given another try
 
 
@@ -91,7 +92,8 @@ def suspects(outcomes: Outcomes, fits: Indices) -> Indices:
         return fits[:0]  # there is no other minimum, or no text from which to seek one
     quality = Quality(outcomes, fits)
     if model.exact:
-        return fits[~quality.supported | quality.systematic]
+        by_chance = quality.firm & (quality.systematic.mean() < _BY_CHANCE)
+        return np.asarray(fits[~quality.supported | quality.systematic & ~by_chance])
     # Integrations are slow. If the curve fits well but the search failed, the data do not
     # determine the parameters, and another start will not help.
     return fits[quality.flat | quality.systematic | ~(quality.r_squared >= _RESCUED)]
