@@ -3,6 +3,8 @@
 import subprocess
 import sys
 import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -171,3 +173,15 @@ def test_results_show_as_tables_with_the_users_text_escaped():
         html = result._repr_html_()
         assert ("<table>" in html, "x&lt;9" in html, "<i>" in html) == (True, True, False)
     assert "10 more rows" in groups._repr_html_()
+
+
+def test_fits_in_threads_leave_the_warning_filters_alone():
+    table, before = {"x": X, "y": DECAY["y"]}, list(warnings.filters)
+
+    def run(method):
+        model = "dy/dx = -k*(y - c); y(0) = a + c" if method == "peide" else MODEL
+        return fit(table, model, START, method=method).converged
+
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(run, ["peide", "newton"] * 4))
+    assert warnings.filters == before
