@@ -16,7 +16,8 @@ from vintagefit import fit
 from vintagefit.cli import main
 from vintagefit.fitting.models._formula import FormulaModel
 
-pytestmark = pytest.mark.filterwarnings("error")
+# An older matplotlib calls pyparsing in a way that a newer pyparsing warns of.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* deprecated.* use")
 close = np.testing.assert_allclose
 PROGRAMS = {"ols": "ODRPACK95", "odr": "ODRPACK95", "newton": "MODNEU", "simplex": "SIMPLEX"}
 
