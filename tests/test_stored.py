@@ -135,3 +135,9 @@ def test_an_output_of_scipy_odr_opens_whole_and_restarts(capsys):
 
     job.output = output
     np.testing.assert_allclose(job.restart().beta, stored("scipy_odr/output").beta, rtol=1e-4)
+
+
+def test_a_pickle_that_holds_modneus_model_opens():
+    # What 0aedf92 wrote for pickle.dumps(funexp, protocol=0).
+    stored = b"cvintagefit.modneu._models\nfunexp\np0\n."
+    assert pickle.loads(stored)(1, 0.0, 3, [2.0, -1.0, 0.5]) == 2.5

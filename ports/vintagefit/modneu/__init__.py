@@ -3,8 +3,9 @@
 It minimizes the *statistical sum*, which is half of chi-square. Sections are cited from the report.
 """
 
-from vintagefit.modneu._deck import funexp, run_deck
+from vintagefit.modneu._deck import run_deck
 from vintagefit.modneu._entry import modneu
+from vintagefit.modneu._models import funexp
 from vintagefit.modneu._records import (
     ChiSquare,
     ModneuResult,

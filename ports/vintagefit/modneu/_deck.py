@@ -1,10 +1,8 @@
-"""MODNEU as it was run: on a deck of cards, and with the model FUNEXP that came with it."""
+"""MODNEU as it was run: on a deck of cards."""
 
 import os
 from collections.abc import Iterator
 from typing import Any, TextIO
-
-import numpy as np
 
 from vintagefit.modneu._entry import modneu
 from vintagefit.modneu._records import ModneuResult, SearchError
@@ -70,19 +68,3 @@ def _data_sets(cards: Deck) -> Iterator[dict[str, Any]]:
         if (eps := cards.real("EPS", *_5E16_7[1:])) <= 0:
             raise cards.error(f"is {eps:g}, but it must be positive")
         yield {**data, "eps": eps, "ipe": ipe}
-
-
-def funexp(i: int, zi: Any, n: int, x: Any) -> Any:
-    """A sum of exponentials, x[0] exp(x[1] zi) + x[2] exp(x[3] zi) + ..., as a model.
-
-    `zi` is one coordinate or an array of them. If `n` is odd, the last parameter is a constant
-    term. If `i` is 0, it returns its heading. The report does not print FUNEXP, so the order of
-    the parameters and the heading are ours.
-    """
-    if i == 0:
-        terms = [f"X({k})*EXP(X({k + 1})*Z)" for k in range(1, n, 2)] + [f"X({n})"] * (n % 2)
-        return f"EXPERIMENT APPROXIMATED BY SUM OF{n // 2:4d} EXPONENTS\n\n" + "+".join(terms)
-    ft = x[n - 1] if n % 2 else 0
-    for k in range(0, n - 1, 2):
-        ft = ft + x[k] * np.exp(x[k + 1] * zi)
-    return ft
