@@ -57,3 +57,7 @@ def visible(text: str, can_show: Callable[[str], bool] = bool) -> str:
         if c != "\n" and not (is_seen and can_show(c)):
             pieces[i] = c.encode("unicode_escape").decode()
     return "".join(pieces)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -16,8 +16,9 @@ from typing import Never, TypeAlias
 
 from vintagefit.listings._alignment import Line, align
 from vintagefit.listings._fields import Field, fields
-from vintagefit.listings._report import Comparison, counted
+from vintagefit.listings._report import Comparison
 from vintagefit.listings._rule import Rule
+from vintagefit_legacy.host.messages import counted
 from vintagefit_legacy.host.text import Readable, read_text
 
 Pattern: TypeAlias = str | re.Pattern[str]

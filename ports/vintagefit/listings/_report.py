@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from vintagefit.listings._alignment import Line, Pair
 from vintagefit.results import _html
+from vintagefit_legacy.host.messages import counted
 
 MOST_SHOWN = 100  # differences
 _WIDEST = 160  # characters of a line; a line printer had 132
@@ -97,7 +98,3 @@ def _cells(line: Line | None) -> tuple[object, ...]:
     if line is None:
         return "", "", ""
     return line.number, _shown(line)[0], " ".join(field.text for field in line.marked)[:_WIDEST]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -14,6 +14,7 @@ from vintagefit.pictures._parts import TIE, Array, Part
 from vintagefit.pictures._shooting import Shooting
 from vintagefit.pictures._surface import Grid, Plane, contours, shade_bounds, view_of
 from vintagefit.results._path import SearchPath
+from vintagefit_legacy.host.messages import counted
 
 _WIDTH = 10.0
 _MOST_NAMED = 6  # parameters whose values the caption gives
@@ -115,7 +116,7 @@ class Searches(NamedTuple):
             steps.progress(falling, self.paths, self.lowest)
             for axes, method in zip(small, alone, strict=False):
                 count = self.paths[method].iterations[-1]
-                title = f"{method}: {count} iteration{'s' * int(count != 1)}"
+                title = f"{method}: {counted(int(count), 'iteration')}"
                 self._panel(axes, view, ground, [method], title)
             if self.region is not None:
                 near = view_of(self._best, self._edge)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from vintagefit.fitting.models._implicit import ImplicitModel
 from vintagefit.fitting.reporting._record import Record
-from vintagefit.fitting.reporting._text import count
 from vintagefit.fitting.searching._outcomes import CHECK, PROFILE, SHOOTING, START, STEPS
 from vintagefit.fitting.searching.descend._methods import METHODS
+from vintagefit_legacy.host.messages import counted
 
 _OURS = {
     START: "search for start values",
@@ -49,7 +49,7 @@ def work(results: Iterable[Record]) -> Iterator[str]:
         who = f"vintagefit's {_OURS[name]}" if name in _OURS else name
         if name == program and all(ran):
             who += ", which began at the minimum"
-        steps = f"{count(iterations, 'iteration')} and " if iterations or name == program else ""
-        parts.append(f"  {who}: {steps}{count(evaluations, 'evaluation')}")
+        steps = f"{counted(iterations, 'iteration')} and " if iterations or name == program else ""
+        parts.append(f"  {who}: {steps}{counted(evaluations, 'evaluation')}")
     if parts:
         yield from ("Work done, with the evaluations of the model:", *parts)

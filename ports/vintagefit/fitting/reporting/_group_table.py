@@ -20,8 +20,8 @@ from vintagefit.fitting.reporting._summary import (
     other_limits,
     rows_of,
 )
-from vintagefit.fitting.reporting._text import Page, count, error, figure, span
-from vintagefit_legacy.host.messages import shortened
+from vintagefit.fitting.reporting._text import Page, error, figure, span
+from vintagefit_legacy.host.messages import counted, shortened
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _MOST_NOTES, _MOST_DOUBTS = 4, 20
@@ -79,7 +79,7 @@ def group_summary(
 ) -> Page:
     first = leading(results)
     rows = sum(each._rows for each in results.values())
-    origin = f"{rows_of(rows, first.source, omitted)} in {count(len(results), 'group')}"
+    origin = f"{rows_of(rows, first.source, omitted)} in {counted(len(results), 'group')}"
     fits = [first] if shared else results.values()
     lines: Page = [first.model, f"{origin}, by {title(fits)}", ""]
     every = first.parameters | first.derived
@@ -110,7 +110,7 @@ def group_summary(
     )
     lines += _remarks(results, by, _doubts, _MOST_DOUBTS)
     done = sum(each.converged for each in results.values())
-    return [*lines, f"{done} of {count(len(results), 'group')} converged."]
+    return [*lines, f"{done} of {counted(len(results), 'group')} converged."]
 
 
 def leading(results: Mapping[Hashable, Record]) -> Record:

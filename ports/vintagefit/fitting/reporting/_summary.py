@@ -6,7 +6,8 @@ from itertools import combinations
 
 from vintagefit.fitting.reporting._engines import title, work
 from vintagefit.fitting.reporting._record import Record
-from vintagefit.fitting.reporting._text import Page, count, error, figure, percent, span
+from vintagefit.fitting.reporting._text import Page, error, figure, percent, span
+from vintagefit_legacy.host.messages import counted
 
 _STRONG_CORRELATION = 0.99
 _MOST_CORRELATIONS = 3
@@ -21,7 +22,7 @@ def summary(result: Record) -> Page:
 def goodness(result: Record) -> Iterator[str]:
     kind = "Residual" if result.y_error is None and not result.delta else "Weighted residual"
     scatter = f" (residual sd {math.sqrt(result._variance):.4g})" if result.dof else ""
-    freedom = count(result.dof, "degree") + " of freedom"
+    freedom = counted(result.dof, "degree") + " of freedom"
     yield f"{kind} sum of squares: {result._totals.rss:.7g} on {freedom}{scatter}"
     figures = {"R-squared": (result.r_squared, 6), "AIC": (result.aic, 6)}
     if result._whole:
@@ -141,20 +142,20 @@ def convention(result: Record) -> str:
 
 def _ending(result: Record) -> str:
     state = "Converged" if result.converged else "DID NOT CONVERGE"
-    return f"{state} after {count(result.iterations, 'iteration')}: {result.message}."
+    return f"{state} after {counted(result.iterations, 'iteration')}: {result.message}."
 
 
 def _rows(result: Record) -> str:
     text = rows_of(result._rows, result.source, result.omitted)
     if result.responses is None:
         return text
-    return f"{count(len(result.y), 'observation')} of {result.response} in {text}"
+    return f"{counted(len(result.y), 'observation')} of {result.response} in {text}"
 
 
 def rows_of(rows: int, source: str, omitted: int) -> str:
     gaps = (
-        f" ({count(omitted, 'row')} with gaps left out)"
+        f" ({counted(omitted, 'row')} with gaps left out)"
         if omitted > 1
         else " (1 row with a gap left out)"
     )
-    return f"{count(rows, 'row')} of {source}{gaps * bool(omitted)}"
+    return f"{counted(rows, 'row')} of {source}{gaps * bool(omitted)}"

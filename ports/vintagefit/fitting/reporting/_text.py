@@ -16,10 +16,6 @@ def percent(level: float) -> str:
     return f"{100 * level:g}%"
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
 def error(estimate: Estimate) -> str:
     if estimate.fixed:
         return "fixed"

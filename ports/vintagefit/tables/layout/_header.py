@@ -12,6 +12,7 @@ from vintagefit.tables._numbers import Kind, kind, quote
 from vintagefit.tables.layout._lines import RULE, SPACES, WIDE_SPACES, Lines, split, trimmed
 from vintagefit.tables.layout._shape import Shape
 from vintagefit.tables.layout._units import are_units, are_worded_units
+from vintagefit_legacy.host.messages import counted
 
 _MOST_LINES_ABOVE = 5000
 _ROWS_COMPARED = 20
@@ -279,6 +280,6 @@ def _mismatch(lines: Lines, shape: Shape, first: int, number: int, count: int) -
     elif shape.is_spaced:
         remedy = "give each column one name, in quotes if it has spaces"
     return (
-        f"line {lines.number(index)} has {width} cell{'s' * (width != 1)}, but line {number} "
-        f"names {count} column{'s' * (count != 1)}; {remedy}{shape.comma_advice}"
+        f"line {lines.number(index)} has {counted(width, 'cell')}, but line {number} "
+        f"names {counted(count, 'column')}; {remedy}{shape.comma_advice}"
     )

@@ -6,6 +6,7 @@ from itertools import islice, zip_longest
 from vintagefit.tables._numbers import Kind, kind, quote
 from vintagefit.tables.layout._layout import Layout
 from vintagefit.tables.layout._lines import LayoutError, split, split_many, trimmed
+from vintagefit_legacy.host.messages import counted
 
 # Few enough lists at a time that they stay in the cache and the garbage collector stays idle.
 _BATCH = 500
@@ -89,5 +90,5 @@ def _ragged(layout: Layout, row: int) -> LayoutError:
         remedy = f"give every row as many cells, or put # before this one{shape.comma_advice}"
     return LayoutError(
         f"line {layout.numbers[row]}, column {min(count, shape.width) + 1}: {quote(text)} has "
-        f"{count} cell{'s' * (count != 1)} where other rows have {shape.width}; {remedy}"
+        f"{counted(count, 'cell')} where other rows have {shape.width}; {remedy}"
     )
